@@ -4,14 +4,14 @@ import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { build } from 'rolldown';
 
-const PAGE = 'src/output/html/page';
+const PAGE = 'src/viewer';
 
 /** What the command line loads at its first use. No other module may touch these while it is itself loading. */
 const ON_DEMAND = {
   casper: /dissectors\/casper\/(?!(index|probe|header|findings)\.ts)/,
-  tls: /src\/stream\/tls\/(connection|decrypter|direction|epochs|handshake|record-key|record-queue|alerts|suites)\.ts/,
+  tls: /src\/stream\/carriers\/tls\/(connection|decrypter|direction|epochs|handshake|record-key|record-queue|alerts|suites)\.ts/,
   dumps: /src\/input\/dump\/(?!(formats|findings)\.ts)/,
-  gzip: /src\/input\/gzip\.ts/,
+  gzip: /src\/input\/compression\/gzip\.ts/,
   pattern: /src\/query\/filter\/pattern\.ts/,
   filter: /src\/query\/filter\//,
 };
@@ -25,7 +25,7 @@ const forNode = {
 
 const library = {
   ...forNode,
-  input: { index: 'src/index.ts', kit: 'src/kit.ts' },
+  input: { index: 'src/api/index.ts', kit: 'src/kit/index.ts' },
   output: { dir: 'dist', chunkFileNames: 'chunks/[name].js' },
 };
 

@@ -1,4 +1,4 @@
-import type { Dissector } from '../src/dissect/kit.js';
+import type { Dissector } from '../src/kit/index.js';
 import { casper } from './casper/index.js';
 import { cxdb } from './cxdb/index.js';
 import { goshire } from './goshire/index.js';

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { InputError, run } from '../src/index.js';
+import { InputError, run } from '../src/api/index.js';
 import { fixture } from './support/cli.js';
 import { join, pcapFile, readPcap } from './support/packets.js';
 import { codes, render, report } from './support/report.js';

@@ -5,8 +5,8 @@ import { expect, test } from 'vitest';
 import { ROOT } from './support/cli.js';
 
 const LAYERS = [
-  ...['src/base/', 'src/input/', 'src/network/', 'src/stream/', 'src/dissect/', 'dissectors/', 'src/query/'],
-  ...['src/output/', 'src/library/', 'src/kit.ts', 'src/index.ts', 'src/cli/'],
+  ...['src/base/', 'src/model/', 'src/input/', 'src/network/', 'src/stream/', 'src/kit/', 'src/engine/', 'dissectors/'],
+  ...['src/query/', 'src/output/', 'src/viewer/', 'src/api/', 'src/cli/'],
 ];
 
 const sources = ['src', 'dissectors']
@@ -30,20 +30,20 @@ test('every file is in a layer, and imports from none below it', () => {
   expect(imports.filter(({ from, to }) => layerOf(to) > layerOf(from))).toEqual([]);
 });
 
-test('a built-in dissector uses only the kit and the shared encodings', () => {
-  expect(new Set(leaving('dissectors/').map(({ to }) => to))).toEqual(new Set(['src/dissect/kit.ts']));
+test('a built-in dissector uses only the kit that a user gets', () => {
+  expect(new Set(leaving('dissectors/').map(({ to }) => to))).toEqual(new Set(['src/kit/index.ts']));
   for (const protocol of ['cxdb', 'casper', 'goshire', 'tangence']) {
     const others = leaving(`dissectors/${protocol}/`).filter(({ to }) => to.startsWith('dissectors/'));
-    expect(others.filter(({ to }) => !to.startsWith('dissectors/encodings/'))).toEqual([]);
+    expect(others).toEqual([]);
   }
 });
 
 test('the command line uses the library and the helpers in base, and nothing between them', () => {
-  expect(leaving('src/cli/').filter(({ to }) => to !== 'src/index.ts' && !to.startsWith('src/base/'))).toEqual([]);
+  expect(leaving('src/cli/').filter(({ to }) => to !== 'src/api/index.ts' && !to.startsWith('src/base/'))).toEqual([]);
 });
 
 test('no code up to the engine knows a protocol by name', () => {
-  const upToEngine = sources.filter(({ path }) => layerOf(path) <= LAYERS.indexOf('src/dissect/'));
+  const upToEngine = sources.filter(({ path }) => layerOf(path) <= LAYERS.indexOf('src/engine/'));
   const code = (text: string) => text.replace(/\/\*[\s\S]*?\*\/|\/\/.*/g, '');
   expect(
     upToEngine.filter(({ text }) => /cxdb|casper|goshire|tangence/i.test(code(text))).map(({ path }) => path),
@@ -53,10 +53,5 @@ test('no code up to the engine knows a protocol by name', () => {
 test('every file is imported, or is where a bundle starts', () => {
   const imported = new Set(imports.map(({ to }) => to));
   const unused = sources.map(({ path }) => path).filter((path) => !imported.has(path));
-  expect(unused.sort()).toEqual([
-    'src/cli/code-cache.ts',
-    'src/cli/main.ts',
-    'src/kit.ts',
-    'src/output/html/page/main.ts',
-  ]);
+  expect(unused.sort()).toEqual(['src/cli/code-cache.ts', 'src/cli/main.ts', 'src/viewer/main.ts']);
 });

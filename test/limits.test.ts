@@ -1,8 +1,8 @@
 // Large and awkward input, end to end. A quadratic path would take minutes here, and fail on the test's timeout.
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { decode, OUTPUT_FORMATS, run } from '../src/api/index.js';
 import { LIMITS, MIB } from '../src/base/limits.js';
-import { decode, OUTPUT_FORMATS, run } from '../src/index.js';
 import { ROOT } from './support/cli.js';
 import { appendTurn, frame, getHead, headReply, le32, noise, putBlob, putBlobReply } from './support/cxdb.js';
 import { join, pcapFile } from './support/packets.js';

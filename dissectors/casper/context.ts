@@ -1,4 +1,4 @@
-import { LIMITS, plural } from '../../src/dissect/kit.js';
+import { LIMITS, plural } from '../../src/kit/index.js';
 import type { Canonical } from './codec/canonical.js';
 import { phrases } from './display.js';
 

@@ -1,4 +1,4 @@
-import { plural, type Reader } from '../../src/dissect/kit.js';
+import { plural, type Reader } from '../../src/kit/index.js';
 
 /** Holds the header, and the start of what is asked for. */
 const HEAD_BYTES = 64;

@@ -1,4 +1,4 @@
-import type { EnumTable } from '../../src/dissect/kit.js';
+import type { EnumTable } from '../../src/kit/index.js';
 
 /** By number, from 0. */
 export const ERROR_CODES: EnumTable = [

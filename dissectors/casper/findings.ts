@@ -1,4 +1,4 @@
-import type { FindingKind } from '../../src/dissect/kit.js';
+import type { FindingKind } from '../../src/kit/index.js';
 
 export const HASH_MISMATCH: FindingKind = {
   code: 'casper.hash_mismatch',

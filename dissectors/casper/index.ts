@@ -1,4 +1,4 @@
-import type { Dissector, FieldTypes, Reader } from '../../src/dissect/kit.js';
+import type { Dissector, FieldTypes, Reader } from '../../src/kit/index.js';
 import { FieldNames } from './codec/layout.js';
 import { declareCommand, type Message } from './command.js';
 import type { CasperOptions } from './context.js';

@@ -1,4 +1,4 @@
-import { ERROR_RESPONSE, type Reader } from '../../src/dissect/kit.js';
+import { ERROR_RESPONSE, type Reader } from '../../src/kit/index.js';
 import type { Message } from './command.js';
 import { Context } from './context.js';
 import { phrases } from './display.js';

@@ -1,4 +1,4 @@
-import { type Cursor, LIMITS, type Peer, type Plausibility } from '../../src/dissect/kit.js';
+import { type Cursor, LIMITS, type Peer, type Plausibility } from '../../src/kit/index.js';
 import { GET, MESSAGE_TYPES, VERSION } from './header.js';
 
 const HEADER_BYTES = 5;

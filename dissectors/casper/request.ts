@@ -1,4 +1,4 @@
-import type { Reader } from '../../src/dissect/kit.js';
+import type { Reader } from '../../src/kit/index.js';
 import { type Message, readCommand, showCommand } from './command.js';
 import { Context } from './context.js';
 import { phrases } from './display.js';

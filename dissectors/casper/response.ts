@@ -1,4 +1,4 @@
-import { byteSize, ERROR_RESPONSE, type Reader, UNKNOWN_TYPE } from '../../src/dissect/kit.js';
+import { byteSize, ERROR_RESPONSE, type Reader, UNKNOWN_TYPE } from '../../src/kit/index.js';
 import type { FieldNames } from './codec/layout.js';
 import { readFlag } from './codec/prefixes.js';
 import { type Command, type Message, readCommand, readVersion, showCommand } from './command.js';

@@ -3,15 +3,17 @@ import {
   byteSize,
   clip,
   decompressZstd,
+  type Glimpse,
   hex,
   LIMIT_EXCEEDED,
   LIMITS,
+  msgpack,
   quote,
   type Reader,
+  type Schema,
   sameBytes,
   shortHex,
-} from '../../src/dissect/kit.js';
-import { type Glimpse, msgpack, type Schema } from '../encodings/msgpack.js';
+} from '../../src/kit/index.js';
 import { DECOMPRESS_FAILED, HASH_MISMATCH, LENGTH_MISMATCH, NOT_MSGPACK, type Options } from './protocol.js';
 import { asSent, CONVERSATION_ITEM, CONVERSATION_TYPE_IDS, DIRECTORY, KIND, TEXT } from './schemas.js';
 

@@ -1,4 +1,4 @@
-import type { FieldType, FieldTypes } from '../../src/dissect/kit.js';
+import type { FieldType, FieldTypes } from '../../src/kit/index.js';
 import { COMPRESSIONS, ENCODINGS, MESSAGE_TYPES, type Options } from './protocol.js';
 import { CONVERSATION_ITEM, DIRECTORY, namesIn } from './schemas.js';
 

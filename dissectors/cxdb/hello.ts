@@ -1,5 +1,4 @@
-import { quote, type Reader } from '../../src/dissect/kit.js';
-import { json } from '../encodings/json.js';
+import { json, quote, type Reader } from '../../src/kit/index.js';
 import type { Frame } from './protocol.js';
 
 const OPEN_BRACE = 0x7b;

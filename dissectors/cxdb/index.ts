@@ -1,4 +1,4 @@
-import { byteSize, type Dissector, type Reader, UNKNOWN_TYPE } from '../../src/dissect/kit.js';
+import { byteSize, type Dissector, type Reader, UNKNOWN_TYPE } from '../../src/kit/index.js';
 import { fields } from './fields.js';
 import { opaque, REPLIES, REQUESTS } from './messages.js';
 import { probe } from './probe.js';

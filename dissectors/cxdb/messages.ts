@@ -2,13 +2,13 @@ import {
   byteSize,
   ERROR_RESPONSE,
   hex,
+  json,
   MALFORMED,
   quote,
   type Reader,
   sameBytes,
   shortHex,
-} from '../../src/dissect/kit.js';
-import { json } from '../encodings/json.js';
+} from '../../src/kit/index.js';
 import { blob, contrast } from './content.js';
 import { helloReply, helloRequest } from './hello.js';
 import { type Asked, type Frame, HASH_BYTES, HASH_MISMATCH } from './protocol.js';

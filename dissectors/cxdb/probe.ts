@@ -1,4 +1,4 @@
-import type { Cursor, Place, Plausibility } from '../../src/dissect/kit.js';
+import type { Cursor, Place, Plausibility } from '../../src/kit/index.js';
 import { HAS_FS_ROOT, HASH_BYTES, LARGEST_PAYLOAD, MESSAGE_TYPES } from './protocol.js';
 
 /** Whether a payload of this length, which begins at the cursor, suits the message. */

@@ -1,4 +1,4 @@
-import type { Draft, EnumTable, FindingKind } from '../../src/dissect/kit.js';
+import type { Draft, EnumTable, FindingKind } from '../../src/kit/index.js';
 import type { TypeRegistry } from './registry.js';
 
 export const HEADER_BYTES = 16;

@@ -1,5 +1,5 @@
-import { duration, type Format, unixTime } from '../../src/dissect/kit.js';
-import type { Schema, Tagged } from '../encodings/msgpack.js';
+import type { Schema, Tagged } from '../../src/kit/index.js';
+import { duration, type Format, unixTime } from '../../src/kit/index.js';
 import { TEXT } from './schemas.js';
 
 type Json = Readonly<Record<string, unknown>>;

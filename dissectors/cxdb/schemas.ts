@@ -1,5 +1,5 @@
-import { duration, unixTime } from '../../src/dissect/kit.js';
-import type { Schema, Tagged } from '../encodings/msgpack.js';
+import type { Schema, Tagged } from '../../src/kit/index.js';
+import { duration, unixTime } from '../../src/kit/index.js';
 
 /** The slots of a payload's glimpse. */
 export const KIND = 0;

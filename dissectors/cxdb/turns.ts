@@ -1,4 +1,4 @@
-import { type Cursor, hex, MALFORMED, plural, type Reader } from '../../src/dissect/kit.js';
+import { type Cursor, hex, MALFORMED, plural, type Reader } from '../../src/kit/index.js';
 import { type Declaration, describeTurn, turnPayload } from './content.js';
 import { type Asked, COMPRESSIONS, ENCODINGS, type Frame, HAS_FS_ROOT, HASH_BYTES } from './protocol.js';
 

@@ -2,14 +2,14 @@ import { isUtf8 } from 'node:buffer';
 import {
   decompressGzip,
   type FindingKind,
+  json,
   LIMIT_EXCEEDED,
   LIMITS,
   MALFORMED,
+  msgpack,
   type Reader,
   type Unpacking,
-} from '../../src/dissect/kit.js';
-import { json } from '../encodings/json.js';
-import { msgpack } from '../encodings/msgpack.js';
+} from '../../src/kit/index.js';
 import type { Layout } from './layouts.js';
 import { isMsgpackArray, isMsgpackMap, JSON_NULL, jsonLead, MSGPACK_NIL, OPEN_BRACE, OPEN_BRACKET } from './leads.js';
 import { choice, notNegative } from './parts.js';

@@ -1,4 +1,4 @@
-import type { FieldTypes } from '../../src/dissect/kit.js';
+import type { FieldTypes } from '../../src/kit/index.js';
 import { LAYOUTS } from './layouts.js';
 import { METHODS, type Options, PARAM_ENCODINGS, TXN_ACCEPTS, TXN_STATUSES } from './protocol.js';
 

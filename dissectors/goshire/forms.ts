@@ -1,4 +1,4 @@
-import type { EnumTable, Peer } from '../../src/dissect/kit.js';
+import type { EnumTable, Peer } from '../../src/kit/index.js';
 import {
   CURRENT,
   CURRENT16,

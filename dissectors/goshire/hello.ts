@@ -1,4 +1,4 @@
-import { clip, quote, type Reader } from '../../src/dissect/kit.js';
+import { clip, quote, type Reader } from '../../src/kit/index.js';
 import { map } from './content.js';
 import type { Layout } from './layouts.js';
 import { choice, lengthOf } from './parts.js';

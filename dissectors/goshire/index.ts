@@ -1,4 +1,4 @@
-import type { Dissector, Reader } from '../../src/dissect/kit.js';
+import type { Dissector, Reader } from '../../src/kit/index.js';
 import { fields } from './fields.js';
 import { hello } from './hello.js';
 import { ALL_LAYOUTS, LAYOUTS, nameOf } from './layouts.js';

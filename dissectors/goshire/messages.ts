@@ -1,5 +1,4 @@
-import { blake3, clip, ERROR_RESPONSE, hex, MALFORMED, quote, type Reader } from '../../src/dissect/kit.js';
-import { beginning } from '../encodings/items.js';
+import { blake3, clip, ERROR_RESPONSE, hex, MALFORMED, quote, type Reader, textPreview } from '../../src/kit/index.js';
 import { content, contentHeader, map } from './content.js';
 import type { Layout } from './layouts.js';
 import { choice, lengthOf, notNegative, text } from './parts.js';
@@ -47,7 +46,7 @@ function target(r: Reader, transaction: Transaction, summary: Summary): void {
   summary.subject = method;
   const length = lengthOf(r, 'uri_length', 2);
   const kept = Math.min(length, LONGEST_KEPT_URI, r.raw.available);
-  const head = kept < length ? `${beginning(r.raw, kept)}…` : undefined;
+  const head = kept < length ? `${textPreview(r.raw, kept)}…` : undefined;
   if (head) summary.subject = transaction.call = `${method} ${clip(head, URI_CHARACTERS)}`;
   const uri = text(r, 'uri', length);
   if (head) return;

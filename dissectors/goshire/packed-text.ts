@@ -1,4 +1,4 @@
-import { hex, quote } from '../../src/dissect/kit.js';
+import { hex, quote } from '../../src/kit/index.js';
 import { isMsgpackArray, isMsgpackMap } from './leads.js';
 
 type Read = (bytes: Buffer, at: number) => number | bigint;

@@ -1,4 +1,4 @@
-import { type EnumTable, MALFORMED, type Reader, textOrBytes } from '../../src/dissect/kit.js';
+import { type EnumTable, MALFORMED, type Reader, textOrBytes } from '../../src/kit/index.js';
 import { NOT_UTF8 } from './protocol.js';
 
 /** The length before a field. It is in the tree, but not in `values`. */

@@ -1,4 +1,4 @@
-import type { Draft, EnumTable, FindingKind, Place } from '../../src/dissect/kit.js';
+import type { Draft, EnumTable, FindingKind, Place } from '../../src/kit/index.js';
 import type { LayoutSet } from './layouts.js';
 
 export const TXN_ACCEPTS: EnumTable = ['single', 'multi'];

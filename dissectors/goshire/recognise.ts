@@ -1,4 +1,4 @@
-import type { Cursor, Plausibility } from '../../src/dissect/kit.js';
+import type { Cursor, Plausibility } from '../../src/kit/index.js';
 import { FORMS, type Form } from './forms.js';
 import { ALL_LAYOUTS, OLDER_LAYOUTS } from './layouts.js';
 import type { Where } from './protocol.js';

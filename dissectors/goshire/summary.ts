@@ -1,4 +1,4 @@
-import { byteSize, clip, quote } from '../../src/dissect/kit.js';
+import { byteSize, clip, quote } from '../../src/kit/index.js';
 import type { ContentHeader, Data } from './content.js';
 import { packedText } from './packed-text.js';
 

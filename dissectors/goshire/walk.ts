@@ -1,4 +1,4 @@
-import type { Cursor } from '../../src/dissect/kit.js';
+import type { Cursor } from '../../src/kit/index.js';
 import { isSpace } from './leads.js';
 
 /** How much a thing speaks against a reading: it only breaks ties, it may happen once, or it is hardly ever seen. */

@@ -1,4 +1,4 @@
-import type { Draft } from '../../src/dissect/kit.js';
+import type { Draft } from '../../src/kit/index.js';
 import type { Instance, Knowledge, Member } from './knowledge.js';
 import type { Integer } from './leader.js';
 import { CODES, type Code } from './protocol.js';

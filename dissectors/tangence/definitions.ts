@@ -1,4 +1,4 @@
-import { clip, LIMITS, type Scalar } from '../../src/dissect/kit.js';
+import { clip, LIMITS, type Scalar } from '../../src/kit/index.js';
 import { DIMENSIONS } from './protocol.js';
 
 /** An item as data. A dict and a record are both maps. */

@@ -1,4 +1,4 @@
-import type { FieldType, FieldTypes } from '../../src/dissect/kit.js';
+import type { FieldType, FieldTypes } from '../../src/kit/index.js';
 import { CHANGE_TYPES, CURSOR_DIRECTIONS, CURSOR_STARTS, MESSAGE_TYPES } from './protocol.js';
 
 const BY_TYPE = {

@@ -1,4 +1,4 @@
-import { byteSize, type Dissector, type Reader, UNKNOWN_TYPE } from '../../src/dissect/kit.js';
+import { byteSize, type Dissector, type Reader, UNKNOWN_TYPE } from '../../src/kit/index.js';
 import { Asked, type Frame } from './asked.js';
 import { fields } from './fields.js';
 import { Items } from './items.js';

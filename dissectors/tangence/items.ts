@@ -1,5 +1,13 @@
-import { type Format, hex, type Peer, plural, type Reader, textOrBytes } from '../../src/dissect/kit.js';
-import { beginning, readText } from '../encodings/items.js';
+import {
+  type Format,
+  hex,
+  type Peer,
+  plural,
+  type Reader,
+  readText,
+  textOrBytes,
+  textPreview,
+} from '../../src/kit/index.js';
 import type { Knowledge } from './knowledge.js';
 import {
   describeLeader,
@@ -78,7 +86,7 @@ export class Items {
     this.peek(name);
     const start = r.position;
     const length = this.stringLength(name, r.raw.u8());
-    const text = beginning(r.raw, Math.min(length, NAME_BYTES));
+    const text = textPreview(r.raw, Math.min(length, NAME_BYTES));
     const describe = format && ((): string => format(text));
     if (r.wants(name)) r.emit(name, start, readText(r.raw, length), describe);
     else {

@@ -1,4 +1,4 @@
-import { byteSize, LIMIT_EXCEEDED, LIMITS, type Peer, type Reader } from '../../src/dissect/kit.js';
+import { byteSize, LIMIT_EXCEEDED, LIMITS, type Peer, type Reader } from '../../src/kit/index.js';
 import { BUILT_IN_STRUCTS, type ClassDefinition, type MemberKind, type Struct } from './definitions.js';
 import type { Integer } from './leader.js';
 import { nameText, shortName } from './preview.js';

@@ -1,6 +1,7 @@
 /** An item begins with a leader byte: its kind in the top three bits, and a size or a subtype in the low five. */
-import type { Cursor } from '../../src/dissect/kit.js';
-import { narrow } from '../encodings/items.js';
+
+import type { Cursor } from '../../src/kit/index.js';
+import { narrowInteger } from '../../src/kit/index.js';
 
 export type Integer = number | bigint;
 
@@ -46,8 +47,8 @@ export const NUMBER_TYPES: Readonly<Record<number, NumberType | undefined>> = {
   5: numberType('sint16', 2, (raw) => raw.i16()),
   6: numberType('uint32', 4, (raw) => raw.u32()),
   7: numberType('sint32', 4, (raw) => raw.i32()),
-  8: numberType('uint64', 8, (raw) => narrow(raw.u64())),
-  9: numberType('sint64', 8, (raw) => narrow(raw.i64())),
+  8: numberType('uint64', 8, (raw) => narrowInteger(raw.u64())),
+  9: numberType('sint64', 8, (raw) => narrowInteger(raw.i64())),
   16: numberType('float16', 2, (raw) => float16(raw.u16())),
   17: numberType('float32', 4, (raw) => raw.f32()),
   18: numberType('float64', 8, (raw) => raw.f64()),

@@ -1,6 +1,6 @@
 /** Meta items tell of a class, an object or a struct, once, just before its first use. They may precede any item. */
-import { LIMITS, textOrBytes } from '../../src/dissect/kit.js';
-import { itemName } from '../encodings/items.js';
+
+import { itemName, LIMITS, textOrBytes } from '../../src/kit/index.js';
 import { sharedDefinition } from './definitions.js';
 import { asName, Items, NAME_BYTES } from './items.js';
 import { Instance } from './knowledge.js';

@@ -1,5 +1,4 @@
-import { type Cursor, clip, quote } from '../../src/dissect/kit.js';
-import { beginning } from '../encodings/items.js';
+import { type Cursor, clip, quote, textPreview } from '../../src/kit/index.js';
 
 /** Anything that becomes text only when Info is asked for. */
 export type Part = { toString(): string };
@@ -118,6 +117,6 @@ class Excerpt {
 
   toString(): string {
     this.raw.position = this.start;
-    return quote(beginning(this.raw, this.length) + this.ending, LONGEST_STRING);
+    return quote(textPreview(this.raw, this.length) + this.ending, LONGEST_STRING);
   }
 }

@@ -1,4 +1,4 @@
-import type { Cursor, Place, Plausibility } from '../../src/dissect/kit.js';
+import type { Cursor, Place, Plausibility } from '../../src/kit/index.js';
 import type { Knowledge } from './knowledge.js';
 import {
   beginsName,

@@ -1,4 +1,4 @@
-import type { EnumTable, FindingKind, Peer } from '../../src/dissect/kit.js';
+import type { EnumTable, FindingKind, Peer } from '../../src/kit/index.js';
 
 export const HEADER_BYTES = 5;
 /** Codes from here on are responses, known or not. */

@@ -1,4 +1,4 @@
-import { quote, UNKNOWN_TYPE } from '../../src/dissect/kit.js';
+import { quote, UNKNOWN_TYPE } from '../../src/kit/index.js';
 import type { Asked, Frame } from './asked.js';
 import type { MemberKind } from './definitions.js';
 import type { Items } from './items.js';

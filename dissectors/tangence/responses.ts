@@ -1,4 +1,4 @@
-import { ERROR_RESPONSE, quote } from '../../src/dissect/kit.js';
+import { ERROR_RESPONSE, quote } from '../../src/kit/index.js';
 import type { Asked } from './asked.js';
 import type { Items } from './items.js';
 import { OBJECT_REFERENCE } from './leader.js';

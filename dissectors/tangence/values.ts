@@ -1,6 +1,6 @@
 /** Items of any kind. They describe themselves, so only their names depend on what the connection has told. */
-import { plural } from '../../src/dissect/kit.js';
-import { itemName, readText } from '../encodings/items.js';
+
+import { itemName, plural, readText } from '../../src/kit/index.js';
 import type { Kept } from './definitions.js';
 import { asName, type Items } from './items.js';
 import { builtInStruct } from './knowledge.js';

@@ -1,5 +1,5 @@
 import { Command, Option } from 'commander';
-import { INPUT_FORMATS, type InputFormat, OUTPUT_FORMATS, type OutputFormat, type RunOptions } from '../index.js';
+import { INPUT_FORMATS, type InputFormat, OUTPUT_FORMATS, type OutputFormat, type RunOptions } from '../api/index.js';
 import { PACKAGE } from './package.js';
 import { NEEDLESS_FLAGS } from './tshark-flags.js';
 import { byteCount, decodeAs, oneOf, path, positiveInteger, report, setting } from './values.js';

@@ -1,4 +1,4 @@
-import type { Catalog } from '../index.js';
+import type { Catalog } from '../api/index.js';
 import type { Flags } from './flags.js';
 
 /** `-G`: aligned on a terminal, and with tabs between the columns for a script. */

@@ -1,11 +1,11 @@
 import { isatty } from 'node:tty';
 import { CommanderError } from 'commander';
+import { catalog, InputError, type RunOptions, run } from '../api/index.js';
 import { reasonOf } from '../base/errors.js';
-import { catalog, InputError, type RunOptions, run } from '../index.js';
 import { createCommand, type Flags } from './flags.js';
 import { keepHeapSmall } from './heap.js';
-import { optionsFrom } from './job.js';
 import { listing } from './listings.js';
+import { optionsFrom } from './options.js';
 import { PACKAGE } from './package.js';
 import { READER_GONE, Terminal } from './terminal.js';
 import { adviceOn } from './tshark-flags.js';

@@ -2,8 +2,8 @@ import { statSync } from 'node:fs';
 import module from 'node:module';
 import { resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { type Dissector, defineDissector, InputError } from '../api/index.js';
 import { errorCode, reasonOf } from '../base/errors.js';
-import { type Dissector, defineDissector, InputError } from '../index.js';
 import { PACKAGE } from './package.js';
 
 type Resolve = (specifier: string, context: object) => unknown;

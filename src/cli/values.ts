@@ -1,6 +1,6 @@
 import { InvalidArgumentError } from 'commander';
+import { OUTPUT_FORMATS, type OutputFormat } from '../api/index.js';
 import { didYouMean } from '../base/suggest.js';
-import { OUTPUT_FORMATS, type OutputFormat } from '../index.js';
 
 const LAST_PORT = 65_535;
 const UNITS: Readonly<Record<string, number>> = { '': 1, k: 2 ** 10, m: 2 ** 20, g: 2 ** 30 };

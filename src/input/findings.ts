@@ -1,4 +1,4 @@
-import type { FindingKind } from '../base/findings.js';
+import type { FindingKind } from '../model/finding.js';
 import { DUMP_FINDINGS } from './dump/findings.js';
 
 export const CAPTURE_TRUNCATED: FindingKind = {
@@ -8,3 +8,15 @@ export const CAPTURE_TRUNCATED: FindingKind = {
 };
 
 export const INPUT_FINDINGS: readonly FindingKind[] = [CAPTURE_TRUNCATED, ...DUMP_FINDINGS];
+
+export const INTERRUPTED: FindingKind = {
+  code: 'capture.interrupted',
+  severity: 'warning',
+  about: 'Reading was stopped, as by Ctrl-C, before the end of a file.',
+};
+
+export const UNREADABLE: FindingKind = {
+  code: 'capture.unreadable',
+  severity: 'error',
+  about: 'An input, or the rest of one, cannot be read. The exit status is 2.',
+};

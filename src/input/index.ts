@@ -1,10 +1,10 @@
 import { asBuffer } from '../base/bytes.js';
 import { DUMP_FORMATS } from './dump/formats.js';
+import { FormatReader, type InputFormat } from './format-reader.js';
 import type { InputSink } from './sink.js';
-import { type InputFormat, Source } from './source.js';
 
 export { INPUT_FINDINGS } from './findings.js';
-export type { InputFormat } from './source.js';
+export type { InputFormat } from './format-reader.js';
 
 export const INPUT_FORMATS: readonly InputFormat[] = ['pcap', 'pcapng', ...DUMP_FORMATS];
 
@@ -19,7 +19,7 @@ export async function* readInput(
   sink: InputSink,
   format?: InputFormat,
 ): AsyncGenerator<void> {
-  const source = new Source(name, sink, format);
+  const source = new FormatReader(name, sink, format);
   for await (const chunk of chunks) {
     if (chunk.length === 0) yield* source.idle();
     else yield* source.write(asBuffer(chunk));

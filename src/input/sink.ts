@@ -1,10 +1,6 @@
-import type { Report } from '../base/findings.js';
-
-/** A point in time since the Unix epoch. Two integers, because one double cannot hold nanoseconds. */
-export interface Time {
-  readonly seconds: number;
-  readonly nanoseconds: number;
-}
+import type { Endpoint, Side } from '../model/endpoint.js';
+import type { Report } from '../model/finding.js';
+import type { Time } from '../model/time.js';
 
 /** One captured frame. Readers reuse the object and its bytes: whoever keeps either past the call must copy. */
 export interface Packet {
@@ -18,15 +14,6 @@ export interface Packet {
   /** Never reused, so it may be kept. */
   time: Time | null;
 }
-
-export interface Endpoint {
-  /** Dotted IPv4, or IPv6 in its short form without brackets. */
-  readonly address: string;
-  readonly port: number;
-}
-
-/** One of the two ends of a conversation. Which of them is the client is often learnt only later. */
-export type Side = 0 | 1;
 
 /** One conversation in a dump. Runs belong together when they share this object. */
 export interface Channel {

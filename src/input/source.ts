@@ -1,123 +1,131 @@
-import { basename } from 'node:path';
+import { closeSync, constants, fstatSync, openSync, read, type Stats, statSync } from 'node:fs';
 import { InputError, reasonOf } from '../base/errors.js';
-import { LIMITS, MIB } from '../base/limits.js';
-import { ZstdStream } from '../base/zstd.js';
-import { createDumpParser, type DumpFormat } from './dump/index.js';
-import { CAPTURE_TRUNCATED } from './findings.js';
-import { GzipStream } from './gzip.js';
-import { PcapParser } from './pcap.js';
-import { PcapngParser } from './pcapng.js';
-import { RecordParser } from './record-parser.js';
-import { type CaptureFormat, type Compression, identify, SNIFFED_BYTES, startsMagic } from './signatures.js';
-import type { InputParser, InputSink } from './sink.js';
+import { KIB } from '../base/limits.js';
 
-export type InputFormat = CaptureFormat | DumpFormat;
+/** A path (`-` is standard input), the content of a file, or a stream of it. */
+export type Input = string | Uint8Array | AsyncIterable<Uint8Array | string>;
 
-const PIECE_BYTES = MIB;
-
-/** A compressed input, and the source that reads what is inside it. */
-interface Packed {
-  readonly compression: Compression;
-  readonly stream: GzipStream | ZstdStream;
-  readonly inner: Source;
+export interface Source {
+  readonly name: string;
+  /** Where it is a file. */
+  readonly stats: Stats | null;
+  /** Each is valid until the next is asked for. An empty one says that a live source has fallen quiet. */
+  chunks(signal: AbortSignal | undefined): AsyncIterable<Uint8Array>;
 }
 
-/** Bytes of a kind not yet known: holds the first few, then hands all to a parser or a decompressor. */
-export class Source {
-  private readonly name: string;
-  private readonly sink: InputSink;
-  private readonly format: InputFormat | undefined;
-  /** How many compressions lie around it. */
-  private readonly depth: number;
-  private head: Buffer = Buffer.alloc(0);
-  private parser: InputParser | undefined;
-  private packed: Packed | undefined;
-  private length = 0;
+const CHUNK_BYTES = 512 * KIB;
+const QUIET_MILLISECONDS = 100;
+/** Ctrl-C reaches tcpdump too, and what it writes as it ends is still read. */
+const PARTING_MILLISECONDS = 500;
+const QUIET = new Uint8Array(0);
 
-  constructor(name: string, sink: InputSink, format: InputFormat | undefined, depth = 0) {
-    this.name = name;
-    this.sink = sink;
-    this.format = format;
-    this.depth = depth;
-  }
+/** Throws InputError at once if the input is not there. */
+export function sourceOf(input: Input): Source {
+  if (input instanceof Uint8Array) return { name: 'the input', stats: null, chunks: () => slices(input) };
+  if (typeof input !== 'string') return { name: 'the input', stats: null, chunks: (signal) => live(input, signal) };
+  const name = input === '-' ? 'standard input' : input;
+  const stats = reading(name, () => (input === '-' ? fstatSync(0) : statSync(input)));
+  if (stats.isDirectory()) throw new InputError(`cannot read ${name}: it is a directory; name the files in it`);
+  return {
+    name,
+    stats,
+    chunks: (signal) => (isLive(stats) && (input === '-' || stats.isFIFO()) ? piped(input, signal) : file(input, name)),
+  };
+}
 
-  async *write(chunk: Buffer): AsyncGenerator<void> {
-    this.length += chunk.length;
-    if (this.parser || this.packed) return yield* this.pass(chunk);
-    this.head = Buffer.concat([this.head, chunk]);
-    if (this.head.length >= SNIFFED_BYTES || identify(this.head)) yield* this.open();
-  }
+function isLive(stats: Stats): boolean {
+  return !stats.isFile() && !stats.isBlockDevice();
+}
 
-  async *idle(): AsyncGenerator<void> {
-    if (this.head.length > 0 && !startsMagic(this.head)) yield* this.open();
-    if (this.packed) return yield* this.packed.inner.idle();
-    this.parser?.idle?.();
-    yield;
-  }
-
-  /** `cut` names a compression around this source whose data stopped short. */
-  async *end(cut?: Compression): AsyncGenerator<void> {
-    if (this.length === 0 && !cut)
-      throw new InputError(`${this.name} is empty${this.depth > 0 ? ' once decompressed' : ''}`);
-    if (this.head.length > 0) yield* this.open();
-    const { packed, parser } = this;
-    if (packed) return yield* packed.inner.end(packed.stream.atFrameEnd ? cut : packed.compression);
-    // A parser that is left inside a record says so itself, and more exactly.
-    if (cut && !(parser instanceof RecordParser && parser.insideRecord)) {
-      const text = `${basename(this.name)} ends inside its ${cut} data; the ${this.length} bytes before the cut were read`;
-      this.sink.report(CAPTURE_TRUNCATED, text);
-    }
-    parser?.end();
-    yield;
-  }
-
-  private async *open(): AsyncGenerator<void> {
-    const { name, sink, format, head } = this;
-    this.head = Buffer.alloc(0);
-    // Raw bytes may start like anything, so asking for them is the one way to stop decompression.
-    const content = format === 'raw' ? undefined : identify(head);
-    if (content === 'gzip' || content === 'zstd') this.packed = this.unpack(content);
-    else if (typeof content === 'object') {
-      throw new InputError(`${name} is ${content.what}, which cannot be read.\n${content.remedy(shellWord(name))}`);
-    } else {
-      const kind = format ?? content;
-      if (kind === 'pcap') this.parser = new PcapParser(name, sink);
-      else this.parser = kind === 'pcapng' ? new PcapngParser(name, sink) : createDumpParser(name, sink, kind);
-    }
-    yield* this.pass(head);
-  }
-
-  private unpack(compression: Compression): Packed {
-    if (this.depth === LIMITS.compressionDepth) {
-      throw new InputError(`${this.name} is compressed more times over than the limit of ${LIMITS.compressionDepth}`);
-    }
-    const stream = compression === 'gzip' ? new GzipStream() : new ZstdStream();
-    return { compression, stream, inner: new Source(this.name, this.sink, this.format, this.depth + 1) };
-  }
-
-  private async *pass(chunk: Buffer): AsyncGenerator<void> {
-    if (this.packed) {
-      for await (const piece of this.decompress(this.packed, chunk)) yield* this.packed.inner.write(piece);
-      return;
-    }
-    for (let start = 0; start < chunk.length; start += PIECE_BYTES) {
-      this.parser?.write(chunk.subarray(start, start + PIECE_BYTES));
-      yield;
-    }
-  }
-
-  private async *decompress({ compression, stream, inner }: Packed, chunk: Buffer): AsyncGenerator<Buffer> {
-    try {
-      yield* stream.write(chunk);
-    } catch (error) {
-      const place = `after ${inner.length} decompressed bytes`;
-      throw new InputError(`${this.name}: broken ${compression} data ${place}: ${reasonOf(error)}`);
-    }
+function reading<T>(name: string, operation: () => T): T {
+  try {
+    return operation();
+  } catch (error) {
+    throw new InputError(`cannot read ${name}: ${reasonOf(error)}`);
   }
 }
 
-/** A name as it can be pasted into a command. */
-function shellWord(name: string): string {
-  if (name === '-' || name === 'standard input') return 'FILE';
-  return /^[\w./+:@-]+$/.test(name) ? name : `'${name.replaceAll("'", `'\\''`)}'`;
+async function* slices(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
+  for (let start = 0; start < bytes.length; start += CHUNK_BYTES) yield bytes.subarray(start, start + CHUNK_BYTES);
+}
+
+/** One buffer is filled while the other is decoded. */
+async function* file(path: string, name: string): AsyncGenerator<Uint8Array> {
+  const fd = path === '-' ? 0 : reading(name, () => openSync(path, 'r'));
+  const buffers = [Buffer.allocUnsafeSlow(CHUNK_BYTES), Buffer.allocUnsafeSlow(CHUNK_BYTES)];
+  const fill = (buffer: Buffer): Promise<Buffer | Error> =>
+    new Promise((resolve) =>
+      read(fd, buffer, 0, CHUNK_BYTES, null, (error, count) => resolve(error ?? buffer.subarray(0, count))),
+    );
+  let next = fill(buffers[0]);
+  try {
+    for (let turn = 1; ; turn++) {
+      const chunk = await next;
+      if (chunk instanceof Error) throw new InputError(`cannot read ${name}: ${reasonOf(chunk)}`);
+      if (chunk.length === 0) return;
+      next = fill(buffers[turn % 2]);
+      yield chunk;
+    }
+  } finally {
+    await next;
+    if (fd !== 0) closeSync(fd);
+  }
+}
+
+async function* piped(path: string, signal: AbortSignal | undefined): AsyncGenerator<Uint8Array> {
+  // Opened so as not to block, or a named pipe with no writer yet would make Ctrl-C wait.
+  const open = (): number => reading(path, () => openSync(path, constants.O_RDONLY | constants.O_NONBLOCK));
+  const stream = path === '-' ? process.stdin : new (await import('node:net')).Socket({ fd: open(), writable: false });
+  try {
+    yield* live(stream, signal);
+  } finally {
+    stream.destroy();
+  }
+}
+
+async function* live(
+  stream: AsyncIterable<Uint8Array | string>,
+  signal: AbortSignal | undefined,
+): AsyncGenerator<Uint8Array> {
+  const iterator = stream[Symbol.asyncIterator]();
+  let abortedAt: number | undefined;
+  try {
+    for (;;) {
+      const next = patiently(iterator.next());
+      let result = await next();
+      while (result === null && !signal?.aborted) {
+        yield QUIET;
+        result = await next();
+      }
+      if (result === null || result.done) return;
+      if (result.value.length > 0) yield typeof result.value === 'string' ? Buffer.from(result.value) : result.value;
+      if (signal?.aborted) abortedAt ??= Date.now();
+      if (abortedAt !== undefined && Date.now() - abortedAt > PARTING_MILLISECONDS) return;
+    }
+  } finally {
+    // Not awaited: it would queue behind a read that may never end.
+    iterator.return?.().catch(() => {});
+  }
+}
+
+/** Each call of the result waits for the promise for a while, and gives null if it has not settled by then. */
+function patiently<T>(promise: Promise<T>): () => Promise<T | null> {
+  let settled = false;
+  let wake = (): void => {};
+  const settle = (): void => {
+    settled = true;
+    wake();
+  };
+  promise.then(settle, settle);
+  return async () => {
+    let timer: NodeJS.Timeout | undefined;
+    await new Promise<void>((resolve) => {
+      wake = resolve;
+      // Timers run before input is polled, so give bytes that are already there their turn.
+      if (settled) resolve();
+      else timer = setTimeout(() => setImmediate(resolve), QUIET_MILLISECONDS);
+    });
+    clearTimeout(timer);
+    return settled ? promise : null;
+  };
 }

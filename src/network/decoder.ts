@@ -1,6 +1,6 @@
-import { LIMIT_EXCEEDED, type Report } from '../base/findings.js';
 import { LIMITS } from '../base/limits.js';
 import type { Packet } from '../input/sink.js';
+import { LIMIT_EXCEEDED, type Report } from '../model/finding.js';
 import { BAD_HEADER, UNSUPPORTED_LINK } from './findings.js';
 import { Defragmenter } from './fragments.js';
 import { Frame } from './frame.js';

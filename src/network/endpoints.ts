@@ -1,4 +1,4 @@
-import type { Endpoint } from '../input/sink.js';
+import type { Endpoint } from '../model/endpoint.js';
 import type { Segment } from './segment.js';
 
 /** The source, then the destination. */

@@ -1,4 +1,4 @@
-import type { FindingKind } from '../base/findings.js';
+import type { FindingKind } from '../model/finding.js';
 
 export const UNSUPPORTED_LINK: FindingKind = {
   code: 'capture.unsupported_link',

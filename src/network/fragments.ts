@@ -1,5 +1,5 @@
-import { LIMIT_EXCEEDED, type Report } from '../base/findings.js';
 import { LIMITS, MIB } from '../base/limits.js';
+import { LIMIT_EXCEEDED, type Report } from '../model/finding.js';
 import { Datagram, type Fragment } from './datagram.js';
 import { FRAGMENT_CONFLICT, MISSING_FRAGMENT } from './findings.js';
 import type { Frame } from './frame.js';

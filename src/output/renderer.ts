@@ -1,11 +1,11 @@
-import type { Severity } from '../base/findings.js';
-import type { Needs } from '../dissect/engine/index.js';
-import type { Listener } from '../dissect/message.js';
+import type { Needs } from '../engine/index.js';
+import type { Severity } from '../model/finding.js';
+import type { Listener } from '../model/listener.js';
 import type { FieldCatalog } from '../query/filter/index.js';
 import type { GateResult } from '../query/gates.js';
 import type { StatisticsResults } from '../query/statistics/index.js';
 import type { Summary, Undecoded } from '../query/tally.js';
-import type { Writer } from './writer.js';
+import type { Writer } from './files/writer.js';
 
 /** What is known when the input has ended. */
 export interface Totals {

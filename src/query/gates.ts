@@ -1,7 +1,8 @@
 import { InputError } from '../base/errors.js';
-import { SEVERITIES, type Severity } from '../base/findings.js';
 import { clip, plural } from '../base/words.js';
-import type { CaptureFinding, Message } from '../dissect/message.js';
+import type { CaptureFinding } from '../model/finding.js';
+import { SEVERITIES, type Severity } from '../model/finding.js';
+import type { Message } from '../model/message.js';
 import { compileFilter, type FieldCatalog, type Filter } from './filter/index.js';
 
 /** A message that broke a gate, or a finding on a stream or on the capture. */

@@ -1,6 +1,8 @@
-import type { Severity } from '../base/findings.js';
 import { NumberSet } from '../base/number-set.js';
-import type { CaptureFinding, Listener, Message, StreamSummary } from '../dissect/message.js';
+import type { CaptureFinding, Severity } from '../model/finding.js';
+import type { Listener } from '../model/listener.js';
+import type { Message } from '../model/message.js';
+import type { StreamSummary } from '../model/stream-summary.js';
 
 /** The `summary` of the JSON report. */
 export interface Summary {

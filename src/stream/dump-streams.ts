@@ -1,7 +1,8 @@
-import { LIMIT_EXCEEDED } from '../base/findings.js';
 import { LIMITS } from '../base/limits.js';
-import type { ByteRun, Channel, Side } from '../input/sink.js';
-import type { Downstream, Stream, StreamSink } from './sink.js';
+import type { ByteRun, Channel } from '../input/sink.js';
+import type { Side } from '../model/endpoint.js';
+import { LIMIT_EXCEEDED } from '../model/finding.js';
+import type { Downstream, Stream, StreamSink } from '../model/stream.js';
 
 /** Makes streams of a dump's conversations, whose bytes are already in order. */
 export class DumpStreams {

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import stringWidth from 'string-width';
 import { describe, expect, test } from 'vitest';
-import { OUTPUT_FORMATS } from '../../src/index.js';
+import { OUTPUT_FORMATS } from '../../src/api/index.js';
 import { cli, fixture, scratchFolder, startCli } from '../support/cli.js';
 import { appendTurn, errorReply, getHead } from '../support/cxdb.js';
 import { pcapFile } from '../support/packets.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { PcapngWriter } from '../../src/input/pcapng-writer.js';
+import { PcapngWriter } from '../../src/input/capture/pcapng-writer.js';
 import { join, pcapngBlocks, tcpPacket, u8, u32 } from '../support/packets.js';
 import { read } from './collect.js';
 

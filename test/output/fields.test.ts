@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { InputError } from '../../src/base/errors.js';
-import { fieldsFormat } from '../../src/output/fields.js';
+import { fieldsFormat } from '../../src/output/formats/fields/format.js';
 import { catalog, leaf, sample } from '../query/filter/sample.js';
 
 const line = (names, settings = [], message = sample()) => fieldsFormat(names, settings, catalog).line(message);

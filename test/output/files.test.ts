@@ -1,7 +1,7 @@
 import { copyFileSync, linkSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { OUTPUT_FORMATS, run } from '../../src/index.js';
+import { OUTPUT_FORMATS, run } from '../../src/api/index.js';
 import { fixture, scratchFolder } from '../support/cli.js';
 import { render } from '../support/report.js';
 

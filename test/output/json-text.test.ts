@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { dissect } from '../../src/api/index.js';
 import { unixTime } from '../../src/base/words.js';
-import { dissect } from '../../src/index.js';
-import { writeJson } from '../../src/output/json-text.js';
-import { Writer } from '../../src/output/writer.js';
+import { Writer } from '../../src/output/files/writer.js';
+import { writeJson } from '../../src/output/formats/json/json-text.js';
 import { fixture } from '../support/cli.js';
 import { report } from '../support/report.js';
 

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { expect, test } from 'vitest';
-import { run } from '../../src/index.js';
+import { run } from '../../src/api/index.js';
 import { fixture, scratchFolder } from '../support/cli.js';
 import { ethernet, ipv4, pcapFile, pcapngFile, readPcap, tcp, udp } from '../support/packets.js';
 import { report } from '../support/report.js';

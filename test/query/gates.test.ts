@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { run } from '../../src/index.js';
+import { run } from '../../src/api/index.js';
 import { fixture } from '../support/cli.js';
 import { join, pcapFile, readPcap } from '../support/packets.js';
 import { codes, report } from '../support/report.js';

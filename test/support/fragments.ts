@@ -3,7 +3,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { decode, run } from '../../src/index.js';
+import { decode, run } from '../../src/api/index.js';
 import { fixture } from './cli.js';
 import { pcapFile } from './packets.js';
 import { alarms, report } from './report.js';

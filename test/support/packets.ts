@@ -1,7 +1,7 @@
 // Builders for packets and capture files, written from the formats' specifications.
 import { isIPv4 } from 'node:net';
-import { PcapParser } from '../../src/input/pcap.js';
-import { PcapngParser } from '../../src/input/pcapng.js';
+import { PcapParser } from '../../src/input/capture/pcap.js';
+import { PcapngParser } from '../../src/input/capture/pcapng.js';
 import { ACK } from '../../src/network/segment.js';
 
 export { ACK, FIN, RST, SYN } from '../../src/network/segment.js';

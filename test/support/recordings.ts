@@ -1,7 +1,7 @@
 // Holds the command line to the *.expect.json files, whose values come from each protocol's own implementation.
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { catalog } from '../../src/index.js';
+import { catalog } from '../../src/api/index.js';
 import { cliReport, fixture } from './cli.js';
 import { alarms, codes } from './report.js';
 import { allNodes, treeFaults } from './tree.js';

@@ -1,5 +1,5 @@
 // Runs the library in this process, which is quicker than the command line.
-import { type Input, type RunOptions, run } from '../../src/index.js';
+import { type Input, type RunOptions, run } from '../../src/api/index.js';
 
 /** The main output as text. */
 export async function render(input: Input, options: RunOptions = {}): Promise<string> {

@@ -1,5 +1,5 @@
 // A protocol whose messages say what the dissector is to make of them, so that any text can reach any output.
-import type { Dissector } from '../../src/dissect/dissector.js';
+import type { Dissector } from '../../src/kit/dissector.js';
 import { join, pcapFile, u32 } from './packets.js';
 import { Talk } from './traffic.js';
 

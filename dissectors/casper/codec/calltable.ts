@@ -1,4 +1,4 @@
-import { MALFORMED, plural, type Reader, UNKNOWN_TYPE } from '../../../src/dissect/kit.js';
+import { MALFORMED, plural, type Reader, UNKNOWN_TYPE } from '../../../src/kit/index.js';
 import type { Context } from '../context.js';
 import { words } from '../display.js';
 import { type Members, struct, type Values } from './containers.js';

@@ -1,4 +1,4 @@
-import type { Reader } from '../../../src/dissect/kit.js';
+import type { Reader } from '../../../src/kit/index.js';
 
 /**
  * Casper hashes a value's bytesrepr, even where it is stored as bincode. The two differ only in their prefixes and

@@ -1,4 +1,4 @@
-import { plural, type Reader } from '../../../src/dissect/kit.js';
+import { plural, type Reader } from '../../../src/kit/index.js';
 import type { Context } from '../context.js';
 import { abbreviate } from '../display.js';
 import { type FieldNames, type Group, group, type Layout, type ValueOf } from './layout.js';

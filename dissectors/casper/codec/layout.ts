@@ -1,4 +1,4 @@
-import type { FieldType, Reader } from '../../../src/dissect/kit.js';
+import type { FieldType, Reader } from '../../../src/kit/index.js';
 import type { Context } from '../context.js';
 
 /** How one type is read, in bytesrepr and in bincode, and how it is shown. */

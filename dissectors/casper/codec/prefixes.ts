@@ -1,4 +1,4 @@
-import { type Reader, UNKNOWN_TYPE } from '../../../src/dissect/kit.js';
+import { type Reader, UNKNOWN_TYPE } from '../../../src/kit/index.js';
 import type { Context } from '../context.js';
 
 /** A count or a length: 32 bits in bytesrepr, 64 in bincode. */

@@ -9,7 +9,7 @@ import {
   type Scalar,
   shortHex,
   textOrBytes,
-} from '../../../src/dissect/kit.js';
+} from '../../../src/kit/index.js';
 import type { Context } from '../context.js';
 import { BAD_CL_VALUE } from '../findings.js';
 import type { Layout } from './layout.js';

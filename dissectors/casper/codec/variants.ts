@@ -1,4 +1,4 @@
-import type { EnumTable, Reader } from '../../../src/dissect/kit.js';
+import type { EnumTable, Reader } from '../../../src/kit/index.js';
 import type { Context } from '../context.js';
 import { words } from '../display.js';
 import { type Members, struct, type Values } from './containers.js';

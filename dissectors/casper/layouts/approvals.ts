@@ -1,4 +1,4 @@
-import type { Reader } from '../../../src/dissect/kit.js';
+import type { Reader } from '../../../src/kit/index.js';
 import { type Listed, list, struct } from '../codec/containers.js';
 import { checked } from '../codec/layout.js';
 import type { Context } from '../context.js';

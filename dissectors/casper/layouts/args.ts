@@ -1,4 +1,4 @@
-import { clip } from '../../../src/dissect/kit.js';
+import { clip } from '../../../src/kit/index.js';
 import { type Listed, list, struct } from '../codec/containers.js';
 import { inline } from '../codec/layout.js';
 import { string } from '../codec/scalars.js';

@@ -1,4 +1,4 @@
-import { plural, type Reader, shortHex, unixTime } from '../../../src/dissect/kit.js';
+import { plural, type Reader, shortHex, unixTime } from '../../../src/kit/index.js';
 import { list, option, struct } from '../codec/containers.js';
 import { checked, type Group, inline, type Layout } from '../codec/layout.js';
 import { bool, bytes, digest, u8, u64 } from '../codec/scalars.js';

@@ -1,4 +1,4 @@
-import { clip, LIMIT_EXCEEDED, LIMITS, plural, type Reader, shortHex } from '../../../src/dissect/kit.js';
+import { clip, LIMIT_EXCEEDED, LIMITS, plural, type Reader, shortHex } from '../../../src/kit/index.js';
 import { type Listed, list, option, struct } from '../codec/containers.js';
 import { either, encodedAs, type FieldNames, group, type Layout } from '../codec/layout.js';
 import { failOnTag, readCount, readFlag } from '../codec/prefixes.js';

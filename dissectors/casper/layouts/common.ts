@@ -1,4 +1,4 @@
-import { byteSize, hex, type Reader, shortHex, unixTime } from '../../../src/dissect/kit.js';
+import { byteSize, hex, type Reader, shortHex, unixTime } from '../../../src/kit/index.js';
 import { list, spelled, struct } from '../codec/containers.js';
 import type { Layout } from '../codec/layout.js';
 import { failOnTag, readFixedSlice } from '../codec/prefixes.js';

@@ -1,4 +1,4 @@
-import { shortHex } from '../../../src/dissect/kit.js';
+import { shortHex } from '../../../src/kit/index.js';
 import { list, option, struct } from '../codec/containers.js';
 import { checked, type Group, inline } from '../codec/layout.js';
 import { digest, string, u32, u64 } from '../codec/scalars.js';

@@ -1,4 +1,4 @@
-import { clip } from '../../../src/dissect/kit.js';
+import { clip } from '../../../src/kit/index.js';
 import { list, struct } from '../codec/containers.js';
 import { string, u8, u32 } from '../codec/scalars.js';
 import { tag, variant } from '../codec/variants.js';

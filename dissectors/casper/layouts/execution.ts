@@ -1,4 +1,4 @@
-import { plural, quote } from '../../../src/dissect/kit.js';
+import { plural, quote } from '../../../src/kit/index.js';
 import { list, option, struct } from '../codec/containers.js';
 import { type Group, ifBytesRemain } from '../codec/layout.js';
 import { addr, bytes, digest, i32, string, u8, u32, u64, u128, u256, u512 } from '../codec/scalars.js';

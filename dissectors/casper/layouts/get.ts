@@ -1,4 +1,4 @@
-import { clip, type Reader } from '../../../src/dissect/kit.js';
+import { clip, type Reader } from '../../../src/kit/index.js';
 import { list, type Members, option, sized, struct, type Values } from '../codec/containers.js';
 import { checked, either, type Group, ifBytesRemain, inline, type Layout } from '../codec/layout.js';
 import { addr, bool, digest, scalar, string, u64 } from '../codec/scalars.js';

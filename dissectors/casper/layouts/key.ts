@@ -1,4 +1,4 @@
-import { hex } from '../../../src/dissect/kit.js';
+import { hex } from '../../../src/kit/index.js';
 import { list, option, spelled, struct } from '../codec/containers.js';
 import { byEncoding, type Group, inline, type Layout } from '../codec/layout.js';
 import { addr, byteArray, string, u32, u64 } from '../codec/scalars.js';

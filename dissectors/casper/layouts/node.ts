@@ -1,4 +1,4 @@
-import { byteSize, plural, type Reader, textOrBytes } from '../../../src/dissect/kit.js';
+import { byteSize, plural, type Reader, textOrBytes } from '../../../src/kit/index.js';
 import { list, option, struct } from '../codec/containers.js';
 import type { Layout } from '../codec/layout.js';
 import { digest, readBytes, string, u64 } from '../codec/scalars.js';

@@ -1,4 +1,4 @@
-import type { EnumTable } from '../../../src/dissect/kit.js';
+import type { EnumTable } from '../../../src/kit/index.js';
 import { list, option, struct } from '../codec/containers.js';
 import { encodedAs, type Group, inline, type Layout } from '../codec/layout.js';
 import { string } from '../codec/scalars.js';

@@ -1,4 +1,4 @@
-import { shortHex } from '../../../src/dissect/kit.js';
+import { shortHex } from '../../../src/kit/index.js';
 import { calltable, calltableVariant, type FoundVariant, fieldMap } from '../codec/calltable.js';
 import { option, struct } from '../codec/containers.js';
 import { byEncoding, checked, either, type Group, group, inline } from '../codec/layout.js';

@@ -1,4 +1,4 @@
-import { plural, type Reader } from '../../../src/dissect/kit.js';
+import { plural, type Reader } from '../../../src/kit/index.js';
 import { list, option, sized, struct } from '../codec/containers.js';
 import { checked, type FieldNames, inline, type Layout, type ValueOf } from '../codec/layout.js';
 import { readFlag } from '../codec/prefixes.js';

@@ -1,5 +1,5 @@
 import { blake2b } from '@noble/hashes/blake2.js';
-import { hex, type Reader, type Scalar, sameBytes, shortHex } from '../../../src/dissect/kit.js';
+import { hex, type Reader, type Scalar, sameBytes, shortHex } from '../../../src/kit/index.js';
 import { Canonical } from '../codec/canonical.js';
 import { type FieldNames, type Group, group } from '../codec/layout.js';
 import type { Context } from '../context.js';

@@ -1,4 +1,4 @@
-import { LIMIT_EXCEEDED, type Reader, sameBytes } from '../../../src/dissect/kit.js';
+import { LIMIT_EXCEEDED, type Reader, sameBytes } from '../../../src/kit/index.js';
 import type { Context } from '../context.js';
 import { BAD_PROOF } from '../findings.js';
 import type { Pointer, ProofStep } from '../layouts/trie.js';

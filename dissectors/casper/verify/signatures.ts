@@ -1,5 +1,5 @@
 import type { KeyObject } from 'node:crypto';
-import { hex, LIMIT_EXCEEDED, LIMITS, type Reader, shortHex } from '../../../src/dissect/kit.js';
+import { hex, LIMIT_EXCEEDED, LIMITS, type Reader, shortHex } from '../../../src/kit/index.js';
 import type { Listed } from '../codec/containers.js';
 import type { Context } from '../context.js';
 import { BAD_SIGNATURE } from '../findings.js';

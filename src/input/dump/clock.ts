@@ -1,4 +1,4 @@
-import type { Time } from '../sink.js';
+import type { Time } from '../../model/time.js';
 
 const DATE = String.raw`(\d{4})[-/](\d\d)[-/](\d\d)[T _]`;
 /** Not part of a longer run of pairs, such as a MAC address or hex with colons. */

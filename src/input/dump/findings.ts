@@ -1,4 +1,4 @@
-import type { FindingKind } from '../../base/findings.js';
+import type { FindingKind } from '../../model/finding.js';
 
 export const DUMP_ASSUMED: FindingKind = {
   code: 'dump.assumed',

@@ -6,7 +6,7 @@ import type { InputParser, InputSink } from '../sink.js';
 import { detectReader } from './detect.js';
 import type { DumpFormat } from './formats.js';
 import { DumpFault, type Line, type LineReader, LineSplitter, skipSpaces } from './lines.js';
-import { isComment } from './remarks.js';
+import { isComment } from './notices.js';
 
 /** How much text the shape of a dump is decided from. */
 const SAMPLE_CHARACTERS = 256 * KIB;

@@ -1,5 +1,5 @@
 import { clip } from '../../base/words.js';
-import type { Scalar } from '../../dissect/field.js';
+import type { Scalar } from '../../model/field.js';
 import { Mistake, type Span } from './error.js';
 import type { Value } from './filterable.js';
 import { type Constant, literalFor } from './literal.js';

@@ -1,7 +1,7 @@
-import { SEVERITIES } from '../../base/findings.js';
 import { timeText } from '../../base/time.js';
-import type { Scalar } from '../../dissect/field.js';
-import type { Endpoint } from '../../input/sink.js';
+import type { Endpoint } from '../../model/endpoint.js';
+import type { Scalar } from '../../model/field.js';
+import { SEVERITIES } from '../../model/finding.js';
 import { parseIpv4, parseIpv6 } from './address.js';
 import type { Filterable, FilterableFinding, Value } from './filterable.js';
 import { type Kind, NO_VALUES, type Operand } from './operand.js';

@@ -1,7 +1,8 @@
-import type { Severity } from '../../base/findings.js';
-import type { FieldTypes } from '../../dissect/dissector.js';
-import type { Scalar, Shape, Use } from '../../dissect/field.js';
-import type { Endpoint, Time } from '../../input/sink.js';
+import type { FieldTypes } from '../../kit/dissector.js';
+import type { Endpoint } from '../../model/endpoint.js';
+import type { Scalar, Shape, Use } from '../../model/field.js';
+import type { Severity } from '../../model/finding.js';
+import type { Time } from '../../model/time.js';
 
 /** The names that filters may use. */
 export interface FieldCatalog {

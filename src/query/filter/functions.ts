@@ -1,6 +1,6 @@
 import { alternatives, nearest } from '../../base/suggest.js';
 import { clip } from '../../base/words.js';
-import type { Scalar } from '../../dissect/field.js';
+import type { Scalar } from '../../model/field.js';
 import { constantOperand } from './arithmetic.js';
 import { Mistake, nearOrElse } from './error.js';
 import type { Filterable, Value } from './filterable.js';

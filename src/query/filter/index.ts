@@ -1,5 +1,5 @@
 /** Wireshark's display filters, over messages. The HTML viewer bundles this folder, so it uses nothing of Node's. */
-import type { EnumTable } from '../../dissect/field.js';
+import type { EnumTable } from '../../model/field.js';
 import { COMMON_FIELDS } from './common-fields.js';
 import { compileOperand, compileTest } from './compile.js';
 import { FilterError, Mistake } from './error.js';

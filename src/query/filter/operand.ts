@@ -1,4 +1,4 @@
-import type { EnumTable, Scalar } from '../../dissect/field.js';
+import type { EnumTable, Scalar } from '../../model/field.js';
 import type { Filterable, Value } from './filterable.js';
 import { toUtf8 } from './octets.js';
 

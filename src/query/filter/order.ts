@@ -1,4 +1,4 @@
-import type { Scalar } from '../../dissect/field.js';
+import type { Scalar } from '../../model/field.js';
 import { orderPrefix } from './address.js';
 import type { Value } from './filterable.js';
 import { type Literal, secondsOf } from './literal.js';

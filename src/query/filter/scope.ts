@@ -1,7 +1,7 @@
 import { LIMITS } from '../../base/limits.js';
 import { nearest } from '../../base/suggest.js';
 import { clip } from '../../base/words.js';
-import type { FieldType, FieldTypes } from '../../dissect/dissector.js';
+import type { FieldType, FieldTypes } from '../../kit/dissector.js';
 import { COMMON_FIELDS, WIRESHARK_ALIASES } from './common-fields.js';
 import { Mistake, nearOrElse } from './error.js';
 import type { FieldCatalog } from './filterable.js';

@@ -1,4 +1,4 @@
-import type { Scalar, Shape } from '../../dissect/field.js';
+import type { Scalar, Shape } from '../../model/field.js';
 import type { FilterableField, Value } from './filterable.js';
 import { fromHex } from './octets.js';
 import { type Kind, numberOf, type Operand } from './operand.js';

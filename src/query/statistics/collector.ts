@@ -1,4 +1,4 @@
-import type { Listener } from '../../dissect/message.js';
+import type { Listener } from '../../model/listener.js';
 
 /** Sums up the results of a run in bounded memory. It reads no field tree and no info. */
 export interface Collector<Result> extends Partial<Listener> {

@@ -1,8 +1,9 @@
-import type { FindingKind } from '../../base/findings.js';
 import { LIMITS } from '../../base/limits.js';
 import { NumberSet } from '../../base/number-set.js';
-import type { CaptureFinding, Message, StreamSummary } from '../../dissect/message.js';
-import type { Endpoint } from '../../input/sink.js';
+import type { Endpoint } from '../../model/endpoint.js';
+import type { CaptureFinding, FindingKind } from '../../model/finding.js';
+import type { Message } from '../../model/message.js';
+import type { StreamSummary } from '../../model/stream-summary.js';
 import type { Collector } from './collector.js';
 
 export interface ConversationRow {

@@ -1,5 +1,6 @@
-import { type FindingKind, SEVERITIES, type Severity } from '../../base/findings.js';
-import type { CaptureFinding, Message } from '../../dissect/message.js';
+import type { CaptureFinding } from '../../model/finding.js';
+import { type FindingKind, SEVERITIES, type Severity } from '../../model/finding.js';
+import type { Message } from '../../model/message.js';
 import type { Collector } from './collector.js';
 import { Groups } from './groups.js';
 

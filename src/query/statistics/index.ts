@@ -1,7 +1,9 @@
 import { InputError } from '../../base/errors.js';
-import type { Severity } from '../../base/findings.js';
 import { didYouMean } from '../../base/suggest.js';
-import type { CaptureFinding, Listener, Message, StreamSummary } from '../../dissect/message.js';
+import type { CaptureFinding, Severity } from '../../model/finding.js';
+import type { Listener } from '../../model/listener.js';
+import type { Message } from '../../model/message.js';
+import type { StreamSummary } from '../../model/stream-summary.js';
 import type { Collector } from './collector.js';
 import { Conversations, type ConversationsResult } from './conversations.js';
 import { Expert, type ExpertRow } from './expert.js';

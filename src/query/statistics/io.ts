@@ -1,5 +1,5 @@
 import { LIMITS } from '../../base/limits.js';
-import type { Message } from '../../dissect/message.js';
+import type { Message } from '../../model/message.js';
 import type { Collector } from './collector.js';
 
 interface Counts {

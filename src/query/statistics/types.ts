@@ -1,4 +1,4 @@
-import type { Message } from '../../dissect/message.js';
+import type { Message } from '../../model/message.js';
 import type { Collector } from './collector.js';
 import { Groups } from './groups.js';
 

@@ -1,4 +1,4 @@
-import type { Side } from '../../input/sink.js';
+import type { Side } from '../../model/endpoint.js';
 import type { Segment } from '../../network/segment.js';
 
 /** A connection's addresses and ports, and its links in the table. */

@@ -1,7 +1,9 @@
-import type { FindingKind } from '../../base/findings.js';
-import type { Endpoint, Side } from '../../input/sink.js';
+import type { Endpoint, Side } from '../../model/endpoint.js';
+import { otherSide } from '../../model/endpoint.js';
+import type { FindingKind } from '../../model/finding.js';
+import type { Downstream, Stream, StreamSink } from '../../model/stream.js';
+import type { Stamp } from '../../model/time.js';
 import { ACK, FIN, RST, type Segment, SYN } from '../../network/segment.js';
-import { type Downstream, otherSide, type Stamp, type Stream, type StreamSink } from '../sink.js';
 import { Direction, type Memory } from './direction.js';
 
 /** The part of a segment that reassembly reads. */

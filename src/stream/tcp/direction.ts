@@ -1,8 +1,9 @@
-import { LIMIT_EXCEEDED } from '../../base/findings.js';
 import { LIMITS, MIB } from '../../base/limits.js';
 import { plural } from '../../base/words.js';
-import type { Side } from '../../input/sink.js';
-import type { Stamp, Stream, StreamSink } from '../sink.js';
+import type { Side } from '../../model/endpoint.js';
+import { LIMIT_EXCEEDED } from '../../model/finding.js';
+import type { Stream, StreamSink } from '../../model/stream.js';
+import type { Stamp } from '../../model/time.js';
 import { LATE_BYTES, OVERLAP_DIFFERS } from './findings.js';
 import { HeldPieces } from './held-pieces.js';
 import { History, NO_HISTORY } from './history.js';

@@ -1,4 +1,4 @@
-import type { FindingKind } from '../../base/findings.js';
+import type { FindingKind } from '../../model/finding.js';
 
 export const OVERLAP_DIFFERS: FindingKind = {
   code: 'tcp.overlap_differs',

@@ -1,4 +1,4 @@
-import type { Stamp } from '../sink.js';
+import type { Stamp } from '../../model/time.js';
 
 /** A stretch of a stream that waits for a hole before it. */
 export interface Piece {

@@ -1,7 +1,8 @@
 import { MIB } from '../../base/limits.js';
-import type { Side } from '../../input/sink.js';
+import type { Side } from '../../model/endpoint.js';
+import { otherSide } from '../../model/endpoint.js';
+import type { Stamp } from '../../model/time.js';
 import { RST, SYN } from '../../network/segment.js';
-import { otherSide, type Stamp } from '../sink.js';
 import { type Connection, dataSequence, lengthOf, type Payload } from './connection.js';
 import type { Direction } from './direction.js';
 

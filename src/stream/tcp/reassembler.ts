@@ -1,10 +1,12 @@
-import { LIMIT_EXCEEDED } from '../../base/findings.js';
 import { LIMITS, MIB } from '../../base/limits.js';
 import { plural } from '../../base/words.js';
-import type { Side } from '../../input/sink.js';
+import type { Side } from '../../model/endpoint.js';
+import { otherSide } from '../../model/endpoint.js';
+import { LIMIT_EXCEEDED } from '../../model/finding.js';
+import type { Downstream } from '../../model/stream.js';
+import type { Stamp } from '../../model/time.js';
 import { endpointsOf } from '../../network/index.js';
 import { ACK, RST, type Segment, SYN } from '../../network/segment.js';
-import { type Downstream, otherSide, type Stamp } from '../sink.js';
 import { Connection, lengthOf, type Payload, type Surroundings } from './connection.js';
 import { ConnectionTable, type Entry, RecencyList } from './connection-table.js';
 import { Memory } from './direction.js';

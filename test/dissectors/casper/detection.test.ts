@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { casper } from '../../../dissectors/casper/index.js';
-import { Cursor } from '../../../src/dissect/cursor.js';
-import { decode } from '../../../src/index.js';
+import { decode } from '../../../src/api/index.js';
+import { Cursor } from '../../../src/kit/cursor.js';
 import { fixture } from '../../support/cli.js';
 import { join, pcapFile } from '../../support/packets.js';
 import { alarms, report } from '../../support/report.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { decode } from '../../../src/index.js';
+import { decode } from '../../../src/api/index.js';
 import { codes, render } from '../../support/report.js';
 import { treeFaults } from '../../support/tree.js';
 import { readVectors } from './support.js';

@@ -1,8 +1,8 @@
 // Recordings of casper-node 2.0.3. The expected values are what the client sent, and the node's own verdicts.
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { Analysis } from '../../../src/library/analysis.js';
-import { createRegistry } from '../../../src/library/options.js';
+import { createRegistry } from '../../../src/api/options.js';
+import { Pipeline } from '../../../src/api/pipeline.js';
 import { fixture } from '../../support/cli.js';
 import { readPcap } from '../../support/packets.js';
 import { alarms, report } from '../../support/report.js';
@@ -76,7 +76,7 @@ test('offers the chainspec and the Wasm module for export, but not from an echo'
     finding() {},
     streamEnded() {},
   };
-  const analysis = new Analysis(createRegistry({}), {}, listener, { fields: 'none', info: false, objects: true });
+  const analysis = new Pipeline(createRegistry({}), {}, listener, { fields: 'none', info: false, objects: true });
   for (const packet of readPcap(readFileSync(fixture('casper/node-2.0.3.pcap')))) {
     analysis.packet({ ...packet, start: 0, end: packet.bytes.length });
   }

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
-import { decode } from '../../../src/index.js';
+import { decode } from '../../../src/api/index.js';
 import { fixture } from '../../support/cli.js';
 import { join, pcapFile } from '../../support/packets.js';
 import { report } from '../../support/report.js';

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { blake3 } from '@noble/hashes/blake3.js';
 import { describe, expect, test } from 'vitest';
-import { decode } from '../../../src/index.js';
+import { decode } from '../../../src/api/index.js';
 import { fixture, scratchFolder } from '../../support/cli.js';
 import { appendTurn, counted, frame, getHead, le32, le64, noise, putBlob, turn } from '../../support/cxdb.js';
 import { join } from '../../support/packets.js';

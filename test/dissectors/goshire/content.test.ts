@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { decode, run } from '../../../src/index.js';
+import { decode, run } from '../../../src/api/index.js';
 import { scratchFolder } from '../../support/cli.js';
 import { join, pcapFile } from '../../support/packets.js';
 import { codes } from '../../support/report.js';

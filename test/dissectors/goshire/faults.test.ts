@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { decode } from '../../../src/index.js';
+import { decode } from '../../../src/api/index.js';
 import { join, u16, u32 } from '../../support/packets.js';
 import { alarms, codes } from '../../support/report.js';
 import { treeFaults } from '../../support/tree.js';

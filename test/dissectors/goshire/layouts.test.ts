@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { decode } from '../../../src/index.js';
+import { decode } from '../../../src/api/index.js';
 import { fixture } from '../../support/cli.js';
 import { join } from '../../support/packets.js';
 import { alarms, codes, report } from '../../support/report.js';

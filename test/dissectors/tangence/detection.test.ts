@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { decode, dissect } from '../../../src/index.js';
+import { decode, dissect } from '../../../src/api/index.js';
 import { fixture } from '../../support/cli.js';
 import { join, u8, u32 } from '../../support/packets.js';
 import { Talk } from '../../support/traffic.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { decode } from '../../../src/index.js';
+import { decode } from '../../../src/api/index.js';
 import { join } from '../../support/packets.js';
 import { codes } from '../../support/report.js';
 import { treeFaults } from '../../support/tree.js';

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { decode } from '../../../src/api/index.js';
 import { LIMITS } from '../../../src/base/limits.js';
-import { decode } from '../../../src/index.js';
 import { join, pcapFile, u32 } from '../../support/packets.js';
 import { alarms, codes, render } from '../../support/report.js';
 import { Talk } from '../../support/traffic.js';

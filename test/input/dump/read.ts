@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { createDumpParser, type DumpFormat } from '../../../src/input/dump/index.js';
-import type { Channel, InputSink, Packet, Side, Time } from '../../../src/input/sink.js';
+import type { Channel, InputSink, Packet } from '../../../src/input/sink.js';
+import type { Side } from '../../../src/model/endpoint.js';
+import type { Time } from '../../../src/model/time.js';
 
 export function fixture(name: string) {
   return readFileSync(new URL(`../../../fixtures/hex/${name}`, import.meta.url));

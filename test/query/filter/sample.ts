@@ -1,5 +1,5 @@
-import { Field, type Shape } from '../../../src/dissect/field.js';
-import type { Message } from '../../../src/dissect/message.js';
+import { Field, type Shape } from '../../../src/model/field.js';
+import type { Message } from '../../../src/model/message.js';
 import type { FieldCatalog } from '../../../src/query/filter/index.js';
 
 export const KINDS = { 1: 'HELLO', 5: 'APPEND_TURN', 255: 'ERROR' };

@@ -5,7 +5,7 @@
 // packet; pipelined-ipv6 has such packets, so its filters make at most one test of a message's own fields.
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { dissect } from '../../../src/index.js';
+import { dissect } from '../../../src/api/index.js';
 import { cli, fixture } from '../../support/cli.js';
 
 const answers = (name) => readFileSync(new URL(`tshark/${name}`, import.meta.url), 'utf8');

@@ -1,7 +1,7 @@
 import { quote } from '../../../base/words.js';
 import type { ByteBuffer } from '../byte-buffer.js';
 import { DumpFault, type Line, matchAt, skipSpaces } from '../lines.js';
-import { LONGEST_LABEL } from '../remarks.js';
+import { LONGEST_LABEL } from '../notices.js';
 import { isMostlyHex } from './hex-finder.js';
 import { type Notation, namesIdentifier, refuseElision, skipLead } from './notation.js';
 

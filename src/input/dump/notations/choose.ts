@@ -1,9 +1,9 @@
-import type { Report } from '../../../base/findings.js';
+import type { Report } from '../../../model/finding.js';
 import { ByteBuffer } from '../byte-buffer.js';
 import type { DumpFormat } from '../formats.js';
 import { DumpFault, type Line, type LineReader } from '../lines.js';
+import { isComment, isPrompt } from '../notices.js';
 import type { Output } from '../output/output.js';
-import { isComment, isPrompt } from '../remarks.js';
 import { Base64Notation } from './base64.js';
 import { EscapedNotation } from './escaped.js';
 import { HexNotation } from './hex.js';

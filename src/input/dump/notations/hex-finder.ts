@@ -1,6 +1,6 @@
 import { matchAt, skip } from '../lines.js';
+import { LONGEST_LABEL } from '../notices.js';
 import { directionOf } from '../output/directions.js';
-import { LONGEST_LABEL } from '../remarks.js';
 import { namesIdentifier, skipLead } from './notation.js';
 
 const GROUP = String.raw`(?:(?:0x|\\x|%|\$)?[\da-f]{2,}|0x[\da-f])(?![\da-f])`;

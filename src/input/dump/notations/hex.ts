@@ -1,7 +1,7 @@
 import { quote } from '../../../base/words.js';
 import { ByteBuffer, hexDigit, skipHexDigits } from '../byte-buffer.js';
 import { DumpFault, type Line, matchAt, skip, skipSpaces, wordAt } from '../lines.js';
-import { isComment } from '../remarks.js';
+import { isComment } from '../notices.js';
 import { LITTLE_ENDIAN_HEX, WIRE_HEX } from '../rows/cells.js';
 import { confirmedEnd } from '../rows/text-column.js';
 import { findNamedHex, HexFinder } from './hex-finder.js';

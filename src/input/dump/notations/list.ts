@@ -1,9 +1,9 @@
-import type { Report } from '../../../base/findings.js';
 import { quote } from '../../../base/words.js';
+import type { Report } from '../../../model/finding.js';
 import type { ByteBuffer } from '../byte-buffer.js';
 import { DUMP_ASSUMED } from '../findings.js';
 import { DumpFault, type Line, matchAt, skip, wordAt } from '../lines.js';
-import { isComment, LONGEST_LABEL } from '../remarks.js';
+import { isComment, LONGEST_LABEL } from '../notices.js';
 import { type Notation, namesIdentifier, refuseElision, skipLead } from './notation.js';
 
 export type Radix = 10 | 16;

@@ -1,6 +1,6 @@
 import { DumpFault, type Line, type LineReader, skipSpaces } from '../lines.js';
+import { isComment, isPrompt } from '../notices.js';
 import { type Output, RUN_BYTES } from '../output/output.js';
-import { isComment, isPrompt } from '../remarks.js';
 import { type Notation, refuseElision, skipLead } from './notation.js';
 
 const FIRST_ROW = /^\s*(?:0{7,16}:?\s+(?:[\da-f]{2}\s+){8}|0{4,16}:\s+[\da-f]{2,8}\s)/i;

@@ -1,4 +1,5 @@
-import type { Channel, Endpoint, Side } from '../../sink.js';
+import type { Endpoint, Side } from '../../../model/endpoint.js';
+import type { Channel } from '../../sink.js';
 import { remember } from '../remember.js';
 
 const ENDPOINT = String.raw`(?:(\d{1,3}(?:\.\d{1,3}){3})|\[([\da-f:.]{2,45})\])[:.](\d{1,5})`;

@@ -1,4 +1,5 @@
-import type { Channel, Endpoint, Side } from '../../sink.js';
+import type { Endpoint, Side } from '../../../model/endpoint.js';
+import type { Channel } from '../../sink.js';
 import { DumpFault, type Line } from '../lines.js';
 
 const TITLE = /^(\s*)Follow: \w+,(\w+)\s*$|^(\s*)peers:\s*$/i;

@@ -1,5 +1,5 @@
 import { KIB } from '../../../base/limits.js';
-import type { Side } from '../../sink.js';
+import type { Side } from '../../../model/endpoint.js';
 import type { ByteBuffer } from '../byte-buffer.js';
 import type { Line } from '../lines.js';
 

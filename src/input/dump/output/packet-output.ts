@@ -1,10 +1,11 @@
 import { LIMITS } from '../../../base/limits.js';
 import { byteSize } from '../../../base/words.js';
-import type { InputSink, Time } from '../../sink.js';
+import type { Time } from '../../../model/time.js';
+import type { InputSink } from '../../sink.js';
 import { ByteBuffer } from '../byte-buffer.js';
 import { Clock, timeOf } from '../clock.js';
 import { DumpFault, type Line } from '../lines.js';
-import { LONGEST_LABEL } from '../remarks.js';
+import { LONGEST_LABEL } from '../notices.js';
 import { findIp, frameShape, LINK_TYPES } from './frames.js';
 import type { Output } from './output.js';
 

@@ -1,5 +1,6 @@
 import { plural } from '../../../base/words.js';
-import type { Channel, Side } from '../../sink.js';
+import type { Side } from '../../../model/endpoint.js';
+import type { Channel } from '../../sink.js';
 import { DumpFault, type Line } from '../lines.js';
 
 export const SOCAT_HEADER = /([<>]) (\S+ \S+) +length=(\d+) from=(\d+) to=-?\d+\s*$/i;

@@ -1,8 +1,10 @@
-import type { Channel, InputSink, Side, Time } from '../../sink.js';
+import type { Side } from '../../../model/endpoint.js';
+import type { Time } from '../../../model/time.js';
+import type { Channel, InputSink } from '../../sink.js';
 import { ByteBuffer } from '../byte-buffer.js';
 import { Clock } from '../clock.js';
 import { DumpFault, type Line } from '../lines.js';
-import { isComment, isPrompt, LONGEST_LABEL } from '../remarks.js';
+import { isComment, isPrompt, LONGEST_LABEL } from '../notices.js';
 import { ADDRESS_PAIR, AddressBook } from './addresses.js';
 import { type Direction, directionOf, directionOfComment } from './directions.js';
 import { FollowHeader, peerOf } from './follow.js';

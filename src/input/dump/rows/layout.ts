@@ -1,7 +1,7 @@
 import { ByteBuffer } from '../byte-buffer.js';
 import type { DumpFormat } from '../formats.js';
 import { DumpFault, type Line, skipSpaces } from '../lines.js';
-import { isComment, isPrompt } from '../remarks.js';
+import { isComment, isPrompt } from '../notices.js';
 import { BITS, type CellStyle, CHARACTERS, LITTLE_ENDIAN_HEX, OD_STYLES, WIRE_HEX } from './cells.js';
 import {
   distance,

@@ -1,4 +1,5 @@
-import type { Channel, Endpoint, Side } from '../../sink.js';
+import type { Endpoint, Side } from '../../../model/endpoint.js';
+import type { Channel } from '../../sink.js';
 import type { DumpFault } from '../lines.js';
 import { remember } from '../remember.js';
 import { endpointsOf } from './syntax.js';

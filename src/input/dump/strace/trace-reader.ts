@@ -1,10 +1,11 @@
 import { LIMITS } from '../../../base/limits.js';
 import { byteSize } from '../../../base/words.js';
-import type { InputSink, Time } from '../../sink.js';
+import type { Time } from '../../../model/time.js';
+import type { InputSink } from '../../sink.js';
 import { ByteBuffer } from '../byte-buffer.js';
 import { Clock } from '../clock.js';
 import { DumpFault, type Line, type LineReader } from '../lines.js';
-import { LONGEST_LABEL } from '../remarks.js';
+import { LONGEST_LABEL } from '../notices.js';
 import { remember } from '../remember.js';
 import { WIRE_HEX } from '../rows/cells.js';
 import { type Descriptor, Descriptors } from './descriptors.js';

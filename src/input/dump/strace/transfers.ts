@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { isControl } from '../../../base/text-encoding.js';
-import type { ByteRun, InputSink, Time } from '../../sink.js';
+import type { Time } from '../../../model/time.js';
+import type { ByteRun, InputSink } from '../../sink.js';
 import type { ByteBuffer } from '../byte-buffer.js';
 import { DUMP_SKIPPED } from '../findings.js';
 import { DumpFault, type Line } from '../lines.js';

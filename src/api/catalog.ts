@@ -1,0 +1,67 @@
+import { optionsOf } from '../engine/options.js';
+import type { Registry } from '../engine/registry.js';
+import { INTERRUPTED, UNREADABLE } from '../input/findings.js';
+import { INPUT_FINDINGS } from '../input/index.js';
+import { DISSECT_FINDINGS } from '../kit/findings.js';
+import type { FindingKind } from '../model/finding.js';
+import { NETWORK_FINDINGS } from '../network/index.js';
+import { type FieldCatalog, type ListedField, listFields } from '../query/filter/index.js';
+import { TLS_FINDINGS } from '../stream/carriers/tls/index.js';
+import { TCP_FINDINGS } from '../stream/tcp/index.js';
+import { createRegistry, type ProtocolOptions } from './options.js';
+
+export interface ListedProtocol {
+  readonly name: string;
+  readonly title: string;
+  readonly ports: readonly number[];
+  readonly options: readonly { readonly name: string; readonly values: string; readonly about: string }[];
+}
+
+export interface Catalog {
+  readonly protocols: readonly ListedProtocol[];
+  readonly fields: readonly ListedField[];
+  readonly findings: readonly FindingKind[];
+}
+
+/** What `-G` lists. */
+export function catalog(options: ProtocolOptions = {}): Catalog {
+  const registry = createRegistry(options);
+  const { dissectors } = registry;
+  return {
+    protocols: dissectors.map((dissector) => ({
+      name: dissector.name,
+      title: dissector.title ?? dissector.name,
+      ports: dissector.ports ?? [],
+      options: optionsOf(dissector).map(([name, { about, choices, file }]) => ({
+        name: `${dissector.name}.${name}`,
+        values: choices?.join('|') ?? (file ? 'FILE' : 'VALUE'),
+        about,
+      })),
+    })),
+    fields: listFields(registry),
+    findings: findingKinds(registry),
+  };
+}
+
+/** The names and finding codes that filters may use. Any code goes if a dissector does not list its own. */
+export function fieldCatalog(registry: Registry): FieldCatalog {
+  const listsAll = registry.dissectors.every(({ findings }) => findings !== undefined);
+  return {
+    protocols: registry.protocols,
+    findingCodes: listsAll ? findingKinds(registry).map(({ code }) => code) : undefined,
+    fieldsOf: (protocol) => registry.fieldsOf(protocol),
+  };
+}
+
+function findingKinds({ dissectors }: Registry): FindingKind[] {
+  const kinds = [
+    DISSECT_FINDINGS,
+    INPUT_FINDINGS,
+    [INTERRUPTED, UNREADABLE],
+    NETWORK_FINDINGS,
+    TCP_FINDINGS,
+    TLS_FINDINGS,
+    ...dissectors.map((dissector) => dissector.findings ?? []),
+  ].flat();
+  return [...new Map(kinds.map((kind) => [kind.code, kind])).values()];
+}

@@ -1,0 +1,15 @@
+export { InputError } from '../base/errors.js';
+export { INPUT_FORMATS, type InputFormat } from '../input/index.js';
+export type { Input } from '../input/source.js';
+export { defineDissector } from '../kit/definition.js';
+export type { Dissector } from '../kit/dissector.js';
+export { OUTPUT_FORMATS, type OutputFormat } from '../output/formats/index.js';
+export type { FindingRecord, MessageRecord, PlacedFinding, TreeNode } from '../output/records/record.js';
+export type { GateResult } from '../query/gates.js';
+export type { StatisticsResults } from '../query/statistics/index.js';
+export type { Summary } from '../query/tally.js';
+export { type Catalog, catalog } from './catalog.js';
+export { decode, dissect } from './dissect.js';
+export { compileFilter } from './filter.js';
+export type { DecodeOptions, ProtocolOptions, ReadOptions } from './options.js';
+export { type Outcome, type RunOptions, run } from './run.js';

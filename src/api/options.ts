@@ -1,0 +1,41 @@
+import { BUILT_IN } from '../../dissectors/index.js';
+import { Registry } from '../engine/registry.js';
+import type { InputFormat } from '../input/index.js';
+import type { Dissector } from '../kit/dissector.js';
+
+/** Which protocols there are, and how they are set. */
+export interface ProtocolOptions {
+  /** Your own, beside the built-in ones. */
+  readonly dissectors?: readonly Dissector[];
+  /** What `-o` sets, such as `{ 'cxdb.tags': 'numbers' }`. */
+  readonly options?: Readonly<Record<string, string>>;
+}
+
+export interface DecodeOptions extends ProtocolOptions {
+  /** Decode everything as this protocol. */
+  readonly protocol?: string;
+  /** Who sent the bytes of a dump that does not say. */
+  readonly from?: 'client' | 'server';
+  /** A display filter. */
+  readonly filter?: string;
+  /** False leaves `tree` out. */
+  readonly tree?: boolean;
+  /** In bytes; 256 MiB by default. */
+  readonly maxMessageSize?: number;
+}
+
+export interface ReadOptions extends DecodeOptions {
+  /** Decode the streams on a port as a protocol, such as `{ 4000: 'cxdb' }`. */
+  readonly ports?: Readonly<Record<number, string>>;
+  readonly inputFormat?: InputFormat;
+  /** Paths of TLS key logs. */
+  readonly keyLogs?: readonly string[];
+  /** Stop after so many packets. */
+  readonly maxPackets?: number;
+  /** Ends the reading early. What was read is finished properly. */
+  readonly signal?: AbortSignal;
+}
+
+export function createRegistry(options: ReadOptions): Registry {
+  return new Registry(BUILT_IN, options);
+}

@@ -1,0 +1,59 @@
+import { type Input, sourceOf } from '../input/source.js';
+import type { Severity } from '../model/finding.js';
+import type { Write } from '../output/files/writer.js';
+import type { OutputFormat } from '../output/formats/index.js';
+import type { Presentation } from '../output/renderer.js';
+import type { GateResult } from '../query/gates.js';
+import type { StatisticsResults } from '../query/statistics/index.js';
+import type { Summary } from '../query/tally.js';
+import { Driver } from './driver.js';
+import type { ReadOptions } from './options.js';
+
+/** All that the command line can ask for. */
+export interface RunOptions extends ReadOptions, Presentation {
+  /** Takes the main output. Without it there is none. */
+  readonly write?: Write;
+  /** `table` by default. */
+  readonly format?: OutputFormat;
+  readonly reports?: readonly { readonly format: OutputFormat; readonly path: string }[];
+  /** What `SSLKEYLOGFILE` names. It may be set for another program, so a file of no use is only remarked on. */
+  readonly defaultKeyLog?: string;
+  /** The `-z` values, such as `conv` and `io,0.5`. */
+  readonly statistics?: readonly string[];
+  readonly failOn?: Severity;
+  readonly failIf?: readonly string[];
+  readonly require?: readonly string[];
+  /** A folder for every stream's bytes. */
+  readonly exportStreams?: string;
+  /** A folder for the blobs that the matching messages carry. */
+  readonly exportObjects?: string;
+  /** A path or a function, for a pcapng file of the streams that have a matching message. */
+  readonly writePackets?: string | Write;
+  /** Paths or descriptors of files that no output may replace. Inputs, key logs and options' files are safe anyway. */
+  readonly filesInUse?: readonly (string | number)[];
+  /** Takes the lines for a person that the main output has no place for. */
+  readonly onRemark?: (line: string) => void;
+  /** The width of the terminal that shows the remarks. */
+  readonly remarkWidth?: number;
+  /** Called often while files are read. */
+  readonly onProgress?: (bytesRead: number, bytesInAll: number) => void;
+}
+
+export interface Outcome {
+  readonly summary: Summary;
+  readonly gates: readonly GateResult[];
+  readonly statistics: StatisticsResults;
+  /** Why inputs, or parts of them, could not be read. What could be read is in the outputs. */
+  readonly errors: readonly string[];
+}
+
+/** Reads the inputs as one capture, writes the outputs and judges the gates. Throws InputError if it can do none of it. */
+export async function run(inputs: readonly Input[], options: RunOptions = {}): Promise<Outcome> {
+  const job = new Driver(inputs.map(sourceOf), options);
+  try {
+    await job.prepare();
+    return await job.run();
+  } finally {
+    job.close();
+  }
+}

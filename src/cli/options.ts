@@ -1,0 +1,55 @@
+import { InputError, type RunOptions } from '../api/index.js';
+import type { Flags } from './flags.js';
+
+const KEY_LOG_OPTIONS = ['tls.keylog_file', 'ssl.keylog_file'];
+const STANDARD_OUTPUT = 1;
+const STANDARD_ERROR = 2;
+
+/** What the flags ask of the library. */
+export function optionsFrom(flags: Flags): RunOptions {
+  const settings = flags.option ?? [];
+  const format = flags.json ? 'json' : (flags.format ?? (flags.field && !hasFieldsReport(flags) ? 'fields' : 'table'));
+  if ((flags.field || flags.fieldOption) && format !== 'fields' && !hasFieldsReport(flags)) {
+    throw new InputError('-e and -E choose the columns of -T fields, and no output has that format');
+  }
+  const asksToPrint = format !== 'table' || Boolean(flags.print ?? flags.format ?? flags.verbose ?? flags.hex);
+  if (flags.writePackets === '-' && asksToPrint)
+    throw new InputError('-w - takes standard output, so nothing else can be printed; use --report FORMAT=FILE');
+  const keyLogs = [
+    ...(flags.keylog ?? []),
+    ...settings.flatMap(([name, path]) => (KEY_LOG_OPTIONS.includes(name) ? path : [])),
+  ];
+  return {
+    inputFormat: flags.inputFormat,
+    from: flags.from,
+    maxPackets: flags.count,
+    keyLogs,
+    defaultKeyLog: keyLogs.length === 0 ? process.env.SSLKEYLOGFILE : undefined,
+    ports: Object.assign({}, ...(flags.decodeAs ?? [])),
+    protocol: flags.protocol,
+    options: Object.fromEntries(settings.filter(([name]) => !KEY_LOG_OPTIONS.includes(name))),
+    maxMessageSize: flags.maxMessageSize,
+    filter: flags.filter,
+    verbose: flags.verbose,
+    showBytes: flags.hex,
+    // As in tshark, -w takes the place of the list.
+    quiet: flags.quiet ?? (flags.writePackets !== undefined && !asksToPrint),
+    format,
+    tree: flags.tree,
+    columns: flags.field,
+    columnSettings: flags.fieldOption,
+    reports: flags.report,
+    statistics: flags.statistics,
+    writePackets: flags.writePackets,
+    exportStreams: flags.exportStreams,
+    exportObjects: flags.exportObjects,
+    filesInUse: [...(flags.dissector ?? []), STANDARD_OUTPUT, STANDARD_ERROR],
+    failOn: flags.failOn,
+    failIf: flags.failIf,
+    require: flags.require,
+  };
+}
+
+function hasFieldsReport({ report }: Flags): boolean {
+  return report?.some(({ format }) => format === 'fields') === true;
+}

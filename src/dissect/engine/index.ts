@@ -1,2 +1,0 @@
-export { Context, type Needs } from './context.js';
-export { Conversation } from './conversation.js';

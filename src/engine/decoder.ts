@@ -1,0 +1,114 @@
+import { reasonOf } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
+import { clip, plural } from '../base/words.js';
+import { CheckedReader } from '../kit/checked-reader.js';
+import type { Dissector } from '../kit/dissector.js';
+import { Fault } from '../kit/fault.js';
+import { DISSECTOR_FAILED, TRAILING_BYTES, TRUNCATED } from '../kit/findings.js';
+import { Reader } from '../kit/reader.js';
+import { TreeBuilder } from '../kit/tree-builder.js';
+import type { Field } from '../model/field.js';
+import type { MessageFinding } from '../model/finding.js';
+import { LIMIT_EXCEEDED } from '../model/finding.js';
+import type { OfferedObject } from '../model/message.js';
+import type { Needs } from './context.js';
+import { type MessageDraft, POSTPONE } from './draft.js';
+
+const NO_OBJECTS: readonly OfferedObject[] = [];
+
+/** Runs a dissector on one message, and turns whatever stops it into findings. The results last until the next. */
+export class Decoder {
+  private text = '';
+  private draft: MessageDraft | null = null;
+  /** The field in which the bytes ran out, if the message is incomplete. */
+  cutIn: string | null = null;
+  private readonly dissector: Dissector;
+  readonly needs: Needs;
+  private readonly tree: TreeBuilder;
+  private readonly reader: Reader;
+
+  constructor(dissector: Dissector, needs: Needs, checked: boolean) {
+    this.dissector = dissector;
+    this.needs = needs;
+    this.tree = new TreeBuilder(needs.fields);
+    this.reader = new (checked ? CheckedReader : Reader)(dissector.byteOrder, this.tree);
+  }
+
+  /** Made now, unless an output asked for it beforehand. */
+  get info(): string {
+    if (this.draft) this.describe(this.draft);
+    return this.text;
+  }
+
+  get fields(): Field[] {
+    return this.tree.roots;
+  }
+
+  get recordsAll(): boolean {
+    return this.tree.wantsAll;
+  }
+
+  get findings(): MessageFinding[] {
+    return this.reader.findings;
+  }
+
+  get objects(): readonly OfferedObject[] {
+    return this.reader.objects ?? NO_OBJECTS;
+  }
+
+  /** Of the `declared` bytes, `present` lie at `start`. Returns false if the draft postponed the message. */
+  decode(buffer: Buffer, start: number, present: number, declared: number, draft: MessageDraft): boolean {
+    const { reader, tree } = this;
+    reader.raw.reset(buffer, start, start + present, start + declared);
+    reader.findings = [];
+    reader.objects = this.needs.objects ? [] : null;
+    tree.reset();
+    draft.reset();
+    this.cutIn = null;
+    let rest = 'undecoded';
+    try {
+      this.dissector.decode(reader, draft);
+      if (reader.remaining > 0 && present === declared) {
+        rest = 'trailing_bytes';
+        reader.report(TRAILING_BYTES, `${plural(reader.remaining, 'byte')} after the last field`, rest);
+      }
+    } catch (thrown) {
+      if (thrown !== POSTPONE) this.stop(thrown);
+      reader.unwind(0);
+      if (thrown === POSTPONE) return false;
+    }
+    reader.unwind(0);
+    if (tree.overflowed) {
+      reader.report(LIMIT_EXCEEDED, `fields past the limit of ${LIMITS.fieldsPerMessage} are checked but not shown`);
+    }
+    tree.cover(buffer, start, present, reader.position, rest);
+    this.draft = draft;
+    // Ahead of time, a failure can still become a finding of the message.
+    if (this.needs.info) this.describe(draft);
+    return true;
+  }
+
+  private stop(thrown: unknown): void {
+    if (!(thrown instanceof Fault)) this.fail(thrown);
+    else if (thrown.kind === TRUNCATED) this.cutIn = thrown.field;
+    else this.reader.report(thrown.kind, thrown.text, thrown.field ?? undefined);
+  }
+
+  private describe({ info }: MessageDraft): void {
+    this.draft = null;
+    try {
+      this.text = String(typeof info === 'function' ? info() : info);
+    } catch (error) {
+      this.text = '';
+      this.fail(error);
+    }
+  }
+
+  private fail(error: unknown): void {
+    this.reader.report(DISSECTOR_FAILED, describeFailure(this.dissector, error));
+  }
+}
+
+export function describeFailure(dissector: Dissector, error: unknown): string {
+  return `the ${dissector.name} dissector failed: ${clip(reasonOf(error), 200)}`;
+}

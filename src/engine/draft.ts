@@ -1,0 +1,71 @@
+import type { Draft, PairKey } from '../kit/dissector.js';
+import type { Peer } from '../model/endpoint.js';
+import type { Role } from '../model/message.js';
+import type { OpenRequest } from './pair/open-requests.js';
+
+export const UNKNOWN = 'UNKNOWN';
+
+/** Thrown through a dissector to put a response off until its request has had the chance to arrive. */
+export const POSTPONE: unique symbol = Symbol('postpone');
+
+export interface RequestFinder {
+  findRequest(key: PairKey | undefined): OpenRequest | null;
+}
+
+/** Collects what a dissector says of a message. One object serves all messages of a side. */
+export class MessageDraft implements Draft<unknown, unknown, unknown> {
+  from: Peer;
+  readonly state: unknown;
+  readonly options: unknown;
+  atStart = false;
+  type: string = UNKNOWN;
+  info: string | (() => string) = '';
+  losses = 0;
+  pipelined = false;
+  role: Role | null = null;
+  key: PairKey | undefined;
+  memo: unknown;
+  optional = false;
+  more = false;
+  answers: OpenRequest | null = null;
+  opens = false;
+  private readonly finder: RequestFinder;
+
+  constructor(from: Peer, state: unknown, options: unknown, finder: RequestFinder) {
+    this.from = from;
+    this.state = state;
+    this.options = options;
+    this.finder = finder;
+  }
+
+  reset(): void {
+    this.type = UNKNOWN;
+    this.info = '';
+    this.role = this.answers = null;
+    this.key = this.memo = undefined;
+    this.more = this.opens = false;
+  }
+
+  request(key?: PairKey, memo?: unknown, optional = false): void {
+    this.role = 'request';
+    this.key = key;
+    this.memo = memo;
+    this.optional = optional;
+  }
+
+  response(key?: PairKey, more = false): unknown {
+    this.role = 'response';
+    this.key = key;
+    this.more = more;
+    this.answers = this.finder.findRequest(key);
+    return this.answers?.memo;
+  }
+
+  oneway(): void {
+    this.role = 'oneway';
+  }
+
+  opensConnection(): void {
+    this.opens = true;
+  }
+}

@@ -1,0 +1,41 @@
+import { readFileSync } from 'node:fs';
+import { InputError, reasonOf } from '../base/errors.js';
+import { didYouMean } from '../base/suggest.js';
+import { decodeText } from '../base/text-encoding.js';
+import type { Dissector, Option } from '../kit/dissector.js';
+
+export function optionsOf(dissector: Dissector): [name: string, option: Option<unknown>][] {
+  return Object.entries((dissector.options ?? {}) as Record<string, Option<unknown>>);
+}
+
+/** Each dissector's options, from their defaults and from `given`, whose keys are `protocol.option`. */
+export function resolveOptions(
+  dissectors: readonly Dissector[],
+  given: Readonly<Record<string, string>>,
+): Map<Dissector, Record<string, unknown>> {
+  const known = dissectors.flatMap((dissector) => optionsOf(dissector).map(([name]) => `${dissector.name}.${name}`));
+  const unknown = Object.keys(given).find((name) => !known.includes(name));
+  if (unknown !== undefined) {
+    throw new InputError(`unknown option "${unknown}"${didYouMean(unknown, known)}\nKnown: ${known.join(', ')}`);
+  }
+  const resolve = (dissector: Dissector): Record<string, unknown> =>
+    Object.fromEntries(
+      optionsOf(dissector).map(([name, option]) => {
+        const fullName = `${dissector.name}.${name}`;
+        return [name, Object.hasOwn(given, fullName) ? parse(fullName, option, given[fullName]) : option.default];
+      }),
+    );
+  return new Map(dissectors.map((dissector) => [dissector, resolve(dissector)]));
+}
+
+function parse(name: string, option: Option<unknown>, value: string): unknown {
+  if (option.choices && !option.choices.includes(value)) {
+    throw new InputError(`option ${name} is one of ${option.choices.join(', ')}, not "${value}"`);
+  }
+  try {
+    const text = option.file ? decodeText(readFileSync(value)) : value;
+    return option.parse ? option.parse(text) : text;
+  } catch (error) {
+    throw new InputError(`option ${name}: ${option.file ? `${value}: ` : ''}${reasonOf(error)}`);
+  }
+}

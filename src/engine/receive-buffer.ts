@@ -1,0 +1,142 @@
+import { copyBytes } from '../base/bytes.js';
+import { KIB } from '../base/limits.js';
+import type { Stamp } from '../model/time.js';
+import type { Context } from './context.js';
+
+/** Where one delivery of bytes ends in the stream, and when it came. */
+export interface Mark {
+  end: number;
+  stamp: Stamp;
+  /** Orders the deliveries of both sides. */
+  readonly turn: number;
+}
+
+const EMPTY: Buffer = Buffer.alloc(0);
+const MOST_MARKS = 65_536;
+const LARGEST_SPARE = 256 * KIB;
+/** By size. Most streams need a buffer only for a moment, so a few serve them all. */
+const spares = new Map<number, Buffer>();
+let turns = 0;
+
+/** The bytes of one side that have arrived and are not yet consumed: `buffer[start..end)`. */
+export class ReceiveBuffer {
+  buffer: Buffer = EMPTY;
+  start = 0;
+  end = 0;
+  /** The stream offset of `start`. */
+  offset = 0;
+  /** Bytes of the stream are missing somewhere before `start`. */
+  followsGap = false;
+  /** Whether a segment, or a line of a dump, began at `start`. */
+  atDeliveryStart = true;
+  private marks: Mark[] = [];
+  private firstMark = 0;
+  private borrowed = false;
+  private readonly context: Context;
+
+  constructor(context: Context) {
+    this.context = context;
+  }
+
+  get length(): number {
+    return this.end - this.start;
+  }
+
+  get deliveries(): readonly Mark[] {
+    return this.marks.slice(this.firstMark);
+  }
+
+  /**
+   * An empty inbox only borrows the bytes: call `keep` before they go. `expected` is the length that the inbox will
+   * have to reach, if that is known; such bytes need no mark of their own.
+   */
+  append(bytes: Buffer, start: number, end: number, stamp: Stamp, expected = 0): void {
+    const { length, marks } = this;
+    if (length === 0) {
+      this.buffer = bytes;
+      this.start = start;
+      this.end = end;
+      this.borrowed = true;
+    } else {
+      if (this.end + end - start > this.buffer.length) this.move(length + end - start, expected);
+      copyBytes(bytes, start, end, this.buffer, this.end);
+      this.end += end - start;
+    }
+    const last = length > 0 ? marks[marks.length - 1] : undefined;
+    if (last && (length < expected || marks.length - this.firstMark >= MOST_MARKS)) {
+      last.end = this.offset + this.length;
+      last.stamp = stamp;
+    } else marks.push({ end: this.offset + this.length, stamp, turn: turns++ });
+  }
+
+  keep(): void {
+    if (this.borrowed) this.move(this.length, 0);
+  }
+
+  consume(count: number): void {
+    if (count === 0) return;
+    this.start += count;
+    this.offset += count;
+    if (this.start === this.end) {
+      this.release();
+      this.buffer = EMPTY;
+      this.marks.length = this.firstMark = this.start = this.end = 0;
+      this.atDeliveryStart = true;
+      return;
+    }
+    this.atDeliveryStart = false;
+    while (this.marks[this.firstMark].end <= this.offset) {
+      this.atDeliveryStart = this.marks[this.firstMark++].end === this.offset;
+    }
+    if (this.firstMark > 32 && this.firstMark * 2 > this.marks.length) {
+      this.marks = this.marks.slice(this.firstMark);
+      this.firstMark = 0;
+    }
+  }
+
+  /** The delivery that brought the last of the first `count` bytes. */
+  markAt(count: number): Mark {
+    const { marks } = this;
+    let low = this.firstMark;
+    for (let high = marks.length - 1; low < high; ) {
+      const middle = (low + high) >>> 1;
+      if (marks[middle].end >= this.offset + count) high = middle;
+      else low = middle + 1;
+    }
+    return marks[low];
+  }
+
+  /** Where the delivery that brought the byte at this position ends. */
+  deliveryEnd(position: number): number {
+    return this.markAt(position + 1).end - this.offset;
+  }
+
+  /** Whether a delivery begins or ends after the first `count` bytes. */
+  isDeliveryEdge(count: number): boolean {
+    return count === 0 ? this.atDeliveryStart : this.markAt(count).end === this.offset + count;
+  }
+
+  /** Room doubles with the bytes that have come, never with a declared length, which only caps it. */
+  private move(needed: number, expected: number): void {
+    const doubled = Math.max(256, 2 ** Math.ceil(Math.log2(needed * 1.25)));
+    const size = doubled > LARGEST_SPARE && expected >= needed ? Math.min(doubled, expected + 128 * KIB) : doubled;
+    const buffer = spares.get(size) ?? Buffer.allocUnsafeSlow(size);
+    spares.delete(size);
+    copyBytes(this.buffer, this.start, this.end, buffer, 0);
+    this.release();
+    this.context.bufferedBytes += size;
+    this.buffer = buffer;
+    this.end -= this.start;
+    this.start = 0;
+  }
+
+  private release(): void {
+    const { buffer } = this;
+    if (!this.borrowed) {
+      this.context.bufferedBytes -= buffer.length;
+      if (buffer.length <= LARGEST_SPARE && (buffer.length & (buffer.length - 1)) === 0)
+        spares.set(buffer.length, buffer);
+    }
+    this.borrowed = false;
+  }
+}

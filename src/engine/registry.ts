@@ -1,0 +1,102 @@
+import { InputError, reasonOf } from '../base/errors.js';
+import { didYouMean } from '../base/suggest.js';
+import { checkFieldTypes, defineDissector } from '../kit/definition.js';
+import type { Dissector, FieldTypes } from '../kit/dissector.js';
+import { FILLERS } from '../kit/tree-builder.js';
+import type { Side } from '../model/endpoint.js';
+import { otherSide } from '../model/endpoint.js';
+import { likelyClient, type Stream } from '../model/stream.js';
+import type { Reading } from './detect/search.js';
+import { resolveOptions } from './options.js';
+import { Protocol } from './protocol.js';
+
+export interface RegistrySettings {
+  /** The user's own. */
+  readonly dissectors?: readonly Dissector[];
+  /** Decode every stream as this protocol. */
+  readonly protocol?: string;
+  /** Decode the streams on a port as a protocol. */
+  readonly ports?: Readonly<Record<number, string>>;
+  /** By `protocol.option`. */
+  readonly options?: Readonly<Record<string, string>>;
+}
+
+/** The dissectors of a run, and which of them a stream may belong to. */
+export class Registry {
+  readonly protocols: readonly string[];
+  private readonly all: readonly Protocol[];
+  private readonly everywhere: Protocol | undefined;
+  private readonly byPort = new Map<number, Protocol>();
+
+  constructor(builtIn: readonly Dissector[], settings: RegistrySettings = {}) {
+    const own = (settings.dissectors ?? []).map(defineDissector);
+    const dissectors = [...builtIn, ...own];
+    const options = resolveOptions(dissectors, settings.options ?? {});
+    this.all = dissectors.map((dissector) => new Protocol(dissector, options.get(dissector), own.includes(dissector)));
+    this.protocols = dissectors.map((dissector) => dissector.name);
+    const twice = this.protocols.find((name, index) => this.protocols.indexOf(name) < index);
+    if (twice) throw new InputError(`two dissectors are named "${twice}"; give yours another name`);
+    for (const { name } of own) this.checkFields(name);
+    this.everywhere = settings.protocol === undefined ? undefined : this.named(settings.protocol);
+    for (const [port, name] of Object.entries(settings.ports ?? {})) this.byPort.set(Number(port), this.named(name));
+  }
+
+  get dissectors(): Dissector[] {
+    return this.all.map((protocol) => protocol.dissector);
+  }
+
+  /** Null if the protocol accepts any name. */
+  fieldsOf(name: string): FieldTypes | null {
+    const { dissector, options } = this.named(name);
+    return dissector.fields ? { ...FILLERS, ...dissector.fields(options) } : null;
+  }
+
+  forcedOn({ endpoints }: Stream): Protocol | undefined {
+    const onPort = endpoints && (this.byPort.get(endpoints[1].port) ?? this.byPort.get(endpoints[0].port));
+    return onPort ?? this.everywhere;
+  }
+
+  /** Whether the user has reason to expect this stream decoded. */
+  expects(stream: Stream): boolean {
+    return this.readingsOf(stream).some((reading) => reading.hinted);
+  }
+
+  /** The likeliest first. */
+  readingsOf(stream: Stream): Reading[] {
+    const likely = likelyClient(stream);
+    const clients: Side[] = stream.client === null ? [likely, otherSide(likely)] : [stream.client];
+    const serverPort = (client: Side): number => stream.endpoints?.[otherSide(client)].port ?? -1;
+    const usesPort = ({ dissector }: Protocol, client: Side): boolean =>
+      dissector.ports?.includes(serverPort(client)) === true;
+    const forced = this.forcedOn(stream);
+    if (forced) {
+      const told = clients.filter((client) => this.byPort.has(serverPort(client)) || usesPort(forced, client));
+      return (told.length === 1 ? told : clients).map((client) => ({ protocol: forced, client, hinted: true }));
+    }
+    const readings: Reading[] = [];
+    for (const protocol of this.all) {
+      for (const client of clients) {
+        const hinted = usesPort(protocol, client);
+        readings[hinted ? 'unshift' : 'push']({ protocol, client, hinted });
+      }
+    }
+    return readings;
+  }
+
+  private checkFields(name: string): void {
+    const { dissector, options } = this.named(name);
+    try {
+      if (dissector.fields) checkFieldTypes(dissector.fields(options));
+    } catch (error) {
+      throw new InputError(`in the dissector "${name}", fields failed: ${reasonOf(error)}`);
+    }
+  }
+
+  private named(name: string): Protocol {
+    const protocol = this.all.find((each) => each.name === name.toLowerCase());
+    if (protocol) return protocol;
+    throw new InputError(
+      `unknown protocol "${name}"${didYouMean(name, this.protocols)}\nKnown: ${this.protocols.join(', ')}`,
+    );
+  }
+}

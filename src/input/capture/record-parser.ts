@@ -1,0 +1,132 @@
+import { basename } from 'node:path';
+import { viewOf } from '../../base/bytes.js';
+import { InputError } from '../../base/errors.js';
+import { LIMITS, MIB } from '../../base/limits.js';
+import type { Time } from '../../model/time.js';
+import { CAPTURE_TRUNCATED } from '../findings.js';
+import type { InputParser, InputSink, Packet } from '../sink.js';
+
+/** Cuts a file of length-prefixed records out of chunks. Only a record that spans chunks is copied. */
+export abstract class RecordParser implements InputParser {
+  /** How many bytes `measure` needs. No record is shorter. */
+  protected abstract readonly prefixLength: number;
+  protected abstract readonly format: string;
+  protected readonly sink: InputSink;
+  protected littleEndian = true;
+  /** Where the current record starts in the file. */
+  protected offset = 0;
+  /** What holds the current record: the caller's chunk, or `carry`. */
+  protected bytes: Buffer = Buffer.alloc(0);
+  protected view: DataView = viewOf(this.bytes);
+  private readonly name: string;
+  private carry: Buffer = Buffer.alloc(0);
+  private carried = 0;
+  private packets = 0;
+  private readonly packet: Packet = { linkType: 0, bytes: this.carry, start: 0, end: 0, wireLength: 0, time: null };
+
+  constructor(name: string, sink: InputSink) {
+    this.name = name;
+    this.sink = sink;
+  }
+
+  /** The whole length of the record that starts at `at`. May be asked more than once. */
+  protected abstract measure(at: number): number;
+
+  protected abstract read(at: number, length: number): void;
+
+  get insideRecord(): boolean {
+    return this.carried > 0;
+  }
+
+  write(chunk: Buffer): void {
+    let at = this.insideRecord ? this.completeCarried(chunk) : 0;
+    this.select(chunk);
+    while (chunk.length - at >= this.prefixLength) {
+      const length = this.measure(at);
+      if (length > chunk.length - at) break;
+      this.read(at, length);
+      this.offset += length;
+      at += length;
+    }
+    this.keep(chunk, at, chunk.length - at);
+  }
+
+  end(): void {
+    if (!this.insideRecord) return;
+    const place = this.offset === 0 ? 'its header' : `the record at byte ${this.offset}`;
+    const saved = this.packets === 1 ? '1 whole packet comes' : `${this.packets} whole packets come`;
+    this.sink.report(CAPTURE_TRUNCATED, `${basename(this.name)} ends inside ${place}; ${saved} before the cut`);
+  }
+
+  protected u16(at: number): number {
+    return this.view.getUint16(at, this.littleEndian);
+  }
+
+  protected u32(at: number): number {
+    return this.view.getUint32(at, this.littleEndian);
+  }
+
+  /** Hands on a packet, less the frame check sequence that the file says it ends in. */
+  protected deliver(link: Link, start: number, captured: number, wireLength: number, time: Time | null): void {
+    const packet = this.packet;
+    packet.linkType = link.linkType;
+    packet.bytes = this.bytes;
+    packet.start = start;
+    packet.wireLength = Math.max(Math.max(wireLength, captured) - link.fcsLength, 0);
+    packet.end = start + Math.min(captured, packet.wireLength);
+    packet.time = time;
+    this.packets++;
+    this.sink.packet(packet);
+  }
+
+  protected withinLimit(length: number): number {
+    if (length <= LIMITS.packetRecordBytes) return length;
+    throw this.broken(`a record claims ${length} bytes, over the limit of ${LIMITS.packetRecordBytes / MIB} MiB`);
+  }
+
+  protected broken(fault: string): InputError {
+    const remedy =
+      this.offset === 0
+        ? 'If it is another kind of input, name that with --input-format.'
+        : 'Nothing after that can be read; pcapfix may recover the rest.';
+    return new InputError(`${this.name}: broken ${this.format} at byte ${this.offset}: ${fault}.\n${remedy}`);
+  }
+
+  private select(bytes: Buffer): void {
+    this.bytes = bytes;
+    this.view = viewOf(bytes);
+  }
+
+  /** Adds to the record left over from earlier chunks, reads it if it is now whole, and returns the bytes used. */
+  private completeCarried(chunk: Buffer): number {
+    let used = this.keep(chunk, 0, this.prefixLength - this.carried);
+    if (this.carried < this.prefixLength) return used;
+    this.select(this.carry);
+    const length = this.measure(0);
+    used += this.keep(chunk, used, length - this.carried);
+    if (this.carried < length) return used;
+    this.carried = 0;
+    this.select(this.carry);
+    this.read(0, length);
+    this.offset += length;
+    return used;
+  }
+
+  private keep(chunk: Buffer, at: number, wanted: number): number {
+    const count = Math.min(wanted, chunk.length - at);
+    if (count <= 0) return 0;
+    if (this.carried + count > this.carry.length) {
+      const larger = Buffer.allocUnsafe(2 * (this.carried + count));
+      this.carry.copy(larger, 0, 0, this.carried);
+      this.carry = larger;
+    }
+    this.carried += chunk.copy(this.carry, this.carried, at, at + count);
+    return count;
+  }
+}
+
+export interface Link {
+  readonly linkType: number;
+  /** Bytes of frame check sequence at the end of each packet. */
+  readonly fcsLength: number;
+}

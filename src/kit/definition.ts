@@ -1,0 +1,78 @@
+import { InputError } from '../base/errors.js';
+import { didYouMean } from '../base/suggest.js';
+import { isFindingKind } from '../model/finding.js';
+import type { Dissector, Option } from './dissector.js';
+
+/** The first parts of the names that all protocols share. */
+const RESERVED_NAMES = ['capture', 'dump', 'finding', 'frame', 'ip', 'ipv6', 'msg', 'ssl', 'tcp', 'tls'];
+const FIELD_TYPES = ['integer', 'float', 'boolean', 'text', 'bytes', 'group', 'data', 'any'];
+
+interface Rule {
+  readonly must: string;
+  holds(value: unknown): boolean;
+}
+
+const isObject = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null;
+const isPort = (port: unknown): boolean => Number.isInteger(port) && Number(port) > 0 && Number(port) < 65_536;
+const isOption = (option: unknown): option is Option<unknown> => isObject(option) && typeof option.about === 'string';
+const optional = ({ must, holds }: Rule): Rule => ({ must, holds: (value) => value === undefined || holds(value) });
+const FUNCTION: Rule = {
+  must: 'a function that is neither async nor a generator',
+  holds: (value) => Object.prototype.toString.call(value) === '[object Function]',
+};
+
+const RULES: { readonly [Name in keyof Required<Dissector>]: Rule } = {
+  name: {
+    must: `lower-case letters, digits and _, begin with a letter, and be none of ${RESERVED_NAMES.join(', ')}`,
+    holds: (name) => typeof name === 'string' && /^[a-z][a-z\d_]*$/.test(name) && !RESERVED_NAMES.includes(name),
+  },
+  title: optional({ must: 'a string', holds: (title) => typeof title === 'string' }),
+  ports: optional({ must: 'an array of port numbers', holds: (ports) => Array.isArray(ports) && ports.every(isPort) }),
+  byteOrder: { must: "'little' or 'big'", holds: (order) => order === 'little' || order === 'big' },
+  pairing: optional({ must: "'key' or 'order'", holds: (pairing) => pairing === 'key' || pairing === 'order' }),
+  options: optional({
+    must: 'an object of { about, default }',
+    holds: (options) => isObject(options) && Object.values(options).every(isOption),
+  }),
+  findings: optional({
+    must: 'an array of { code, severity, about }',
+    holds: (kinds) => Array.isArray(kinds) && kinds.every((kind) => isFindingKind(kind) && 'about' in kind),
+  }),
+  fields: optional(FUNCTION),
+  createState: optional(FUNCTION),
+  probe: FUNCTION,
+  frame: FUNCTION,
+  decode: FUNCTION,
+};
+
+/** Checks a dissector and returns it, with the types of its state, memo and options inferred. Throws InputError. */
+export function defineDissector<State = undefined, Memo = unknown, Options = unknown>(
+  dissector: Dissector<State, Memo, Options>,
+): Dissector<State, Memo, Options> {
+  if (!isObject(dissector)) throw new InputError('a dissector is an object with name, byteOrder, probe, frame, decode');
+  const owner = typeof dissector.name === 'string' ? `the dissector "${dissector.name}"` : 'the dissector';
+  for (const key of Object.keys(dissector)) {
+    // Any other member may be a helper of its own.
+    const suggestion = Object.hasOwn(RULES, key) ? '' : didYouMean(key, missingFrom(dissector));
+    if (suggestion) throw new InputError(`${owner} has a member "${key}"${suggestion}`);
+  }
+  for (const [key, { must, holds }] of Object.entries(RULES)) {
+    if (!holds(dissector[key])) throw new InputError(`in ${owner}, ${key} must be ${must}`);
+  }
+  const stray = dissector.findings?.find(({ code }) => !code.startsWith(`${dissector.name}.`));
+  if (stray) throw new InputError(`in ${owner}, the finding "${stray.code}" must begin with "${dissector.name}."`);
+  return dissector;
+}
+
+function missingFrom(dissector: object): string[] {
+  return Object.keys(RULES).filter((key) => !(key in dissector));
+}
+
+/** Throws an Error if what a dissector's `fields` gave is no table of types. */
+export function checkFieldTypes(types: unknown): void {
+  if (!isObject(types)) throw new Error('it must return an object of types by name');
+  for (const [name, type] of Object.entries(types)) {
+    if (!isObject(type) && !FIELD_TYPES.includes(type as string))
+      throw new Error(`the type of ${name} must be a table of names or one of ${FIELD_TYPES.join(', ')}`);
+  }
+}

@@ -1,0 +1,93 @@
+import type { Peer } from '../model/endpoint.js';
+import type { EnumTable } from '../model/field.js';
+import type { FindingKind } from '../model/finding.js';
+import type { ByteOrder, Cursor } from './cursor.js';
+import type { Reader } from './reader.js';
+
+/** `yes`: chance bytes would hardly look like this. `maybe`: they fit, but only more messages can confirm it. */
+export type Plausibility = 'no' | 'maybe' | 'yes';
+
+export type PairKey = string | number | bigint;
+
+/** What a filter may compare a field with. Below a `data` field, such as JSON or msgpack, any name is allowed. */
+export type FieldType = 'integer' | 'float' | 'boolean' | 'text' | 'bytes' | 'group' | 'data' | 'any' | EnumTable;
+
+export type FieldTypes = Readonly<Record<string, FieldType>>;
+
+/** Set with `-o PROTOCOL.NAME:VALUE`. */
+export interface Option<T> {
+  readonly about: string;
+  readonly default: T;
+  readonly choices?: readonly string[];
+  /** The value is a path, and `parse` gets the file's text. */
+  readonly file?: boolean;
+  /** Throws an Error that says what is wrong. Without it, the option's value is the text. */
+  parse?(text: string): T;
+}
+
+/** Where in a connection the bytes at hand lie. */
+export interface Place<State, Options> {
+  readonly from: Peer;
+  /** What both directions share. `frame` and `probe` only read it. */
+  readonly state: State;
+  readonly options: Options;
+  /** These are the first bytes that this side sent on the connection, and the capture shows that they are. */
+  readonly atStart: boolean;
+}
+
+/** The message being decoded. `Memo` is what a request leaves for its responses. */
+export interface Draft<State, Memo, Options> extends Place<State, Options> {
+  /** `UNKNOWN` until set. */
+  type: string;
+  /** One line for the list. A function is called only if the output needs it, before the next message. */
+  info: string | (() => string);
+  /** How often bytes of this connection have been lost so far. State learnt before a loss may be out of date. */
+  readonly losses: number;
+  /** An earlier request of this side is known to have been unanswered when this message began. */
+  readonly pipelined: boolean;
+
+  /**
+   * Makes it a request. With `order` pairing the key is optional: it finds the pair again after a loss, if responses
+   * repeat it. Call this early and fill the memo later, so that a broken request still pairs. An `optional` request
+   * may go unanswered: in order, it takes only a response with its key.
+   */
+  request(key?: PairKey, memo?: Memo, optional?: boolean): void;
+  /**
+   * Makes it a response, and returns its request's memo if the request is known. `more` keeps the request open.
+   * Call it before changing any state: if the request may be yet to come, decoding starts again later.
+   */
+  response(key?: PairKey, more?: boolean): Memo | undefined;
+  /** Makes it a message that is never answered. Without one of these three calls the role follows `from`. */
+  oneway(): void;
+  /** Says that only a connection's first message looks like this, so no earlier request was missed. */
+  opensConnection(): void;
+}
+
+/** One protocol. The engine does all buffering, detection, recovery and pairing. */
+export interface Dissector<State = unknown, Memo = unknown, Options = unknown> {
+  /** Lower case, as used in filters and `-d`. */
+  readonly name: string;
+  /** As `-G protocols` shows it. */
+  readonly title?: string;
+  /** Usual server ports. They are hints: the content must still fit. */
+  readonly ports?: readonly number[];
+  readonly byteOrder: ByteOrder;
+  /** Whether a response answers the request with its key, or the other side's oldest. `key` by default. */
+  readonly pairing?: 'key' | 'order';
+  readonly options?: { readonly [Name in keyof Options]: Option<Options[Name]> };
+  /** The protocol's own findings. Their codes start with its name and a dot. */
+  readonly findings?: readonly FindingKind[];
+  /** The names that filters may use. Without it, any name is accepted. */
+  fields?(options: Options): FieldTypes;
+  createState?(options: Options): State;
+
+  /**
+   * Does a message plausibly start here? It is tried at every byte while looking for a boundary, so say `no` early.
+   * The engine confirms the answer by decoding the message with a fresh state, and by probing after it.
+   */
+  probe(head: Cursor, place: Place<State, Options>): Plausibility;
+  /** The length of the message that starts here, framing included, or null if its end cannot be known. */
+  frame(head: Cursor, place: Place<State, Options>): number | null;
+  /** Reads the whole message, from its first byte. */
+  decode(r: Reader, message: Draft<State, Memo, Options>): void;
+}

@@ -1,0 +1,19 @@
+/** `binproto-dissect/kit`: everything that a dissector may use. Built-in dissectors import nothing else from src/. */
+
+export { blake3 } from '../base/blake3.js';
+export { hex, sameBytes, shortHex, textOrBytes } from '../base/bytes.js';
+export { decompressGzip } from '../base/gzip.js';
+export { LIMITS } from '../base/limits.js';
+export { byteSize, clip, duration, plural, quote, unixTime } from '../base/words.js';
+export { decompressZstd } from '../base/zstd.js';
+export type { Peer } from '../model/endpoint.js';
+export type { EnumTable, Format, Scalar, Shape } from '../model/field.js';
+export { type FindingKind, LIMIT_EXCEEDED, type Severity } from '../model/finding.js';
+export type { ByteOrder, Cursor } from './cursor.js';
+export { defineDissector } from './definition.js';
+export type { Dissector, Draft, FieldType, FieldTypes, Option, PairKey, Place, Plausibility } from './dissector.js';
+export { itemName, narrowInteger, readText, textPreview } from './encodings/items.js';
+export { json } from './encodings/json.js';
+export { type Glimpse, msgpack, type Schema, type Tagged } from './encodings/msgpack.js';
+export { ERROR_RESPONSE, MALFORMED, TRAILING_BYTES, UNKNOWN_TYPE } from './findings.js';
+export type { Decode, Reader, Unpacking } from './reader.js';

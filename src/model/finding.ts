@@ -1,0 +1,44 @@
+import type { Field } from './field.js';
+
+/** `error`: the bytes break the protocol. `warning`: suspect, or missing from the capture. `note`: worth seeing. */
+export type Severity = 'note' | 'warning' | 'error';
+
+export const SEVERITIES: readonly Severity[] = ['note', 'warning', 'error'];
+
+/** A kind of finding, declared once. `-G findings` lists these. */
+export interface FindingKind {
+  readonly code: string;
+  readonly severity: Severity;
+  /** When it is raised, in one sentence. */
+  readonly about: string;
+}
+
+export function isFindingKind(kind: unknown): kind is FindingKind {
+  const { code, severity } = Object(kind) as FindingKind;
+  return typeof code === 'string' && SEVERITIES.includes(severity);
+}
+
+/** Raises a finding on whatever the caller is reading: the capture, or one stream. */
+export type Report = (kind: FindingKind, text: string) => void;
+
+export const LIMIT_EXCEEDED: FindingKind = {
+  code: 'limit_exceeded',
+  severity: 'warning',
+  about: 'Something is larger, deeper or more numerous than a stated limit, and was not analysed in full.',
+};
+
+export interface MessageFinding {
+  readonly kind: FindingKind;
+  readonly text: string;
+  /** The name of the field at fault. */
+  readonly field: string | null;
+  /** That very field, where the tree was recorded. */
+  readonly target: Field | null;
+}
+
+/** A finding that belongs to a stream or, when `stream` is null, to the capture. */
+export interface CaptureFinding {
+  readonly kind: FindingKind;
+  readonly text: string;
+  readonly stream: number | null;
+}

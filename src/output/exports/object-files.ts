@@ -1,0 +1,80 @@
+import { createHash } from 'node:crypto';
+import { closeSync, lstatSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { sameBytes } from '../../base/bytes.js';
+import { byteSize, plural } from '../../base/words.js';
+import { writeFully } from '../../base/write-fully.js';
+import type { Message, OfferedObject } from '../../model/message.js';
+import { safeFileName } from '../files/file-name.js';
+import type { FilesInUse } from '../files/files-in-use.js';
+import { makeFolder, writing } from '../files/whole-file.js';
+import type { Renderer } from '../renderer.js';
+
+/** `--export-objects`. It only ever adds files, and the folder is its memory of what it has seen. */
+export class ObjectFiles implements Renderer {
+  readonly needs = { objects: true };
+  private written = 0;
+  private bytes = 0;
+  private repeats = 0;
+  private readonly folder: string;
+  private readonly claims: FilesInUse;
+
+  constructor(folder: string, claims: FilesInUse) {
+    this.folder = folder;
+    this.claims = claims;
+    makeFolder(folder);
+  }
+
+  message({ objects }: Message): void {
+    for (const object of objects) {
+      for (const name of namesFor(object)) {
+        const path = join(this.folder, name);
+        if (writing(path, () => this.place(path, object.bytes))) break;
+      }
+    }
+  }
+
+  receipt(): string[] {
+    if (this.written + this.repeats === 0)
+      return [`wrote no object to ${this.folder}: no matching message carries one`];
+    const repeats = this.repeats > 0 ? `; skipped ${plural(this.repeats, 'duplicate')}` : '';
+    return [`wrote ${plural(this.written, 'object')} (${byteSize(this.bytes)}) to ${this.folder}${repeats}`];
+  }
+
+  /** False if something else has the name. A symbolic link always is something else. */
+  private place(path: string, bytes: Uint8Array): boolean {
+    const stats = lstatSync(path, { throwIfNoEntry: false });
+    if (stats) {
+      const isSame = stats.isFile() && stats.size === bytes.length && sameBytes(readFileSync(path), bytes);
+      if (isSame) this.repeats++;
+      return isSame;
+    }
+    if (this.claims.useOf(path)) return false;
+    create(path, bytes);
+    this.written++;
+    this.bytes += bytes.length;
+    return true;
+  }
+}
+
+/** A suffix from the content finds a free name at once, however many objects share theirs, and the same in each run. */
+function* namesFor({ name, bytes }: OfferedObject): Generator<string> {
+  const { stem, extension } = safeFileName(String(name));
+  yield stem + extension;
+  const digest = createHash('sha256').update(bytes).digest('hex').slice(0, 12);
+  yield `${stem}-${digest}${extension}`;
+  for (let number = 2; ; number++) yield `${stem}-${digest}-${number}${extension}`;
+}
+
+/** Fails on any entry that has appeared meanwhile, and leaves no part of a file. */
+function create(path: string, bytes: Uint8Array): void {
+  const fd = openSync(path, 'wx');
+  try {
+    writeFully(fd, bytes);
+  } catch (error) {
+    rmSync(path, { force: true });
+    throw error;
+  } finally {
+    closeSync(fd);
+  }
+}

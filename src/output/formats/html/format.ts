@@ -1,0 +1,119 @@
+/**
+ * What the renderer writes and the page reads. The file holds deflated blocks of three kinds: one `report`, the
+ * `heads` that the list needs at once, and the `bodies` (bytes and trees), which are unpacked when they are wanted.
+ */
+
+import type { FieldTypes } from '../../../kit/dissector.js';
+import type { Peer } from '../../../model/endpoint.js';
+import type { Shape, Use } from '../../../model/field.js';
+import type { Severity } from '../../../model/finding.js';
+import type { Role } from '../../../model/message.js';
+import type { GateResult } from '../../../query/gates.js';
+import type { StatisticsResults } from '../../../query/statistics/index.js';
+import type { Summary } from '../../../query/tally.js';
+
+export type BlockKind = 'report' | 'heads' | 'bodies';
+
+/** A finding on a stream or on the capture. */
+export interface LooseFinding {
+  readonly severity: Severity;
+  readonly code: string;
+  readonly text: string;
+  readonly stream: number | null;
+  /** The number of the last message before it, or 0. */
+  readonly after: number;
+}
+
+export interface LeftOut {
+  readonly messages: number;
+  readonly withFindings: number;
+  /** No message up to this number is left out. */
+  readonly completeUpTo: number;
+}
+
+export interface Report {
+  readonly inputs: readonly string[];
+  readonly filter: string | null;
+  readonly summary: Summary;
+  readonly protocols: readonly string[];
+  /** Lines on the streams that no dissector took. */
+  readonly undecoded: readonly string[];
+  readonly gates: readonly GateResult[];
+  readonly statistics: Required<Omit<StatisticsResults, 'types'>>;
+  /** The first of each code. */
+  readonly looseFindings: readonly LooseFinding[];
+  readonly leftOut: LeftOut;
+  readonly catalog: readonly (readonly [protocol: string, fields: FieldTypes | null])[];
+  readonly findingCodes: readonly string[] | undefined;
+  /** The names that bodies give by number. */
+  readonly words: readonly string[];
+}
+
+/** `node` is the place of the field at fault in the tree, counted depth first. */
+export type HeadFinding = readonly [
+  severity: Severity,
+  code: string,
+  text: string,
+  field: string | null,
+  node: number | null,
+];
+
+export type HeadEndpoint = readonly [address: string, port: number] | null;
+
+/** A block of heads is a JSON array of these. */
+export type Head = readonly [
+  number: number,
+  packet: number | null,
+  time: readonly [seconds: number, nanoseconds: number] | null,
+  relativeTime: number | null,
+  stream: number,
+  source: HeadEndpoint,
+  destination: HeadEndpoint,
+  from: Peer,
+  protocol: string,
+  type: string,
+  role: Role,
+  offset: number,
+  length: number,
+  responseTo: number | null,
+  latencyMs: number | null,
+  info: string,
+  findings: readonly HeadFinding[],
+  bodyLength: number,
+  isCut: boolean,
+];
+
+/*
+ * A body is binary, since a tree as JSON is several times as large and as slow to search. Counts are LEB128.
+ *
+ *   body   = run fields
+ *   fields = count field*
+ *   field  = word(name) count(flags) [offset] count(length) kind value [word(enum name)] [text(display)]
+ *            [word(source) run] [fields]
+ *   run    = count(whole length) count(kept length) byte*
+ *   text   = count(2 × length + is JSON) byte*
+ *   word   = count(index + 1) | 0 text
+ *
+ * `kind` is one byte: the value's tag × 16 + the use × 4 + the shape. An offset is a signed distance from the end of
+ * the field before, which is nearly always 0.
+ */
+export const HAS = { range: 1, children: 2, enumName: 4, display: 8, source: 16 } as const;
+
+/** `bytesAt` and `textAt` point into the bytes that the field was read from: a signed distance from it, and a length. */
+export const TAG = {
+  none: 0,
+  null: 1,
+  false: 2,
+  true: 3,
+  count: 4,
+  float: 5,
+  smallBigint: 6,
+  bigint: 7,
+  text: 8,
+  textAt: 9,
+  bytes: 10,
+  bytesAt: 11,
+} as const;
+
+export const SHAPES: readonly Shape[] = ['scalar', 'object', 'array', 'wrapper'];
+export const USES: readonly Use[] = ['data', 'framing', 'annotation'];

@@ -1,0 +1,110 @@
+import { KIB, LIMITS } from '../../../base/limits.js';
+import type { CaptureFinding } from '../../../model/finding.js';
+import type { Message } from '../../../model/message.js';
+import type { StreamSummary } from '../../../model/stream-summary.js';
+import { Statistics } from '../../../query/statistics/index.js';
+import type { Writer } from '../../files/writer.js';
+import type { RenderContext, Renderer, Totals } from '../../renderer.js';
+import { describeCounts, describeFindings, describeUndecoded } from '../../text/summary.js';
+import { readAssets } from './assets.js';
+import { ByteWriter } from './byte-writer.js';
+import { block, closing, opening } from './document.js';
+import type { LeftOut, LooseFinding, Report } from './format.js';
+import { type Entry, Keeper } from './keeper.js';
+import { Packer } from './packer.js';
+
+/** Before compression. Showing a message unpacks one block. */
+const BLOCK_BYTES = 512 * KIB;
+const LOOSE_FINDINGS_PER_CODE = 100;
+
+/** The viewer: one file with the page and the messages. It is written at the end, when it is known what fits. */
+class HtmlReport implements Renderer {
+  readonly needs: Renderer['needs'] = { fields: 'all', info: true };
+  private readonly assets = readAssets();
+  private readonly packer = new Packer(LIMITS.viewerBytesPerMessage);
+  private readonly keeper = new Keeper(this.packer, { messages: LIMITS.viewerMessages, bytes: LIMITS.viewerBytes });
+  private readonly statistics: Statistics;
+  private readonly looseFindings = new Map<string, LooseFinding[]>();
+  private latest = 0;
+  private readonly out: Writer;
+  private readonly context: RenderContext;
+
+  constructor(out: Writer, context: RenderContext) {
+    this.out = out;
+    this.context = context;
+    this.statistics = new Statistics(['conv', 'latency', 'expert', 'io'], context.filter !== null);
+  }
+
+  message(message: Message): void {
+    this.latest = message.number;
+    this.statistics.message(message);
+    this.keeper.add(message);
+  }
+
+  finding(finding: CaptureFinding): void {
+    this.statistics.finding(finding);
+    const { kind, text, stream } = finding;
+    const kept = this.looseFindings.get(kind.code) ?? [];
+    this.looseFindings.set(kind.code, kept);
+    if (kept.length < LOOSE_FINDINGS_PER_CODE)
+      kept.push({ severity: kind.severity, code: kind.code, text, stream, after: this.latest });
+  }
+
+  streamEnded(stream: StreamSummary): void {
+    this.statistics.streamEnded(stream);
+  }
+
+  finish(totals: Totals): void {
+    const { out, assets, keeper } = this;
+    const { chosen, leftOut } = keeper.choose();
+    const gates = totals.gates.map(({ name, passed, text }) => `${name} ${passed ? 'passed' : 'failed'}: ${text}`);
+    const counts = `${describeCounts(totals)}; ${describeFindings(totals)}`;
+    out.write(opening(assets, this.context.inputs.join(', '), [counts, ...gates]));
+    out.write(block('report', Buffer.from(JSON.stringify(this.report(totals, leftOut)))));
+    this.writeMessages(chosen);
+    out.write(closing(assets));
+  }
+
+  close(): void {
+    this.keeper.spool.close();
+  }
+
+  private report({ summary, byProtocol, undecoded, gates }: Totals, leftOut: LeftOut): Report {
+    const { inputs, filter, catalog } = this.context;
+    return {
+      inputs,
+      filter,
+      summary,
+      protocols: [...byProtocol.keys()],
+      undecoded: describeUndecoded(undecoded),
+      gates,
+      statistics: this.statistics.results() as Report['statistics'],
+      looseFindings: [...this.looseFindings.values()].flat(),
+      leftOut,
+      catalog: catalog.protocols.map((protocol) => [protocol, catalog.fieldsOf(protocol)]),
+      findingCodes: catalog.findingCodes,
+      words: this.packer.words,
+    };
+  }
+
+  /** Each block of heads is followed by the block of their bodies. */
+  private writeMessages(entries: readonly Entry[]): void {
+    const heads = new ByteWriter();
+    const bodies = new ByteWriter();
+    for (const entry of entries) {
+      const bytes = this.keeper.spool.read(entry.position, entry.length);
+      bodies.bytes(bytes.subarray(0, entry.bodyLength));
+      heads.utf8(heads.length === 0 ? '[' : ',');
+      heads.bytes(bytes.subarray(entry.bodyLength));
+      if (heads.length + bodies.length < BLOCK_BYTES && entry !== entries.at(-1)) continue;
+      heads.utf8(']');
+      this.out.write(block('heads', heads.written));
+      this.out.write(block('bodies', bodies.written));
+      heads.length = bodies.length = 0;
+    }
+  }
+}
+
+export function createHtmlReport(out: Writer, context: RenderContext): Renderer {
+  return new HtmlReport(out, context);
+}

@@ -1,0 +1,137 @@
+import { printable } from '../../base/printable.js';
+import { clip, plural } from '../../base/words.js';
+import type { CaptureFinding } from '../../model/finding.js';
+import type { Message } from '../../model/message.js';
+import type { GateResult } from '../../query/gates.js';
+import { Expert } from '../../query/statistics/expert.js';
+import type { Writer } from '../files/writer.js';
+import type { RenderContext, Renderer, Totals } from '../renderer.js';
+import { bar, findingsSheet, number, type Sheet, sheet, sheetsOf, text, word } from '../text/statistics-tables.js';
+import { describeCounts, describeFindings, describeOffenders, describeUndecoded } from '../text/summary.js';
+
+/** A comment on GitHub holds 65,536 characters. */
+const MOST_BYTES = 60_000;
+const MOST = { rows: 60, messages: 25, offenders: 5, inputs: 5, characters: 200 } as const;
+const BAR_WIDTH = 20;
+const CUT_SHORT = '\nThe rest is left out to keep this short; the JSON report has it all.\n';
+
+const MESSAGE_COLUMNS = [number('No.'), number('Stream'), word('Dir'), text('Type'), number('Len'), text('Info')];
+
+/** `-T markdown`: a summary of bounded size, the verdict first. All captured text is inside code spans. */
+class Markdown implements Renderer {
+  readonly needs = {};
+  private readonly findings = new Expert();
+  private readonly messages: (string | number)[][] = [];
+  private readonly out: Writer;
+  private readonly context: RenderContext;
+
+  constructor(out: Writer, context: RenderContext) {
+    this.out = out;
+    this.context = context;
+  }
+
+  message(message: Message): void {
+    this.findings.message(message);
+    if (this.context.quiet || this.messages.length >= MOST.messages) return;
+    const { number, stream, from, type, length, info } = message;
+    this.messages.push([number, stream, from === 'client' ? 'C→S' : 'S→C', type, length, info]);
+  }
+
+  finding(finding: CaptureFinding): void {
+    this.findings.finding(finding);
+  }
+
+  finish(totals: Totals): void {
+    let room = MOST_BYTES - CUT_SHORT.length;
+    for (const line of this.blocks(totals).flatMap((block) => [...block, ''])) {
+      room -= Buffer.byteLength(line) + 1;
+      this.out.write(room < 0 ? CUT_SHORT : `${line}\n`);
+      if (room < 0) return;
+    }
+  }
+
+  private blocks(totals: Totals): string[][] {
+    const { gates, statistics, summary } = totals;
+    const { filter } = this.context;
+    const findings = statistics.expert ? [] : this.findings.result().rows;
+    const unlisted = summary.messages - this.messages.length;
+    const more = unlisted > 0 ? [`And ${plural(unlisted, 'more message')}.`] : [];
+    const sheets = [
+      ...(findings.length > 0 ? [findingsSheet(findings)] : []),
+      ...sheetsOf(statistics),
+      ...(this.messages.length > 0 ? [sheet('Messages', MESSAGE_COLUMNS, this.messages, more)] : []),
+    ];
+    return [
+      [`## binproto-dissect: ${this.subject()}`],
+      [`${verdict(gates)}${describeCounts(totals)}: ${describeFindings(totals)}.`],
+      ...(filter === null ? [] : [[`Filter: ${code(filter)}`]]),
+      ...describeUndecoded(totals.undecoded).map((line) => [`${line}.`]),
+      ...(gates.length > 0 ? [['### Gates'], gateLines(gates)] : []),
+      ...sheets.flatMap(sheetBlocks),
+    ];
+  }
+
+  private subject(): string {
+    const { inputs } = this.context;
+    const more = inputs.length > MOST.inputs ? ` and ${inputs.length - MOST.inputs} more` : '';
+    return (
+      inputs
+        .slice(0, MOST.inputs)
+        .map((name) => code(name))
+        .join(', ') + more
+    );
+  }
+}
+
+function verdict(gates: readonly GateResult[]): string {
+  if (gates.length === 0) return '';
+  const failed = gates.filter((gate) => !gate.passed).length;
+  return failed > 0
+    ? `❌ **${failed} of ${plural(gates.length, 'gate')} failed.** `
+    : `✅ **${plural(gates.length, 'gate')} passed.** `;
+}
+
+function gateLines(gates: readonly GateResult[]): string[] {
+  return gates
+    .toSorted((a, b) => Number(a.passed) - Number(b.passed))
+    .flatMap((gate) => [
+      `- ${gate.passed ? '✅ Passed' : '❌ Failed'} ${code(gate.name)}: ${gate.text}`,
+      ...describeOffenders(gate, MOST.offenders).map(
+        (line, index) => `  - ${index < MOST.offenders ? code(line) : line}`,
+      ),
+    ]);
+}
+
+function sheetBlocks({ title, columns, rows, bars, notes }: Sheet): string[][] {
+  const line = (cells: readonly string[], last: string): string =>
+    `| ${[...cells, ...(bars ? [last] : [])].join(' | ')} |`;
+  const quoted = (cell: string, column: number): string =>
+    columns[column].kind === 'text' ? code(cell, /[`|]/g) : cell;
+  const table = [
+    line(
+      columns.map((column) => column.title),
+      'Bytes',
+    ),
+    line(
+      columns.map(({ kind }) => (kind === 'number' ? '--:' : '---')),
+      '---',
+    ),
+    ...rows.slice(0, MOST.rows).map((row, index) => line(row.map(quoted), bar(bars?.[index] ?? 0, BAR_WIDTH))),
+  ];
+  const more = rows.length > MOST.rows ? [`And ${plural(rows.length - MOST.rows, 'more row')}.`] : [];
+  return [[`### ${title}`], rows.length > 0 ? table : ['None.'], ...[...more, ...notes].map((note) => [note])];
+}
+
+/** Renderers disagree on how to escape what ends a span or a cell, so those characters are spelt as `\u0060` is. */
+function code(captured: string, enders = /`/g): string {
+  const spelt = printable(clip(captured.trim(), MOST.characters)).replace(
+    enders,
+    (character) => `\\u00${character.charCodeAt(0).toString(16)}`,
+  );
+  // A backslash must not seem to escape the closing mark.
+  return spelt === '' ? '' : `\`${spelt}${spelt.endsWith('\\') ? ' ' : ''}\``;
+}
+
+export function createMarkdown(out: Writer, context: RenderContext): Renderer {
+  return new Markdown(out, context);
+}

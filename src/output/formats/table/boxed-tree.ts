@@ -1,0 +1,80 @@
+import type { Cell } from 'cli-table3';
+import { NO_OFFSET } from '../../../model/field.js';
+import type { Message } from '../../../model/message.js';
+import type { Writer } from '../../files/writer.js';
+import { createGrid } from './grid.js';
+import { visitRows } from './rows.js';
+import { cells, fit, type Paint, type Style } from './style.js';
+
+type Row = string[] | { text: string; paint: Paint };
+
+const HEAD = ['Offset', 'Len', 'Field', 'Value', 'Meaning'];
+/** Borders and padding. */
+const FRAME = 3 * HEAD.length + 1;
+/** The time that cli-table3 takes grows faster than the rows. */
+const ROWS_PER_GRID = 200;
+export const NARROWEST_BOX = 60;
+
+/** A field table with borders, fitted to the terminal. */
+export function boxedTree(message: Message, style: Style, out: Writer): void {
+  const rows: Row[] = [];
+  visitRows(message, {
+    field(offset, length, depth, name, value, meaning): void {
+      const range = offset === NO_OFFSET ? ['', ''] : [String(offset), String(length)];
+      rows.push([...range, '  '.repeat(depth) + name, value, meaning]);
+    },
+    finding: ({ kind }, _depth, text) => rows.push({ text: `^ ${text}`, paint: style.severity[kind.severity] }),
+  });
+  const widths = columnWidths(rows, style.width - FRAME);
+  const spanned = widths[2] + widths[3] + widths[4] + 6;
+  const toCells = (row: Row): Cell[] =>
+    Array.isArray(row)
+      ? row.map((text, column) => (column < 3 ? fit(text, widths[column]) : wrap(text, widths[column]).join('\n')))
+      : [
+          '',
+          '',
+          {
+            colSpan: 3,
+            content: wrap(row.text, spanned)
+              .map((line) => row.paint(line))
+              .join('\n'),
+          },
+        ];
+  for (let first = 0; first < rows.length; first += ROWS_PER_GRID) {
+    const grid = createGrid(HEAD, style, {
+      colWidths: widths.map((width) => width + 2),
+      colAligns: ['right', 'right'],
+    });
+    grid.push(...rows.slice(first, first + ROWS_PER_GRID).map(toCells));
+    out.write(`${grid.toString()}\n`);
+  }
+}
+
+/** The widest of the text columns gives way first, though names less readily, since they don't wrap. */
+function columnWidths(rows: readonly Row[], room: number): number[] {
+  const widths = HEAD.map((title) => title.length);
+  for (const row of rows) {
+    if (Array.isArray(row))
+      for (const [column, text] of row.entries())
+        widths[column] = Math.min(room, Math.max(widths[column], cells(text)));
+  }
+  for (let excess = widths.reduce((sum, width) => sum + width) - room; excess > 0; excess--) {
+    const weights = [widths[2] * 0.7, widths[3], widths[4] * 1.3];
+    widths[2 + weights.indexOf(Math.max(...weights))]--;
+  }
+  return widths;
+}
+
+/** Breaks at a space where one is near. */
+function wrap(text: string, width: number): string[] {
+  const lines: string[] = [];
+  let rest = text;
+  while (cells(rest) > width) {
+    const most = Math.max(1, fit(`${rest.slice(0, 4 * width)}  `, width + 1).length - 1);
+    const space = rest.lastIndexOf(' ', most - 1) + 1;
+    const length = space > most * 0.6 ? space : most;
+    lines.push(rest.slice(0, length));
+    rest = rest.slice(length);
+  }
+  return [...lines, rest];
+}

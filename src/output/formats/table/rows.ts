@@ -1,0 +1,58 @@
+import { hex } from '../../../base/bytes.js';
+import { printable } from '../../../base/printable.js';
+import { clip, plural } from '../../../base/words.js';
+import type { Field } from '../../../model/field.js';
+import type { MessageFinding } from '../../../model/finding.js';
+import type { Message } from '../../../model/message.js';
+import { abridged } from '../../text/long-values.js';
+
+/** Takes the rows of a field table. Every text is printable. */
+export interface RowSink {
+  /** `offset` is `NO_OFFSET` for a computed field. */
+  field(offset: number, length: number, depth: number, name: string, value: string, meaning: string): void;
+  /** It belongs to the field before it, or at depth 0 to the message. */
+  finding(finding: MessageFinding, depth: number, text: string): void;
+}
+
+const LONGEST_NAME = 80;
+
+/** Walks a message's tree, with each finding after its field. */
+export function visitRows({ fields, findings }: Message, sink: RowSink): void {
+  const unplaced = new Set(findings);
+  const place = (finding: MessageFinding, depth: number): void => {
+    unplaced.delete(finding);
+    sink.finding(finding, depth, printable(`${finding.kind.severity}: ${finding.text} [${finding.kind.code}]`));
+  };
+  const visit = (siblings: readonly Field[], depth: number): void => {
+    for (const field of siblings) {
+      const name = printable(clip(field.name, LONGEST_NAME));
+      sink.field(field.offset, field.length, depth, name, valueText(field), meaningOf(field));
+      if (unplaced.size > 0)
+        for (const finding of unplaced) if (belongsTo(finding, field, depth)) place(finding, depth + 1);
+      if (field.children) visit(field.children, depth + 1);
+    }
+  };
+  visit(fields, 0);
+  for (const finding of unplaced) place(finding, 0);
+}
+
+function belongsTo({ target, field: name }: MessageFinding, field: Field, depth: number): boolean {
+  return target ? target === field : depth === 0 && name === field.name;
+}
+
+function valueText(field: Field): string {
+  const { value } = field;
+  if (value === undefined) return '';
+  if (typeof value === 'string') return printable(JSON.stringify(abridged(field) ?? value));
+  return value instanceof Uint8Array ? (abridged(field) ?? hex(value)) : String(value);
+}
+
+function meaningOf(field: Field): string {
+  const { source, shape, children, format } = field;
+  const display = format === undefined ? undefined : field.display;
+  if (display !== undefined) return printable(display);
+  if (source)
+    return `${printable(source.name)} of ${plural(source.bytes.length, 'byte')}, in which the offsets below count`;
+  if (shape === 'array') return plural(children?.filter((child) => child.use === 'data').length ?? 0, 'item');
+  return shape === 'object' && !children?.length ? 'empty' : '';
+}

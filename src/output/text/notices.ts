@@ -1,0 +1,68 @@
+import { printable } from '../../base/printable.js';
+import { plural } from '../../base/words.js';
+import { UNREADABLE } from '../../input/findings.js';
+import type { FindingKind } from '../../model/finding.js';
+import { BAD_HEADER, UNSUPPORTED_LINK } from '../../network/findings.js';
+import type { GateResult } from '../../query/gates.js';
+import type { Renderer, Totals } from '../renderer.js';
+import { describeFinding, describeOffenders, describeUndecoded } from './summary.js';
+
+const MOST_FINDINGS = 20;
+const NAMED_OFFENDERS = 5;
+
+/** For a capture without any TCP stream, by the finding that explains it. */
+const REMEDIES: readonly (readonly [FindingKind, string])[] = [
+  [UNSUPPORTED_LINK, 'capture with a link type that docs/inputs.md lists, as in: tcpdump -i any -w FILE tcp port 9009'],
+  [BAD_HEADER, 'capture whole packets, as in: tcpdump -i any -s 0 -w FILE tcp port 9009'],
+];
+const USUAL_REMEDY = 'check the interface and the filter of the capture, as in: tcpdump -i any -w FILE tcp port 9009';
+
+/** For a main output that has no place for them: the warnings and errors on streams and on the capture. */
+export function remarkOnFindings(remark: (line: string) => void): Renderer {
+  let count = 0;
+  return {
+    needs: {},
+    finding(finding): void {
+      // What cannot be read is told with the outcome.
+      if (finding.kind.severity === 'note' || finding.kind === UNREADABLE) return;
+      if (++count <= MOST_FINDINGS) remark(describeFinding(finding));
+      else if (count === MOST_FINDINGS + 1) remark('further warnings are not shown: see -z expert');
+    },
+  };
+}
+
+/** What an input without any message did hold, and what to try. */
+export function describeEmptyRun(
+  { summary, undecoded }: Totals,
+  otherPackets: ReadonlyMap<string, number>,
+  captureCodes: ReadonlySet<string>,
+): string[] {
+  const { packets, streams } = summary;
+  const others = [...otherPackets].sort((a, b) => b[1] - a[1]).map(([kind, count]) => `${count} ${kind}`);
+  const held =
+    packets > 0 || streams === 0
+      ? `${plural(packets, 'packet')} and ${plural(streams, 'TCP stream')}`
+      : plural(streams, 'stream');
+  const lines = [`no message found in ${held}`, ...describeUndecoded(undecoded)];
+  if (undecoded.empty > 0) lines.push(`${plural(undecoded.empty, 'stream')} had no payload in the capture`);
+  if (others.length > 0) lines.push(`packets that were not read as TCP: ${others.slice(0, 6).join(', ')}`);
+  if (streams === 0) lines.push(REMEDIES.find(([{ code }]) => captureCodes.has(code))?.[1] ?? USUAL_REMEDY);
+  return lines;
+}
+
+/** Why a gate failed, with its first offenders. */
+export function describeFailure(gate: GateResult): string[] {
+  const offenders = describeOffenders(gate, NAMED_OFFENDERS).map((line) => `  ${line}`);
+  return [`gate failed: ${gate.name}: ${gate.text}`, ...offenders].map(printable);
+}
+
+/** A filter sees only messages, so a gate on the code of a stream's finding passes where it was meant to fail. */
+export function describeUnseenCodes(gates: readonly GateResult[], captureCodes: ReadonlySet<string>): string[] {
+  const passed = gates.filter(({ gate, passed }) => gate === 'fail_if' && passed);
+  const words = new Set(passed.flatMap(({ condition }) => condition.split(/[^\w.]+/)));
+  return [...captureCodes]
+    .filter((code) => words.has(code))
+    .map(
+      (code) => `warning: ${code} was found on a stream or the capture, which --fail-if does not see; --fail-on does`,
+    );
+}

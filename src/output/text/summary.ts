@@ -1,0 +1,52 @@
+import { printable } from '../../base/printable.js';
+import { plural } from '../../base/words.js';
+import type { CaptureFinding } from '../../model/finding.js';
+import type { GateResult, Offence } from '../../query/gates.js';
+import type { Undecoded } from '../../query/tally.js';
+import type { Totals } from '../renderer.js';
+
+const NAMED_PORTS = 5;
+
+/** `46 messages (cxdb) in 1 stream, 120 packets`. */
+export function describeCounts({ summary, decoded, byProtocol }: Totals): string {
+  const { messages, streams, packets } = summary;
+  const shown = messages === decoded ? plural(messages, 'message') : `${messages} of ${plural(decoded, 'message')}`;
+  const protocols = [...byProtocol].map(([name, count]) => (byProtocol.size > 1 ? `${count} ${name}` : name));
+  const which = protocols.length > 0 ? ` (${protocols.join(', ')})` : '';
+  return `${shown}${which} in ${plural(streams, 'stream')}${packets > 0 ? `, ${plural(packets, 'packet')}` : ''}`;
+}
+
+/** `1 error, 2 notes`, or `no findings`. */
+export function describeFindings({ summary }: Totals): string {
+  const counts = { error: summary.errors, warning: summary.warnings, note: summary.notes };
+  const parts = Object.entries(counts).flatMap(([name, count]) => (count > 0 ? plural(count, name) : []));
+  return parts.join(', ') || 'no findings';
+}
+
+/** A line for each kind of stream that no dissector took, with what to try. */
+export function describeUndecoded({ plain, encrypted, ports }: Undecoded): string[] {
+  const busiest = [...ports].sort((a, b) => b[1] - a[1] || a[0] - b[0]);
+  const named = busiest.slice(0, NAMED_PORTS).map(([port, count]) => (count > 1 ? `${port} (${count})` : port));
+  const more = busiest.length > NAMED_PORTS ? ` and ${busiest.length - NAMED_PORTS} more` : '';
+  const where = named.length > 0 ? ` on ${named.length > 1 ? 'ports' : 'port'} ${named.join(', ')}${more}` : '';
+  const remedy = named.length > 0 ? `-d tcp.port==${busiest[0][0]},PROTOCOL` : '--protocol NAME';
+  return [
+    ...(plain > 0 ? [`${plural(plain, 'stream')} not decoded${where}: no protocol fits; ${remedy} forces one`] : []),
+    ...(encrypted > 0 ? [`${plural(encrypted, 'stream')} not decoded: TLS that could not be decrypted`] : []),
+  ];
+}
+
+export function describeFinding({ kind, text, stream }: CaptureFinding): string {
+  return printable(`${kind.severity}: ${stream === null ? '' : `stream ${stream}: `}${text} [${kind.code}]`);
+}
+
+/** `#13  stream 0  ` and the text. */
+export function placeText({ message, stream, text }: Offence): string {
+  return `${message === null ? '' : `#${message}  `}${stream === null ? '' : `stream ${stream}  `}${text}`;
+}
+
+/** A line for each of a gate's first offenders, and one for the rest. */
+export function describeOffenders({ offenders, matches }: GateResult, most: number): string[] {
+  const named = offenders.slice(0, most).map(placeText);
+  return named.length > 0 && matches > named.length ? [...named, `and ${matches - named.length} more`] : named;
+}

@@ -1,0 +1,47 @@
+import type { Peer } from '../../model/endpoint.js';
+import type { LooseFinding } from '../../output/formats/html/format.js';
+import type { Capture } from './capture.js';
+import type { Row } from './row.js';
+
+/** Of more open requests than this on one side, the later ones get no bar. */
+const LANES = 6;
+
+/** The time that one side owes an answer: from a request to its last response. */
+export interface Bar {
+  readonly request: Row;
+  readonly last: Row;
+  readonly lane: number;
+}
+
+/** A line of a sequence diagram. */
+export type Step = { readonly bars: readonly Bar[] } & ({ readonly row: Row } | { readonly finding: LooseFinding });
+
+/** A stream's messages, with its own findings in their places. */
+export function sequenceOf(capture: Capture, stream: number): Step[] {
+  const findings = capture.report.looseFindings.filter((each) => each.stream === stream);
+  findings.sort((a, b) => a.after - b.after);
+  const steps: Step[] = [];
+  let bars: readonly Bar[] = [];
+  let told = 0;
+  const tellUpTo = (number: number): void => {
+    while (told < findings.length && findings[told].after < number) steps.push({ finding: findings[told++], bars });
+  };
+  for (const row of capture.stream(stream)) {
+    tellUpTo(row.number);
+    const last = capture.responsesTo(row).at(-1);
+    let lane = 0;
+    while (bars.some((bar) => bar.lane === lane && bar.request.from === row.from)) lane++;
+    if (last && last.number > row.number && lane < LANES) bars = [...bars, { request: row, last, lane }];
+    steps.push({ row, bars });
+    bars = bars.filter((bar) => bar.last !== row);
+  }
+  tellUpTo(Number.POSITIVE_INFINITY);
+  return steps;
+}
+
+export function lanesOwedTo(peer: Peer, steps: readonly Step[]): number {
+  let lanes = 0;
+  for (const { bars } of steps)
+    for (const { request, lane } of bars) if (request.from === peer) lanes = Math.max(lanes, lane + 1);
+  return lanes;
+}

@@ -1,0 +1,12 @@
+// What dissectors rely on. A name may be added here, and none may be changed or taken away.
+import { expect, test } from 'vitest';
+import * as kit from '../../src/kit/index.js';
+
+const RELEASED = `ERROR_RESPONSE LIMITS LIMIT_EXCEEDED MALFORMED TRAILING_BYTES UNKNOWN_TYPE blake3 byteSize clip
+  decompressGzip decompressZstd defineDissector duration hex json msgpack plural quote sameBytes shortHex textOrBytes
+  unixTime`;
+const ADDED = `itemName narrowInteger readText textPreview`;
+
+test('the exports of the kit', () => {
+  expect(Object.keys(kit).sort()).toEqual(`${RELEASED} ${ADDED}`.split(/\s+/).sort());
+});
