@@ -19,41 +19,41 @@ export function skipHexDigits(text: string, index: number): number {
 /** Collects the bytes that a reader decodes. Setting `length` lower drops the last of them. */
 export class ByteBuffer {
   length = 0;
-  #memory = Buffer.allocUnsafe(KIB);
+  private memory = Buffer.allocUnsafe(KIB);
 
   /** Valid until the next change. */
   view(start = 0): Buffer {
-    return this.#memory.subarray(start, this.length);
+    return this.memory.subarray(start, this.length);
   }
 
   at(index: number): number {
-    return this.#memory[index];
+    return this.memory[index];
   }
 
   push(byte: number): void {
-    this.#reserve(1);
-    this.#memory[this.length++] = byte;
+    this.reserve(1);
+    this.memory[this.length++] = byte;
   }
 
   append(bytes: Uint8Array): void {
-    this.#reserve(bytes.length);
-    this.#memory.set(bytes, this.length);
+    this.reserve(bytes.length);
+    this.memory.set(bytes, this.length);
     this.length += bytes.length;
   }
 
   /** Takes an even number of hex digits: one word, in wire order or lowest byte last. */
   appendHex(text: string, start: number, end: number, littleEndian = false): void {
-    this.#reserve((end - start) / 2);
+    this.reserve((end - start) / 2);
     for (let step = 0; step < end - start; step += 2) {
       const at = littleEndian ? end - 2 - step : start + step;
-      this.#memory[this.length++] = (hexDigit(text, at) << 4) | hexDigit(text, at + 1);
+      this.memory[this.length++] = (hexDigit(text, at) << 4) | hexDigit(text, at + 1);
     }
   }
 
-  #reserve(count: number): void {
-    if (this.length + count <= this.#memory.length) return;
+  private reserve(count: number): void {
+    if (this.length + count <= this.memory.length) return;
     const larger = Buffer.allocUnsafe(2 * (this.length + count));
-    this.#memory.copy(larger, 0, 0, this.length);
-    this.#memory = larger;
+    this.memory.copy(larger, 0, 0, this.length);
+    this.memory = larger;
   }
 }

@@ -17,8 +17,8 @@ export function timeOf(seconds: number, fraction = ''): Time {
 
 /** Reads a dump's timestamps. One without a zone counts as UTC, and one without a date starts on 1 January 1970. */
 export class Clock {
-  #days = 0;
-  #lastOfDay = 0;
+  private days = 0;
+  private lastOfDay = 0;
 
   /** The first timestamp in the text. */
   read(text: string): Time | null {
@@ -31,8 +31,8 @@ export class Clock {
       const zone = sign ? Number(`${sign}1`) * (Number(zoneHours) * 3600 + Number(zoneMinutes) * 60) : 0;
       return timeOf(Date.UTC(Number(year), Number(month) - 1, Number(day)) / 1000 + ofDay - zone, fraction);
     }
-    if (ofDay < this.#lastOfDay - DAY / 2) this.#days++;
-    this.#lastOfDay = ofDay;
-    return timeOf(this.#days * DAY + ofDay, fraction);
+    if (ofDay < this.lastOfDay - DAY / 2) this.days++;
+    this.lastOfDay = ofDay;
+    return timeOf(this.days * DAY + ofDay, fraction);
   }
 }

@@ -1,16 +1,16 @@
 import type { InputSink } from '../sink.js';
+import type { Assembler } from './assembly/assembler.js';
+import { checkFollowMode } from './assembly/follow.js';
+import { findIp, linkLayerOf, PACKET_HEAD_BYTES } from './assembly/link-layer.js';
+import { PacketAssembler } from './assembly/packet-assembler.js';
+import { SOCAT_HEADER } from './assembly/socat.js';
+import { StreamAssembler } from './assembly/stream-assembler.js';
 import type { DumpFormat } from './formats.js';
-import { DumpFault, type Line, type LineReader } from './lines.js';
+import { DumpError, type Line, type LineReader } from './lines.js';
 import { chooseNotation, type ReaderFactory } from './notations/choose.js';
 import { HexNotation } from './notations/hex.js';
 import { NotationReader } from './notations/notation-reader.js';
-import { LONGEST_LABEL } from './notices.js';
-import { checkFollowMode } from './output/follow.js';
-import { FRAME_HEAD_BYTES, findIp, frameShape } from './output/frames.js';
-import type { Output } from './output/output.js';
-import { PacketOutput } from './output/packet-output.js';
-import { SOCAT_HEADER } from './output/socat.js';
-import { StreamOutput } from './output/stream-output.js';
+import { LONGEST_LABEL } from './prose.js';
 import { findRowLayout, type RowLayout } from './rows/layout.js';
 import { RowReader } from './rows/row-reader.js';
 import { isTraceLine } from './strace/syntax.js';
@@ -26,28 +26,28 @@ const PACKET_SUMMARY =
 
 const KEY_LOG_LINE = /^(?:CLIENT_RANDOM|\w+_SECRET(?:_\d+)?) [\da-f]{64} /i;
 
-type CreateReader = (output: Output) => LineReader;
+type CreateReader = (assembler: Assembler) => LineReader;
 
 /** The first bytes of each block that a reader gets from the sample. */
 function blockHeads(sample: readonly Line[], createReader: CreateReader): Buffer[] {
   const heads: Buffer[] = [];
   const reader = createReader(
-    new StreamOutput({ run: ({ bytes }) => heads.push(Buffer.from(bytes.subarray(0, FRAME_HEAD_BYTES))) }),
+    new StreamAssembler({ run: ({ bytes }) => heads.push(Buffer.from(bytes.subarray(0, PACKET_HEAD_BYTES))) }),
   );
   try {
     for (const line of sample.slice(0, LINES_PROBED)) reader.line(line);
     reader.end();
   } catch (error) {
     // The real reading meets the fault again, in its turn.
-    if (!(error instanceof DumpFault)) throw error;
+    if (!(error instanceof DumpError)) throw error;
   }
   return heads;
 }
 
 function holdsPackets(heads: readonly Buffer[], layout: RowLayout | undefined, titles: readonly Line[]): boolean {
   // Hex with no offsets is taken for packets only by its first bytes, while rows can start with one that is not IP.
-  if (!layout) return frameShape(Buffer.concat(heads.slice(0, FRAME_HEAD_BYTES))) !== undefined;
-  if (heads.some((head) => frameShape(head))) return true;
+  if (!layout) return linkLayerOf(Buffer.concat(heads.slice(0, PACKET_HEAD_BYTES))) !== undefined;
+  if (heads.some((head) => linkLayerOf(head))) return true;
   if (heads.length === 0 || layout.shape.digits !== PACKET_OFFSET_DIGITS) return false;
   const fromTcpdump = layout.shape.marks === '0x:';
   if (fromTcpdump && titles.some(({ text }) => PACKET_SUMMARY.test(text))) return true;
@@ -57,13 +57,13 @@ function holdsPackets(heads: readonly Buffer[], layout: RowLayout | undefined, t
 /** Its hex is secrets, which must not be shown or exported as traffic. */
 function refuseKeyLog(titles: readonly Line[]): void {
   const secret = titles.find(({ text }) => KEY_LOG_LINE.test(text));
-  if (secret) throw new DumpFault(secret, 0, 'this is a TLS key log; give it with --keylog, along with the capture');
+  if (secret) throw new DumpError(secret, 0, 'this is a TLS key log; give it with --keylog, along with the capture');
 }
 
 function refuseSummary(titles: readonly Line[]): void {
   const summary = titles.find(({ text }) => PACKET_SUMMARY.test(text));
   if (!summary) return;
-  throw new DumpFault(
+  throw new DumpError(
     summary,
     0,
     'this describes a packet but does not give its bytes; give the capture itself (-w), or print it with tcpdump -XX or tshark -x',
@@ -87,16 +87,16 @@ export function detectReader(
   titles.forEach(checkFollowMode);
   refuseKeyLog(titles);
   if (titles.some(({ text }) => SOCAT_HEADER.test(text)))
-    return new NotationReader([new HexNotation(false)], new StreamOutput(sink), false);
+    return new NotationReader([new HexNotation(false)], new StreamAssembler(sink), false);
 
   const layout = format === 'base64' || format === 'escaped' ? undefined : findRowLayout(lines, format);
   if (!layout && format === undefined) refuseSummary(titles);
   const createReader: ReaderFactory | undefined = layout
-    ? (output) => new RowReader(layout, output)
+    ? (assembler) => new RowReader(layout, assembler)
     : chooseNotation(lines, format);
   if (!createReader) return undefined;
 
-  const heads = format === 'hex' ? [] : blockHeads(lines, (output) => createReader(output, () => {}));
+  const heads = format === 'hex' ? [] : blockHeads(lines, (assembler) => createReader(assembler, () => {}));
   const packets = format === 'packets' || holdsPackets(heads, layout, titles);
   if (!packets && format === undefined) {
     refuseSummary(titles);
@@ -107,7 +107,7 @@ export function detectReader(
       heads[0].length <= 32;
     if (paused && mayBecomePacket) return undefined;
   }
-  return createReader(packets ? new PacketOutput(sink, !layout) : new StreamOutput(sink), (kind, text) =>
+  return createReader(packets ? new PacketAssembler(sink, !layout) : new StreamAssembler(sink), (kind, text) =>
     sink.report(kind, text),
   );
 }

@@ -1,6 +1,6 @@
 import { quote } from '../../base/words.js';
 import { type ByteBuffer, hexDigit } from './byte-buffer.js';
-import { DumpFault, type Line, matchAt } from './lines.js';
+import { DumpError, type Line, matchAt } from './lines.js';
 
 const LETTERS: Readonly<Record<string, number>> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };
 const OCTAL = /[0-3][0-7]{2}|[0-7]{1,2}/y;
@@ -40,7 +40,7 @@ function readEscape(line: Line, at: number, octal: boolean, bytes: ByteBuffer): 
     appendCharacter(line, at - 1, code, bytes);
     return at + point[0].length;
   }
-  throw new DumpFault(
+  throw new DumpError(
     line,
     at - 1,
     `the backslash before ${quote(text.slice(at, at + 3))} starts no escape; a byte is written as \\x and two hex digits`,
@@ -50,7 +50,7 @@ function readEscape(line: Line, at: number, octal: boolean, bytes: ByteBuffer): 
 /** Go's %q prints valid UTF-8 as characters. U+FFFD marks bytes that were lost on the way to text. */
 function appendCharacter(line: Line, index: number, code: number, bytes: ByteBuffer): void {
   if (code === 0xfffd || (code & 0x1ff800) === 0xd800) {
-    throw new DumpFault(
+    throw new DumpError(
       line,
       index,
       'a byte was replaced here when the data was turned into text; print it as hex instead',

@@ -10,7 +10,7 @@ export interface Line {
   readonly more: boolean;
 }
 
-/** Reads one shape of dump. Its methods throw DumpFault. */
+/** Reads one shape of dump. Its methods throw DumpError. */
 export interface LineReader {
   line(line: Line): void;
   idle(): void;
@@ -20,7 +20,7 @@ export interface LineReader {
 }
 
 /** Why a dump cannot be read, and where. The message gives the cause, then the remedy. */
-export class DumpFault extends Error {
+export class DumpError extends Error {
   readonly place: string;
 
   constructor(line: Line, index: number, message: string) {
@@ -55,50 +55,50 @@ function pieceLength(text: string): number {
 
 /** Cuts text into lines at LF, CRLF or CR, and long lines into pieces. */
 export class LineSplitter {
-  readonly #take: (line: Line) => void;
-  #rest = '';
-  #number = 1;
-  #column = 0;
-  #afterReturn = false;
+  private readonly take: (line: Line) => void;
+  private rest = '';
+  private number = 1;
+  private column = 0;
+  private afterReturn = false;
 
   constructor(take: (line: Line) => void) {
-    this.#take = take;
+    this.take = take;
   }
 
   write(text: string): void {
     if (text === '') return;
     const endings = /\r\n?|\n/g;
-    let start = this.#afterReturn && text.startsWith('\n') ? 1 : 0;
+    let start = this.afterReturn && text.startsWith('\n') ? 1 : 0;
     endings.lastIndex = start;
     for (let ending = endings.exec(text); ending; ending = endings.exec(text)) {
-      this.#add(text.slice(start, ending.index));
-      this.#endLine();
+      this.add(text.slice(start, ending.index));
+      this.endLine();
       start = endings.lastIndex;
     }
-    this.#add(text.slice(start));
-    this.#afterReturn = text.endsWith('\r');
+    this.add(text.slice(start));
+    this.afterReturn = text.endsWith('\r');
   }
 
   end(): void {
-    if (this.#rest !== '') this.#endLine();
+    if (this.rest !== '') this.endLine();
   }
 
-  #add(text: string): void {
-    this.#rest += text;
-    while (this.#rest.length > PIECE_CHARACTERS) {
-      const length = pieceLength(this.#rest);
-      const piece = clean(this.#rest.slice(0, length));
-      this.#rest = this.#rest.slice(length);
-      this.#take({ text: piece, number: this.#number, column: this.#column, more: true });
-      this.#column += piece.length;
+  private add(text: string): void {
+    this.rest += text;
+    while (this.rest.length > PIECE_CHARACTERS) {
+      const length = pieceLength(this.rest);
+      const piece = clean(this.rest.slice(0, length));
+      this.rest = this.rest.slice(length);
+      this.take({ text: piece, number: this.number, column: this.column, more: true });
+      this.column += piece.length;
     }
   }
 
-  #endLine(): void {
-    const line = { text: clean(this.#rest), number: this.#number++, column: this.#column, more: false };
-    this.#rest = '';
-    this.#column = 0;
-    this.#take(line);
+  private endLine(): void {
+    const line = { text: clean(this.rest), number: this.number++, column: this.column, more: false };
+    this.rest = '';
+    this.column = 0;
+    this.take(line);
   }
 }
 

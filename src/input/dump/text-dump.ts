@@ -5,8 +5,8 @@ import { quote } from '../../base/words.js';
 import type { InputParser, InputSink } from '../sink.js';
 import { detectReader } from './detect.js';
 import type { DumpFormat } from './formats.js';
-import { DumpFault, type Line, type LineReader, LineSplitter, skipSpaces } from './lines.js';
-import { isComment } from './notices.js';
+import { DumpError, type Line, type LineReader, LineSplitter, skipSpaces } from './lines.js';
+import { isComment } from './prose.js';
 
 /** How much text the shape of a dump is decided from. */
 const SAMPLE_CHARACTERS = 256 * KIB;
@@ -15,100 +15,99 @@ const LINES_KEPT = 16;
 
 /** Reads a dump in text: holds its first lines until their shape is known, and then streams. */
 export class TextDump implements InputParser {
-  readonly #name: string;
-  readonly #sink: InputSink;
-  readonly #format: DumpFormat | undefined;
-  readonly #decode: PieceDecoder;
-  readonly #splitter = new LineSplitter((line) => this.#take(line));
-  #reader: LineReader | undefined;
-  #sample: Line[] = [];
-  #sampled = 0;
-  #sampledAtIdle = 0;
-  #firstWords: Line | undefined;
+  private readonly name: string;
+  private readonly sink: InputSink;
+  private readonly format: DumpFormat | undefined;
+  private readonly decode: PieceDecoder;
+  private readonly splitter = new LineSplitter((line) => this.take(line));
+  private reader: LineReader | undefined;
+  private sample: Line[] = [];
+  private sampled = 0;
+  private sampledAtIdle = 0;
+  private firstWords: Line | undefined;
 
   constructor(name: string, sink: InputSink, format: DumpFormat | undefined, encoding: TextEncoding) {
-    this.#name = name;
-    this.#sink = sink;
-    this.#format = format;
-    this.#decode = createPieceDecoder(encoding);
+    this.name = name;
+    this.sink = sink;
+    this.format = format;
+    this.decode = createPieceDecoder(encoding);
   }
 
   write(chunk: Buffer): void {
-    this.#explaining(() => this.#splitter.write(this.#decode(chunk)));
+    this.explaining(() => this.splitter.write(this.decode(chunk)));
   }
 
   idle(): void {
-    this.#explaining(() => {
-      if (!this.#reader && this.#sampled !== this.#sampledAtIdle) this.#detect(true);
-      this.#sampledAtIdle = this.#sampled;
-      this.#reader?.idle();
+    this.explaining(() => {
+      if (!this.reader && this.sampled !== this.sampledAtIdle) this.detect(true);
+      this.sampledAtIdle = this.sampled;
+      this.reader?.idle();
     });
   }
 
   end(): void {
-    this.#explaining(() => {
-      this.#splitter.write(this.#decode());
-      this.#splitter.end();
-      if (!this.#reader) this.#detect(false);
-      if (!this.#reader) throw this.#noDump();
-      this.#reader.end();
+    this.explaining(() => {
+      this.splitter.write(this.decode());
+      this.splitter.end();
+      if (!this.reader) this.detect(false);
+      if (!this.reader) throw this.noDump();
+      this.reader.end();
     });
   }
 
-  #take(line: Line): void {
-    if (this.#reader) {
-      this.#reader.line(line);
+  private take(line: Line): void {
+    if (this.reader) {
+      this.reader.line(line);
       return;
     }
-    if (!this.#firstWords && line.text.trim() !== '' && !isComment(line.text)) this.#firstWords = line;
-    this.#sample.push(line);
-    this.#sampled += line.text.length + 1;
-    if (this.#sampled < SAMPLE_CHARACTERS) return;
-    this.#detect(false);
-    this.#sample = this.#sample.slice(-LINES_KEPT).filter(({ text }) => text.length < KIB);
-    this.#sampled = 0;
+    if (!this.firstWords && line.text.trim() !== '' && !isComment(line.text)) this.firstWords = line;
+    this.sample.push(line);
+    this.sampled += line.text.length + 1;
+    if (this.sampled < SAMPLE_CHARACTERS) return;
+    this.detect(false);
+    this.sample = this.sample.slice(-LINES_KEPT).filter(({ text }) => text.length < KIB);
+    this.sampled = 0;
   }
 
   /** While the input has only paused, what is ambiguous so far is left for the rest to settle. */
-  #detect(paused: boolean): void {
+  private detect(paused: boolean): void {
     try {
-      this.#reader = detectReader({ lines: this.#sample, paused }, this.#sink, this.#format);
+      this.reader = detectReader({ lines: this.sample, paused }, this.sink, this.format);
     } catch (error) {
-      if (!paused || !(error instanceof DumpFault)) throw error;
+      if (!paused || !(error instanceof DumpError)) throw error;
     }
-    if (this.#reader) for (const line of this.#sample.splice(0)) this.#reader.line(line);
+    if (this.reader) for (const line of this.sample.splice(0)) this.reader.line(line);
   }
 
-  #noDump(): Error {
-    const line = this.#firstWords;
-    if (!line)
-      return new InputError(`${this.#name}: there is nothing to read in it; give a capture file or a hex dump`);
+  private noDump(): Error {
+    const line = this.firstWords;
+    if (!line) return new InputError(`${this.name}: there is nothing to read in it; give a capture file or a hex dump`);
     const start = skipSpaces(line.text, 0);
-    const cause = this.#format
-      ? `is not ${this.#format}, and no later line is`
+    const cause = this.format
+      ? `is not ${this.format}, and no later line is`
       : 'is not hex, and no later line holds a dump';
-    const remedy = this.#format
+    const remedy = this.format
       ? 'leave out --input-format'
       : 'give a pcap or pcapng file, or a dump such as xxd prints';
-    return new DumpFault(line, start, `${quote(line.text.slice(start), 24)} ${cause}; ${remedy}`);
+    return new DumpError(line, start, `${quote(line.text.slice(start), 24)} ${cause}; ${remedy}`);
   }
 
-  #explaining(step: () => void): void {
+  private explaining(step: () => void): void {
     try {
       step();
     } catch (error) {
-      if (!(error instanceof DumpFault)) throw error;
-      this.#salvage();
-      throw new InputError(`${this.#name}, ${error.place}: ${error.message}`);
+      if (!(error instanceof DumpError)) throw error;
+      this.salvage();
+      throw new InputError(`${this.name}, ${error.place}: ${error.message}`);
     }
   }
 
-  #salvage(): void {
+  private salvage(): void {
     try {
-      this.#reader?.salvage();
+      this.reader?.salvage();
     } catch (error) {
       // The first fault is the one to tell.
-      if (!(error instanceof DumpFault)) throw error;
+      if (!(error instanceof DumpError)) throw error;
     }
   }
 }

@@ -1,7 +1,7 @@
 import { quote } from '../../../base/words.js';
 import type { ByteBuffer } from '../byte-buffer.js';
-import { DumpFault, type Line, matchAt, skipSpaces } from '../lines.js';
-import { LONGEST_LABEL } from '../notices.js';
+import { DumpError, type Line, matchAt, skipSpaces } from '../lines.js';
+import { LONGEST_LABEL } from '../prose.js';
 import { isMostlyHex } from './hex-finder.js';
 import { type Notation, namesIdentifier, refuseElision, skipLead } from './notation.js';
 
@@ -21,24 +21,24 @@ function isBase64(word: string, alone: boolean): boolean {
 }
 
 export class Base64Notation implements Notation {
-  readonly #forced: boolean;
+  private readonly forced: boolean;
   /** Characters that do not yet make a group of four. */
-  #rest = '';
+  private rest = '';
   /** The last line, if it had nothing but unpadded base64, so that the next may go on from it. */
-  #last: Line | undefined;
-  #lastWidth = 0;
-  #width = 0;
-  #padding = 0;
+  private last: Line | undefined;
+  private lastWidth = 0;
+  private width = 0;
+  private padding = 0;
   /** Whether this dump pads its base64. */
-  #padded = false;
-  #inTail = false;
+  private padded = false;
+  private inTail = false;
 
   constructor(forced: boolean) {
-    this.#forced = forced;
+    this.forced = forced;
   }
 
   get open(): boolean {
-    return this.#rest !== '';
+    return this.rest !== '';
   }
 
   locate(whole: string, trusted: boolean): number {
@@ -48,7 +48,7 @@ export class Base64Notation implements Notation {
     const only = /^[\w+/-]+={0,2}(?=\s*$)|^(?:[\w+/]{4})+[\w+/]{2}[\w+/=]=(?=[\w+/]+=)/.exec(text.slice(lead))?.[0];
     if (
       only &&
-      (this.#forced || isBase64(only, true) || (trusted && (only.length >= 40 || /^(?:.{4})+(?<==)$/.test(only))))
+      (this.forced || isBase64(only, true) || (trusted && (only.length >= 40 || /^(?:.{4})+(?<==)$/.test(only))))
     )
       return lead;
     for (let word = matchAt(WORDS, text, lead); word; word = WORDS.exec(text)) {
@@ -59,63 +59,63 @@ export class Base64Notation implements Notation {
 
   continues({ text }: Line): boolean {
     const word = text.trim();
-    this.#padded ||= word.endsWith('!!binary |');
-    if (this.#last && this.open && word.length === this.#width + 1 && word.length % 4 === 0)
-      throw this.#misaligned(this.#last);
-    if (!this.#last || word === '' || word.length > this.#width || PEM_MARK.test(word)) return false;
+    this.padded ||= word.endsWith('!!binary |');
+    if (this.last && this.open && word.length === this.width + 1 && word.length % 4 === 0)
+      throw this.misaligned(this.last);
+    if (!this.last || word === '' || word.length > this.width || PEM_MARK.test(word)) return false;
     // Only the last line of wrapped base64 is short.
-    if (this.#lastWidth < this.#width && this.open) throw this.#misaligned(this.#last);
+    if (this.lastWidth < this.width && this.open) throw this.misaligned(this.last);
     return (
-      this.#lastWidth === this.#width &&
-      (/^[\w+/-]*={0,2}$/.test(word) || (word.length === this.#width && !word.includes(' ')))
+      this.lastWidth === this.width &&
+      (/^[\w+/-]*={0,2}$/.test(word) || (word.length === this.width && !word.includes(' ')))
     );
   }
 
   read(line: Line, from: number, bytes: ByteBuffer): string {
     const { text } = line;
-    if (line.column === 0) this.#inTail = false;
-    if (this.#inTail) return '';
+    if (line.column === 0) this.inTail = false;
+    if (this.inTail) return '';
     // Messages that were encoded one by one and then joined have padding between them.
     for (let at = skipSpaces(text, from); ; ) {
       const [whole, word, padding] = matchAt(WORD, text, at) ?? ['', '', ''];
-      this.#decode(word, bytes);
+      this.decode(word, bytes);
       if (line.more && at + whole.length === text.length) return padding;
       at += whole.length;
-      this.#last = line;
-      this.#lastWidth = whole.length;
-      this.#width = Math.max(this.#width, whole.length);
-      this.#padding += padding.length;
+      this.last = line;
+      this.lastWidth = whole.length;
+      this.width = Math.max(this.width, whole.length);
+      this.padding += padding.length;
       const joined = padding !== '' && /[\w+/]/.test(text.charAt(at));
       refuseElision(line, at);
       if (!joined && !matchAt(TAIL, text, at))
-        throw new DumpFault(line, at, `${quote(text[at])} is not base64; mend it or copy it again`);
-      if (skipSpaces(text, at) < text.length || (this.#padding > 0 && this.#rest.length + this.#padding >= 4))
+        throw new DumpError(line, at, `${quote(text[at])} is not base64; mend it or copy it again`);
+      if (skipSpaces(text, at) < text.length || (this.padding > 0 && this.rest.length + this.padding >= 4))
         this.close(bytes);
-      this.#inTail = !joined;
+      this.inTail = !joined;
       if (!joined) return '';
     }
   }
 
   close(bytes: ByteBuffer): void {
-    this.#padded ||= this.#padding > 0;
-    const misaligned = this.#padded ? (this.#rest.length + this.#padding) % 4 !== 0 : this.#rest.length === 1;
-    if (this.#last && misaligned) throw this.#misaligned(this.#last);
-    bytes.append(Buffer.from(this.#rest, 'base64'));
-    this.#rest = '';
-    this.#last = undefined;
-    this.#width = 0;
-    this.#padding = 0;
+    this.padded ||= this.padding > 0;
+    const misaligned = this.padded ? (this.rest.length + this.padding) % 4 !== 0 : this.rest.length === 1;
+    if (this.last && misaligned) throw this.misaligned(this.last);
+    bytes.append(Buffer.from(this.rest, 'base64'));
+    this.rest = '';
+    this.last = undefined;
+    this.width = 0;
+    this.padding = 0;
   }
 
-  #decode(word: string, bytes: ByteBuffer): void {
-    const characters = this.#rest + word;
+  private decode(word: string, bytes: ByteBuffer): void {
+    const characters = this.rest + word;
     const whole = characters.length & ~3;
     bytes.append(Buffer.from(characters.slice(0, whole), 'base64'));
-    this.#rest = characters.slice(whole);
+    this.rest = characters.slice(whole);
   }
 
-  #misaligned(line: Line): DumpFault {
-    return new DumpFault(
+  private misaligned(line: Line): DumpError {
+    return new DumpError(
       line,
       line.text.trimEnd().length - 1,
       'the base64 that ends here has a character too few or too many; copy it again',

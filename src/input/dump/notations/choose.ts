@@ -1,9 +1,9 @@
 import type { Report } from '../../../model/finding.js';
+import type { Assembler } from '../assembly/assembler.js';
 import { ByteBuffer } from '../byte-buffer.js';
 import type { DumpFormat } from '../formats.js';
-import { DumpFault, type Line, type LineReader } from '../lines.js';
-import { isComment, isPrompt } from '../notices.js';
-import type { Output } from '../output/output.js';
+import { DumpError, type Line, type LineReader } from '../lines.js';
+import { isComment, isPrompt } from '../prose.js';
 import { Base64Notation } from './base64.js';
 import { EscapedNotation } from './escaped.js';
 import { HexNotation } from './hex.js';
@@ -11,7 +11,7 @@ import { ListNotation, type Radix, radixShown } from './list.js';
 import type { Notation } from './notation.js';
 import { NotationReader } from './notation-reader.js';
 
-/** In the order in which they get to claim a line: the more distinctive first. */
+/** In the order in which they are tried on a line: the more distinctive first. */
 const NAMES = ['escaped', 'list', 'base64', 'hex'] as const;
 type Name = (typeof NAMES)[number];
 
@@ -31,7 +31,7 @@ function create(name: Name, format: DumpFormat | undefined, radix: Radix | undef
   return name === 'base64' ? new Base64Notation(format === 'base64') : new HexNotation(format === 'hex-le');
 }
 
-function firstClaim(notations: readonly Notation[], text: string): { index: number; start: number } {
+function firstMatch(notations: readonly Notation[], text: string): { index: number; start: number } {
   for (const [index, notation] of notations.entries()) {
     const start = notation.locate(text, notations.length === 1);
     if (start >= 0) return { index, start };
@@ -39,30 +39,30 @@ function firstClaim(notations: readonly Notation[], text: string): { index: numb
   return { index: -1, start: 0 };
 }
 
-/** The text that each notation claims, a line at a time. */
-function claims(lines: readonly Line[], names: readonly Name[], format: DumpFormat | undefined): string[][] {
+/** The text that each notation matches, a line at a time. */
+function textByNotation(lines: readonly Line[], names: readonly Name[], format: DumpFormat | undefined): string[][] {
   const notations = names.map((name) => create(name, format, undefined, () => {}));
-  const claimed = names.map((): string[] => []);
+  const matched = names.map((): string[] => []);
   const list = names.indexOf('list');
   let last = -1;
   let counted = 0;
   for (const line of lines) {
     const { text } = line;
     if (line.column > 0) {
-      claimed[last]?.push(text);
+      matched[last]?.push(text);
       continue;
     }
     if (isComment(text) || isPrompt(text)) continue;
     // Only a list can be told from its opening bracket alone, on the line before.
     const continued = notations[list]?.continues(line);
-    const { index, start } = continued ? { index: list, start: 0 } : firstClaim(notations, text);
+    const { index, start } = continued ? { index: list, start: 0 } : firstMatch(notations, text);
     last = index;
     if (last < 0) continue;
-    claimed[last].push(text.slice(start));
+    matched[last].push(text.slice(start));
     if (last === list) notations[list] = readOrReset(notations[list], line, start);
     if (++counted === LINES_COUNTED) break;
   }
-  return claimed;
+  return matched;
 }
 
 /** Keeps track of an open list. A fault is left for the real reading to report. */
@@ -71,7 +71,7 @@ function readOrReset(list: Notation, line: Line, start: number): Notation {
     if (!line.more) list.read(line, start, new ByteBuffer());
     return list;
   } catch (error) {
-    if (!(error instanceof DumpFault)) throw error;
+    if (!(error instanceof DumpError)) throw error;
     return new ListNotation(undefined, () => {});
   }
 }
@@ -82,7 +82,7 @@ function refuseBareWords(lines: readonly Line[]): void {
   const isWords = ({ text }: Line): boolean =>
     /^(?:(?: [\da-f]{4}){1,8}|(?: [\da-f]{8}){1,4}|(?: [\da-f]{16}){1,2})$/i.test(text);
   if (!filled.every(isWords) || filled[0]?.text.replaceAll(' ', '').length !== 32) return;
-  throw new DumpFault(
+  throw new DumpError(
     filled[0],
     1,
     'nothing shows the byte order of these words; use --input-format hex-le if od printed them, or --input-format hex',
@@ -97,26 +97,26 @@ function tabMarksSide(lines: readonly Line[]): boolean {
   return plain.length > 1 || plain[0] !== texts[0] || texts.length === 2 || texts[1].length !== texts[0].length + 1;
 }
 
-export type ReaderFactory = (output: Output, report: Report) => LineReader;
+export type ReaderFactory = (assembler: Assembler, report: Report) => LineReader;
 
 /** Makes readers for the notation that most of the sample is written in, if there is one. */
 export function chooseNotation(lines: readonly Line[], format: DumpFormat | undefined): ReaderFactory | undefined {
   const names = (format && ALLOWED[format]) ?? NAMES;
-  const claimed = claims(lines, names, format);
-  const sizes = claimed.map((texts) => texts.reduce((sum, text) => sum + text.length, 0));
+  const matched = textByNotation(lines, names, format);
+  const sizes = matched.map((texts) => texts.reduce((sum, text) => sum + text.length, 0));
   const main = names[sizes.indexOf(Math.max(...sizes))];
   if (Math.max(...sizes) === 0) return undefined;
   if (main === 'hex' && format === undefined) refuseBareWords(lines);
-  const lists = (claimed[names.indexOf('list')] ?? []).map((text) =>
+  const lists = (matched[names.indexOf('list')] ?? []).map((text) =>
     text.replace(/\/\*.*?\*\/|(?:\/\/|#|[\]}>]).*/g, ' '),
   );
   const radix = (format && RADIXES[format]) ?? radixShown(lists.join('\n'));
   const order = [main, ...names.filter((name) => name !== main)];
   const tabs = main === 'hex' && tabMarksSide(lines);
-  return (output, report) =>
+  return (assembler, report) =>
     new NotationReader(
       order.map((name) => create(name, format, radix, report)),
-      output,
+      assembler,
       tabs,
     );
 }

@@ -1,6 +1,6 @@
 import type { ByteBuffer } from '../byte-buffer.js';
 import { LONGEST_ESCAPE, readString, type StringSyntax } from '../escapes.js';
-import { DumpFault, type Line, matchAt, skip } from '../lines.js';
+import { DumpError, type Line, matchAt, skip } from '../lines.js';
 import { type Notation, refuseElision, secondData, skipLead } from './notation.js';
 
 const BYTE_ESCAPE = /(?<!\\)(?:\\\\){0,64}\\(?:x[\da-f]{2}|[0-3][0-7]{2}|0|u00[01][\da-f])/i;
@@ -23,12 +23,12 @@ function refuseSecondString(line: Line, index: number): '' {
 /** String literals with escapes, as in C, Python, Go, Rust and the shell, or such escapes with no quotes. */
 export class EscapedNotation implements Notation {
   /** The string that is being read. */
-  #string: { line: Line; index: number; syntax: StringSyntax } | undefined;
-  #cutEscape = '';
-  #inTail = false;
+  private string: { line: Line; index: number; syntax: StringSyntax } | undefined;
+  private cutEscape = '';
+  private inTail = false;
 
   get open(): boolean {
-    return this.#string !== undefined;
+    return this.string !== undefined;
   }
 
   locate(text: string, trusted: boolean): number {
@@ -56,53 +56,53 @@ export class EscapedNotation implements Notation {
   }
 
   read(whole: Line, from: number, bytes: ByteBuffer): string {
-    if (whole.column === 0) this.#inTail = false;
-    if (this.#inTail) return '';
-    const line = this.#rejoin(whole);
+    if (whole.column === 0) this.inTail = false;
+    if (this.inTail) return '';
+    const line = this.rejoin(whole);
     const { text } = line;
     for (let at = from; ; ) {
-      if (!this.#string) {
+      if (!this.string) {
         const opening = matchAt(OPENING, text, at);
 
         const rust = opening?.[0].toLowerCase() === 'b"' && !/(?<!\\)\\[1-7]/.test(text);
-        this.#string = { line, index: at, syntax: opening ? { quote: opening[2], octal: !rust } : UNQUOTED };
+        this.string = { line, index: at, syntax: opening ? { quote: opening[2], octal: !rust } : UNQUOTED };
         at += opening?.[0].length ?? 0;
       }
-      const { syntax } = this.#string;
+      const { syntax } = this.string;
       const cut = line.more ? undefined : CUT_ESCAPE.exec(text.slice(-64))?.[1];
       const limit = text.length - (line.more ? LONGEST_ESCAPE : (cut?.length ?? 0));
       at = readString(line, at, limit, syntax, bytes);
       if (at >= limit) {
         if (line.more) return text.slice(at);
-        this.#cutEscape = text.slice(at);
-        if (syntax === UNQUOTED && this.#cutEscape === '') this.#string = undefined;
+        this.cutEscape = text.slice(at);
+        if (syntax === UNQUOTED && this.cutEscape === '') this.string = undefined;
         return '';
       }
-      this.#string = undefined;
+      this.string = undefined;
       refuseElision(line, ++at);
       const joint = matchAt(JOINT, text, at);
       // After a comma, the next string may be another field of a log record.
-      this.#inTail =
+      this.inTail =
         !joint ||
         (joint[0].includes(',') && !/^(?:b["']|["']\\)/i.test(text.slice(JOINT.lastIndex, JOINT.lastIndex + 2)));
-      if (this.#inTail) return refuseSecondString(line, at);
+      if (this.inTail) return refuseSecondString(line, at);
       at = skip(JOINT, text, at);
     }
   }
 
   close(): void {
-    if (!this.#string) return;
-    throw new DumpFault(
-      this.#string.line,
-      this.#string.index,
+    if (!this.string) return;
+    throw new DumpError(
+      this.string.line,
+      this.string.index,
       'this string is never closed, so its end may be missing; copy all of it',
     );
   }
 
   /** A backslash that ends a line is half an escape if the rest follows, and otherwise only joins the lines. */
-  #rejoin(line: Line): Line {
-    const cut = this.#cutEscape;
-    this.#cutEscape = '';
+  private rejoin(line: Line): Line {
+    const cut = this.cutEscape;
+    this.cutEscape = '';
     if (cut === '' || (cut === '\\' && !/^(?:x[\da-f]{2}|[0-7nrt'"]|\\(?!x[\da-f]{2}))/i.test(line.text))) return line;
     return { ...line, text: cut + line.text };
   }

@@ -1,6 +1,6 @@
+import { directionOf } from '../assembly/directions.js';
 import { matchAt, skip } from '../lines.js';
-import { LONGEST_LABEL } from '../notices.js';
-import { directionOf } from '../output/directions.js';
+import { LONGEST_LABEL } from '../prose.js';
 import { namesIdentifier, skipLead } from './notation.js';
 
 const GROUP = String.raw`(?:(?:0x|\\x|%|\$)?[\da-f]{2,}|0x[\da-f])(?![\da-f])`;
@@ -90,8 +90,8 @@ function damageAfterLabel(text: string, from: number, limit: number): number {
 /** Finds the hex in a line: all of it, or what follows a label or a log prefix. */
 export class HexFinder {
   /** Labels that have stood before unmistakable hex, and may then stand before a byte or two. */
-  readonly #labels = new Set<string>();
-  #directed = false;
+  private readonly labels = new Set<string>();
+  private directed = false;
 
   locate(whole: string, trusted: boolean): number {
     const text = whole.slice(0, EXAMINED);
@@ -103,14 +103,14 @@ export class HexFinder {
       if (trusted && /[<>]/.test(text.slice(0, lead)) && /^(?:\w\w|\w*\d\w*)\s*$/.test(text.slice(lead))) return lead;
     }
     const run = longestRun(text, lead);
-    const accepted = run !== undefined && this.#accepts(text, lead, run);
+    const accepted = run !== undefined && this.accepts(text, lead, run);
     const damage = damageAfterLabel(text, lead, accepted ? run.start : text.length);
     return damage < 0 && accepted ? run.start : damage;
   }
 
-  #accepts(text: string, lead: number, { start, end, digits }: Run): boolean {
+  private accepts(text: string, lead: number, { start, end, digits }: Run): boolean {
     const label = text.slice(lead, start).replace(/\d+/g, '0');
-    if (this.#labels.has(label)) return true;
+    if (this.labels.has(label)) return true;
     const run = text.slice(start, end);
     const directed = directionOf(text.slice(0, start)) !== undefined;
     const named = directed || namesData(text, start);
@@ -118,16 +118,16 @@ export class HexFinder {
     let accepted: boolean;
     if (TWO_PAIRS.test(run)) accepted = digits >= 10 || setOff;
     // In a log that gives directions, a long word of hex with none is a hash or an identifier.
-    else if (this.#directed && !named) accepted = false;
+    else if (this.directed && !named) accepted = false;
     else if (digits >= SURE_DIGITS) accepted = !/^[1-9]\d{15,18}$/.test(run);
     else
       accepted =
         setOff &&
         ((digits >= 8 && named && /00|[a-f]/i.test(run)) ||
           /^0\w{3}/.test(run) ||
-          (this.#labels.size > 0 && /^0\w$/.test(run)));
-    if (accepted && this.#labels.size < REMEMBERED_LABELS) this.#labels.add(label);
-    this.#directed ||= accepted && directed;
+          (this.labels.size > 0 && /^0\w$/.test(run)));
+    if (accepted && this.labels.size < REMEMBERED_LABELS) this.labels.add(label);
+    this.directed ||= accepted && directed;
     return accepted;
   }
 }

@@ -1,7 +1,7 @@
 import { quote } from '../../../base/words.js';
 import { ByteBuffer, hexDigit, skipHexDigits } from '../byte-buffer.js';
-import { DumpFault, type Line, matchAt, skip, skipSpaces, wordAt } from '../lines.js';
-import { isComment } from '../notices.js';
+import { DumpError, type Line, matchAt, skip, skipSpaces, wordAt } from '../lines.js';
+import { isComment } from '../prose.js';
 import { LITTLE_ENDIAN_HEX, WIRE_HEX } from '../rows/cells.js';
 import { confirmedEnd } from '../rows/text-column.js';
 import { findNamedHex, HexFinder } from './hex-finder.js';
@@ -17,67 +17,67 @@ const NARROWEST_TERMINAL = 39;
 
 /** Pairs of hex digits, in groups of any length and with any usual separator. */
 export class HexNotation implements Notation {
-  readonly #finder = new HexFinder();
-  readonly #littleEndian: boolean;
-  readonly #row = new ByteBuffer();
-  #hasText = false;
-  #widest = 0;
+  private readonly finder = new HexFinder();
+  private readonly littleEndian: boolean;
+  private readonly row = new ByteBuffer();
+  private hasText = false;
+  private widest = 0;
   /** A line that a terminal may have wrapped inside a byte, and the bytes and digit that wait for the next. */
-  #wrapped: { line: Line; index: number; bytes: Buffer; digit: number } | undefined;
-  #inTail = false;
+  private wrapped: { line: Line; index: number; bytes: Buffer; digit: number } | undefined;
+  private inTail = false;
 
   constructor(littleEndian: boolean) {
-    this.#littleEndian = littleEndian;
+    this.littleEndian = littleEndian;
   }
 
   get open(): boolean {
-    return this.#wrapped !== undefined;
+    return this.wrapped !== undefined;
   }
 
   locate(text: string, trusted: boolean): number {
-    return this.#lengthBeforeText(text, 0) > 0 ? skipSpaces(text, 0) : this.#finder.locate(text, trusted);
+    return this.lengthBeforeText(text, 0) > 0 ? skipSpaces(text, 0) : this.finder.locate(text, trusted);
   }
 
   continues({ text }: Line): boolean {
-    if (!this.#wrapped) return false;
+    if (!this.wrapped) return false;
     const digits = skipHexDigits(text, 0);
-    return digits % 2 === 1 && text.length <= this.#wrapped.line.text.length;
+    return digits % 2 === 1 && text.length <= this.wrapped.line.text.length;
   }
 
   read(line: Line, from: number, bytes: ByteBuffer): string {
-    if (line.column === 0) this.#inTail = false;
-    if (this.#inTail) return '';
+    if (line.column === 0) this.inTail = false;
+    if (this.inTail) return '';
     let start = from;
-    if (this.#wrapped) {
-      bytes.append(this.#wrapped.bytes);
-      bytes.push((this.#wrapped.digit << 4) | hexDigit(line.text, start++));
-      this.#wrapped = undefined;
-    } else if (line.column === 0 && this.#lengthBeforeText(line.text, from) > 0) {
-      this.#hasText = true;
-      bytes.append(this.#row.view());
+    if (this.wrapped) {
+      bytes.append(this.wrapped.bytes);
+      bytes.push((this.wrapped.digit << 4) | hexDigit(line.text, start++));
+      this.wrapped = undefined;
+    } else if (line.column === 0 && this.lengthBeforeText(line.text, from) > 0) {
+      this.hasText = true;
+      bytes.append(this.row.view());
       return '';
     }
-    const rest = this.#readGroups(line, start, bytes);
-    this.#widest = Math.max(this.#widest, line.text.length);
+    const rest = this.readGroups(line, start, bytes);
+    this.widest = Math.max(this.widest, line.text.length);
     return rest;
   }
 
   close(): void {
-    if (this.#wrapped) throw oddDigits(this.#wrapped.line, this.#wrapped.index);
+    if (this.wrapped) throw oddDigits(this.wrapped.line, this.wrapped.index);
   }
 
   /** The bytes of a row with a text column and no offset, as socat -x -v and od -An -tx1z print. */
-  #lengthBeforeText(text: string, from: number): number {
+  private lengthBeforeText(text: string, from: number): number {
     if (text.length > LONGEST_ROW || !text.includes('  ', skipSpaces(text, from))) return 0;
     // Only od frames its text with > and <, and its words are little-endian.
-    const style = this.#littleEndian || / {2}>.*<$/.test(text) ? LITTLE_ENDIAN_HEX : WIRE_HEX;
-    this.#row.length = 0;
-    const last = confirmedEnd(text, style(text, from, this.#row), this.#row, this.#hasText);
-    this.#row.length = last && text.startsWith('  ', last.end) ? last.total : 0;
-    return this.#row.length;
+    const style = this.littleEndian || / {2}>.*<$/.test(text) ? LITTLE_ENDIAN_HEX : WIRE_HEX;
+    this.row.length = 0;
+    const last = confirmedEnd(text, style(text, from, this.row), this.row, this.hasText);
+    this.row.length = last && text.startsWith('  ', last.end) ? last.total : 0;
+    return this.row.length;
   }
 
-  #readGroups(line: Line, from: number, bytes: ByteBuffer): string {
+  private readGroups(line: Line, from: number, bytes: ByteBuffer): string {
     const { text } = line;
     const before = bytes.length;
     for (let at = from; ; ) {
@@ -93,44 +93,44 @@ export class HexNotation implements Notation {
         if (whole > start) bytes.appendHex(text, digits, whole);
         return text.slice(whole);
       }
-      if (end === digits || /[g-z=]/i.test(text.charAt(end))) return this.#stop(line, start, end);
+      if (end === digits || /[g-z=]/i.test(text.charAt(end))) return this.stop(line, start, end);
       if (end - digits === 1 && digits > start) bytes.push(hexDigit(text, digits));
-      else if ((end - digits) % 2 === 0) bytes.appendHex(text, digits, end, this.#littleEndian);
-      else return this.#holdOdd(line, digits, end, bytes, before);
+      else if ((end - digits) % 2 === 0) bytes.appendHex(text, digits, end, this.littleEndian);
+      else return this.holdOdd(line, digits, end, bytes, before);
       at = end;
     }
   }
 
-  #stop(line: Line, start: number, end: number): string {
+  private stop(line: Line, start: number, end: number): string {
     const { text } = line;
     refuseElision(line, start);
     if (!matchAt(TAIL, text, start)) {
       const word = wordAt(text, start);
       const [index, culprit] =
         word.length > 12 ? [end, String.fromCodePoint(text.codePointAt(end) ?? 0x20)] : [start, word];
-      throw new DumpFault(line, index, `${quote(culprit)} is not hex; mend it, or put # before a comment`);
+      throw new DumpError(line, index, `${quote(culprit)} is not hex; mend it, or put # before a comment`);
     }
     if (/["'`]/.test(text[start])) refuseElision(line, start + 1);
     const second = isComment(text.slice(start, start + 2)) ? -1 : findNamedHex(text, start);
     if (second >= 0) throw secondData(line, second);
-    this.#inTail = true;
+    this.inTail = true;
     return '';
   }
 
-  #holdOdd(line: Line, start: number, end: number, bytes: ByteBuffer, before: number): string {
+  private holdOdd(line: Line, start: number, end: number, bytes: ByteBuffer, before: number): string {
     const { length } = line.text;
     refuseElision(line, end);
-    if (end < length || line.column > 0 || length < Math.max(this.#widest, NARROWEST_TERMINAL)) {
-      if (matchAt(TAIL, line.text, start) && start > 0) return this.#stop(line, start, end);
+    if (end < length || line.column > 0 || length < Math.max(this.widest, NARROWEST_TERMINAL)) {
+      if (matchAt(TAIL, line.text, start) && start > 0) return this.stop(line, start, end);
       throw oddDigits(line, start);
     }
     bytes.appendHex(line.text, start, end - 1);
-    this.#wrapped = { line, index: start, bytes: Buffer.from(bytes.view(before)), digit: hexDigit(line.text, end - 1) };
+    this.wrapped = { line, index: start, bytes: Buffer.from(bytes.view(before)), digit: hexDigit(line.text, end - 1) };
     bytes.length = before;
     return '';
   }
 }
 
-function oddDigits(line: Line, index: number): DumpFault {
-  return new DumpFault(line, index, 'this hex has an odd number of digits, so one is missing or extra; copy it again');
+function oddDigits(line: Line, index: number): DumpError {
+  return new DumpError(line, index, 'this hex has an odd number of digits, so one is missing or extra; copy it again');
 }

@@ -2,8 +2,8 @@ import { quote } from '../../../base/words.js';
 import type { Report } from '../../../model/finding.js';
 import type { ByteBuffer } from '../byte-buffer.js';
 import { DUMP_ASSUMED } from '../findings.js';
-import { DumpFault, type Line, matchAt, skip, wordAt } from '../lines.js';
-import { isComment, LONGEST_LABEL } from '../notices.js';
+import { DumpError, type Line, matchAt, skip, wordAt } from '../lines.js';
+import { isComment, LONGEST_LABEL } from '../prose.js';
 import { type Notation, namesIdentifier, refuseElision, skipLead } from './notation.js';
 
 export type Radix = 10 | 16;
@@ -35,24 +35,24 @@ function isUnpadded(numbers: string): boolean {
 /** One number a byte, mostly in brackets: how Go, Rust, Node, Python, Java and C print arrays. */
 export class ListNotation implements Notation {
   /** What the numbers so far have shown, or the user has said. */
-  #radix: Radix | undefined;
-  readonly #report: Report;
+  private radix: Radix | undefined;
+  private readonly report: Report;
   /** The start of a list whose closing bracket has not come. */
-  #opened: { line: Line; index: number } | undefined;
+  private opened: { line: Line; index: number } | undefined;
   /** A bracket ended the last line, which opens a list only if numbers follow. */
-  #announced: Line | undefined;
-  #assumed = false;
-  #padded = false;
-  #unpadded = false;
-  #inTail = false;
+  private announced: Line | undefined;
+  private assumed = false;
+  private padded = false;
+  private unpadded = false;
+  private inTail = false;
 
   constructor(radix: Radix | undefined, report: Report) {
-    this.#radix = radix;
-    this.#report = report;
+    this.radix = radix;
+    this.report = report;
   }
 
   get open(): boolean {
-    return this.#opened !== undefined;
+    return this.opened !== undefined;
   }
 
   locate(whole: string, trusted: boolean): number {
@@ -71,56 +71,56 @@ export class ListNotation implements Notation {
       if (enough && count > most && !namesIdentifier(text, list.index)) [best, most] = [list.index, count];
       if (best >= 0 && matchAt(NEXT_LIST, text, LIST.lastIndex)) break;
     }
-    return best >= 0 ? best : this.#locateUnbracketed(whole, trusted);
+    return best >= 0 ? best : this.locateUnbracketed(whole, trusted);
   }
 
   continues(line: Line): boolean {
-    if (this.#opened) return true;
+    if (this.opened) return true;
     const { text } = line;
-    if (this.#announced && (text.trim() === '' || isComment(text))) return false;
-    if (this.#announced && matchAt(ONLY_NUMBERS, text.slice(0, EXAMINED), 0))
-      this.#opened = { line: this.#announced, index: 0 };
-    this.#announced = text.length < EXAMINED && OPENS_AT_END.test(text) ? line : undefined;
+    if (this.announced && (text.trim() === '' || isComment(text))) return false;
+    if (this.announced && matchAt(ONLY_NUMBERS, text.slice(0, EXAMINED), 0))
+      this.opened = { line: this.announced, index: 0 };
+    this.announced = text.length < EXAMINED && OPENS_AT_END.test(text) ? line : undefined;
     return this.open;
   }
 
   read(line: Line, from: number, bytes: ByteBuffer): string {
     const { text } = line;
-    if (line.column === 0) this.#inTail = false;
-    if (this.#inTail) return '';
-    let at = this.#opened || matchAt(ITEM, text, from) ? from : skip(OPENING_AT, text, from);
-    if (at > from) this.#opened = { line, index: from };
+    if (line.column === 0) this.inTail = false;
+    if (this.inTail) return '';
+    let at = this.opened || matchAt(ITEM, text, from) ? from : skip(OPENING_AT, text, from);
+    if (at > from) this.opened = { line, index: from };
     for (;;) {
       if (matchAt(EMPTY_ITEM, text, at))
-        throw new DumpFault(line, at + 1, 'a number is missing between two commas; copy the list again');
+        throw new DumpError(line, at + 1, 'a number is missing between two commas; copy the list again');
       at = skip(SEPARATORS, text, at);
       if (line.more && text.length - at < LONGEST_ITEM) return text.slice(at);
       if (at === text.length) return '';
       const item = matchAt(ITEM, text, at);
-      if (item) bytes.push(item[1] ? Number.parseInt(item[1], 16) : this.#valueOf(item[2], line, at));
+      if (item) bytes.push(item[1] ? Number.parseInt(item[1], 16) : this.valueOf(item[2], line, at));
       const length = (item ?? matchAt(NEXT_LIST, text, at))?.[0].length;
       if (!length) break;
       at += length;
     }
     refuseElision(line, at);
-    this.#inTail = true;
+    this.inTail = true;
     if (matchAt(COMMENT, text, at)) return '';
     if (!matchAt(CLOSING, text, at))
-      throw new DumpFault(line, at, `${quote(wordAt(text, at))} is not a byte; mend the list`);
-    this.#opened = undefined;
+      throw new DumpError(line, at, `${quote(wordAt(text, at))} is not a byte; mend the list`);
+    this.opened = undefined;
     return '';
   }
 
   close(): void {
-    if (!this.#opened) return;
-    throw new DumpFault(
-      this.#opened.line,
-      this.#opened.index,
+    if (!this.opened) return;
+    throw new DumpError(
+      this.opened.line,
+      this.opened.index,
       'this list is never closed, so its end may be missing; copy all of it',
     );
   }
 
-  #locateUnbracketed(whole: string, trusted: boolean): number {
+  private locateUnbracketed(whole: string, trusted: boolean): number {
     const text = whole.length > EXAMINED ? whole.slice(0, EXAMINED).replace(/[\w-]{0,8}$/, '') : whole;
     const lead = skipLead(text);
     const label = matchAt(ONLY_NUMBERS, text, lead) ? undefined : LABELLED.exec(text);
@@ -130,31 +130,31 @@ export class ListNotation implements Notation {
     return trusted || (isUnpadded(numbers) && numbers.split(/[\s,]+/).length >= 5) ? start : -1;
   }
 
-  #valueOf(digits: string, line: Line, index: number): number {
+  private valueOf(digits: string, line: Line, index: number): number {
     const padded = digits.length === 2 && digits[0] === '0';
-    this.#padded ||= padded;
-    this.#unpadded ||= digits.length === 1;
-    if (this.#padded && this.#unpadded) {
-      throw new DumpFault(
+    this.padded ||= padded;
+    this.unpadded ||= digits.length === 1;
+    if (this.padded && this.unpadded) {
+      throw new DumpError(
         line,
         index,
         'this list has numbers of one digit as well as numbers padded to two, so a digit is missing; copy it again',
       );
     }
     const shown = padded || /[a-f]/i.test(digits) ? 16 : digits.length > 2 || digits[0] === '-' ? 10 : undefined;
-    this.#radix ??= this.#assumed && shown ? 10 : shown;
-    const value = Number.parseInt(digits, this.#radix ?? 10);
-    if ((shown && shown !== this.#radix) || value > 255 || value < -128) {
-      const kind = this.#radix === 16 ? 'hex' : 'decimal';
-      throw new DumpFault(
+    this.radix ??= this.assumed && shown ? 10 : shown;
+    const value = Number.parseInt(digits, this.radix ?? 10);
+    if ((shown && shown !== this.radix) || value > 255 || value < -128) {
+      const kind = this.radix === 16 ? 'hex' : 'decimal';
+      throw new DumpError(
         line,
         index,
         `${quote(digits)} is not a byte in a list of ${kind} numbers; mend the list, or name its radix with --input-format hex or decimal`,
       );
     }
-    if (this.#radix === undefined && value >= 10 && !this.#assumed) {
-      this.#assumed = true;
-      this.#report(
+    if (this.radix === undefined && value >= 10 && !this.assumed) {
+      this.assumed = true;
+      this.report(
         DUMP_ASSUMED,
         `the list on line ${line.number} was read as decimal; if it is hex, use --input-format hex`,
       );

@@ -1,6 +1,6 @@
 import type { ByteBuffer } from '../byte-buffer.js';
 import { TIMESTAMP } from '../clock.js';
-import { DumpFault, type Line, matchAt, skip } from '../lines.js';
+import { DumpError, type Line, matchAt, skip } from '../lines.js';
 
 /** One way to write bytes in a line of text, with no offsets. It keeps what it needs from one line for the next. */
 export interface Notation {
@@ -50,11 +50,11 @@ export function refuseElision(line: Line, index: number): void {
   if (!matchAt(ELISION, line.text, index)) return;
   const fromNode = /more (?:byte|item)/i.test(line.text.slice(index, index + 40));
   const remedy = fromNode ? "print buffer.toString('hex') instead" : 'print all of them, as hex';
-  throw new DumpFault(line, index, `the rest of the bytes was left out here; ${remedy}`);
+  throw new DumpError(line, index, `the rest of the bytes was left out here; ${remedy}`);
 }
 
-export function secondData(line: Line, index: number): DumpFault {
-  return new DumpFault(
+export function secondData(line: Line, index: number): DumpError {
+  return new DumpError(
     line,
     index,
     'this line has more bytes here, and nothing says how they relate to those before; put each on a line of its own',

@@ -1,7 +1,7 @@
 import { ByteBuffer } from '../byte-buffer.js';
 import type { DumpFormat } from '../formats.js';
-import { DumpFault, type Line, skipSpaces } from '../lines.js';
-import { isComment, isPrompt } from '../notices.js';
+import { DumpError, type Line, skipSpaces } from '../lines.js';
+import { isComment, isPrompt } from '../prose.js';
 import { BITS, type CellStyle, CHARACTERS, LITTLE_ENDIAN_HEX, OD_STYLES, WIRE_HEX } from './cells.js';
 import {
   distance,
@@ -179,7 +179,7 @@ function wordOrder(lines: readonly Line[], format: RowFormat, first: SampleRow):
   const fromDebugger = /^0x/i.test(first.line.text.slice(first.cells[0].start));
   if (isFromOd(format.shape) || fromDebugger) return LITTLE_ENDIAN_HEX;
   if (format.shape.marks === ':' && format.hasText && (size === 4 || size === 8)) {
-    throw new DumpFault(
+    throw new DumpError(
       first.line,
       first.cells[0].start,
       `nothing shows the byte order of these ${size}-byte groups; use --input-format hex-le for xxd -e, or --input-format hex for xxd -g${size}`,

@@ -1,6 +1,6 @@
 import type { ByteBuffer } from '../byte-buffer.js';
 import { matchAt, skipSpaces } from '../lines.js';
-import { isComment, LONGEST_LABEL } from '../notices.js';
+import { isComment, LONGEST_LABEL } from '../prose.js';
 import { type Cell, type CellStyle, CHARACTERS } from './cells.js';
 import { confirmedEnd, likelyEnd } from './text-column.js';
 

@@ -1,4 +1,4 @@
-import { isComment, isPrompt } from '../notices.js';
+import { isComment, isPrompt } from '../prose.js';
 import type { OffsetShape } from './row.js';
 
 const CELLS = /^\s*(?:\S+\s+)?(?:(?:[\da-f]{2}){1,4}\s+){7}|^\s*[\da-f]{16,}\s*$/i;

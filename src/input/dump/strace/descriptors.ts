@@ -1,6 +1,6 @@
 import type { Endpoint, Side } from '../../../model/endpoint.js';
 import type { Channel } from '../../sink.js';
-import type { DumpFault } from '../lines.js';
+import type { DumpError } from '../lines.js';
 import { remember } from '../remember.js';
 import { endpointsOf } from './syntax.js';
 
@@ -25,7 +25,7 @@ export interface Descriptor {
   /** A read has returned 0. */
   ended?: boolean;
   /** Bytes that were cut from a read, which matters only if this turns out not to be a file. */
-  loss?: DumpFault;
+  loss?: DumpError;
 }
 
 export function channelOf(descriptor: Descriptor): Channel {
@@ -53,49 +53,49 @@ type Table = Map<number, Descriptor>;
 /** The descriptors of each traced process. Processes that the trace does not show being forked count as threads. */
 export class Descriptors {
   /** A number was read to its end and opened again with no close between, so the trace leaves close out. */
-  #closesUnseen = false;
-  readonly #shared: Table = new Map();
-  readonly #tables = new Map<string, Table>();
-  readonly #sockets = new Map<string, Descriptor>();
+  private closesUnseen = false;
+  private readonly shared: Table = new Map();
+  private readonly tables = new Map<string, Table>();
+  private readonly sockets = new Map<string, Descriptor>();
 
   knows(pid: string): boolean {
-    return this.#tables.has(pid);
+    return this.tables.has(pid);
   }
 
   spawn(parent: string, child: string, sharesTable: boolean): void {
-    const table = this.#table(parent);
-    if (!this.knows(child)) remember(this.#tables, child, sharesTable ? table : new Map(table));
+    const table = this.table(parent);
+    if (!this.knows(child)) remember(this.tables, child, sharesTable ? table : new Map(table));
   }
 
   open(pid: string, fd: number, kind: Kind, about?: string): Descriptor {
     const descriptor: Descriptor = { kind, fd };
-    this.#closesUnseen ||= about === undefined && this.#table(pid).get(fd)?.ended === true;
+    this.closesUnseen ||= about === undefined && this.table(pid).get(fd)?.ended === true;
     this.set(pid, fd, descriptor);
-    if (about) this.#describe(descriptor, about);
+    if (about) this.describe(descriptor, about);
     return descriptor;
   }
 
   set(pid: string, fd: number, descriptor: Descriptor): void {
-    remember(this.#table(pid), fd, descriptor);
+    remember(this.table(pid), fd, descriptor);
   }
 
   close(pid: string, fd: number): void {
-    this.#table(pid).delete(fd);
+    this.table(pid).delete(fd);
   }
 
   /** What -y says outranks the number, which may have been closed and reused unseen. */
   find(pid: string, fd: number, about: string | undefined): Descriptor {
-    const descriptor = this.#table(pid).get(fd);
+    const descriptor = this.table(pid).get(fd);
     if (about === undefined) return descriptor ?? this.open(pid, fd, 'unknown');
     const identity = identityOf(about);
     if (descriptor?.identity === identity) return descriptor;
-    const known = this.#sockets.get(identity);
+    const known = this.sockets.get(identity);
     if (known) return known;
     // A TCP socket is shown by its inode until it has addresses, and again once it has lost them.
     const renamed =
       /^TCP/i.test(about) && descriptor?.kind === 'stream' && (identity.startsWith('socket') || !descriptor.channel);
     if (!descriptor || !renamed) return this.open(pid, fd, kindOf(about), about);
-    this.#describe(descriptor, about);
+    this.describe(descriptor, about);
     return descriptor;
   }
 
@@ -106,22 +106,22 @@ export class Descriptors {
     const reused =
       descriptor.kind === 'unknown'
         ? descriptor.ended || (onSocket && !descriptor.written)
-        : this.#closesUnseen && about === undefined && call === 'read' && (descriptor.received || descriptor.ended);
+        : this.closesUnseen && about === undefined && call === 'read' && (descriptor.received || descriptor.ended);
     const current = reused ? this.open(pid, fd, 'unknown', about) : descriptor;
     if (onSocket && current.kind === 'unknown') current.kind = 'stream';
     return current;
   }
 
-  #describe(descriptor: Descriptor, about: string): void {
+  private describe(descriptor: Descriptor, about: string): void {
     descriptor.identity = identityOf(about);
-    if (kindOf(about) === 'stream') remember(this.#sockets, descriptor.identity, descriptor);
+    if (kindOf(about) === 'stream') remember(this.sockets, descriptor.identity, descriptor);
     const endpoints = endpointsOf(about);
     if (endpoints) [descriptor.local, descriptor.peer] = endpoints;
   }
 
-  #table(pid: string): Table {
-    const table = this.#tables.get(pid);
-    if (!table) remember(this.#tables, pid, this.#shared);
-    return table ?? this.#shared;
+  private table(pid: string): Table {
+    const table = this.tables.get(pid);
+    if (!table) remember(this.tables, pid, this.shared);
+    return table ?? this.shared;
   }
 }

@@ -2,7 +2,7 @@ import type { Endpoint } from '../../../model/endpoint.js';
 import { ByteBuffer } from '../byte-buffer.js';
 import { readString } from '../escapes.js';
 import type { Line } from '../lines.js';
-import { LONGEST_LABEL } from '../notices.js';
+import { LONGEST_LABEL } from '../prose.js';
 
 /** The start of a line of strace: a call, or the rest of one that another process interrupted. */
 export interface CallStart {

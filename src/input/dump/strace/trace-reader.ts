@@ -4,8 +4,8 @@ import type { Time } from '../../../model/time.js';
 import type { InputSink } from '../../sink.js';
 import { ByteBuffer } from '../byte-buffer.js';
 import { Clock } from '../clock.js';
-import { DumpFault, type Line, type LineReader } from '../lines.js';
-import { LONGEST_LABEL } from '../notices.js';
+import { DumpError, type Line, type LineReader } from '../lines.js';
+import { LONGEST_LABEL } from '../prose.js';
 import { remember } from '../remember.js';
 import { WIRE_HEX } from '../rows/cells.js';
 import { type Descriptor, Descriptors } from './descriptors.js';
@@ -31,154 +31,154 @@ interface Begun extends CallStart {
 
 /** Reads the output of strace, and makes a conversation of each descriptor that carries traffic. */
 export class TraceReader implements LineReader {
-  readonly #descriptors = new Descriptors();
-  readonly #transfers: Transfers;
-  readonly #clock = new Clock();
-  readonly #unfinished = new Map<string, Begun>();
+  private readonly descriptors = new Descriptors();
+  private readonly transfers: Transfers;
+  private readonly clock = new Clock();
+  private readonly unfinished = new Map<string, Begun>();
   /** A call whose line was broken by wrapping, or by the traced program's own output. */
-  #broken: Begun | undefined;
+  private broken: Begun | undefined;
   /** The last transfer, if its string is cut, and what the rows below it have given. */
-  #cut: Transfer | undefined;
-  #rows = new ByteBuffer();
-  #pieces = '';
-  #spawning: Begun | undefined;
-  #elapsed = 0;
+  private cut: Transfer | undefined;
+  private rows = new ByteBuffer();
+  private pieces = '';
+  private spawning: Begun | undefined;
+  private elapsed = 0;
 
   constructor(sink: InputSink) {
-    this.#transfers = new Transfers(sink);
+    this.transfers = new Transfers(sink);
   }
 
   line(piece: Line): void {
-    this.#pieces += piece.text;
-    if (this.#pieces.length + (this.#broken?.args.length ?? 0) > LIMITS.traceLineCharacters) {
-      throw new DumpFault(
+    this.pieces += piece.text;
+    if (this.pieces.length + (this.broken?.args.length ?? 0) > LIMITS.traceLineCharacters) {
+      throw new DumpError(
         piece,
         0,
         `a call is longer than the limit of ${byteSize(LIMITS.traceLineCharacters)}; trace with -e read=all -e write=all in place of -s`,
       );
     }
     if (piece.more) return;
-    const line = { ...piece, text: this.#pieces, column: 0 };
-    this.#pieces = '';
-    if (this.#takeRow(line.text)) return;
-    this.#settleCut();
+    const line = { ...piece, text: this.pieces, column: 0 };
+    this.pieces = '';
+    if (this.takeRow(line.text)) return;
+    this.settleCut();
     const start = callStart(line.text);
-    if (start) this.#begin(line, start);
-    else if (this.#broken) this.#extend(this.#broken, line.text);
+    if (start) this.begin(line, start);
+    else if (this.broken) this.extend(this.broken, line.text);
   }
 
   idle(): void {
-    this.#transfers.releaseAll();
+    this.transfers.releaseAll();
   }
 
   end(): void {
-    this.#settleCut();
-    this.#transfers.end();
+    this.settleCut();
+    this.transfers.end();
   }
 
   salvage(): void {
-    this.#transfers.releaseAll();
+    this.transfers.releaseAll();
   }
 
-  #takeRow(text: string): boolean {
+  private takeRow(text: string): boolean {
     const cells = DUMP_ROW.exec(text)?.[1];
     if (cells === undefined) return BUFFER_TITLE.test(text);
-    if (!this.#cut) return true;
+    if (!this.cut) return true;
     const row = new ByteBuffer();
     WIRE_HEX(cells, 0, row);
-    this.#rows.append(row.view());
-    if (this.#rows.length >= this.#cut.length) this.#settleCut();
+    this.rows.append(row.view());
+    if (this.rows.length >= this.cut.length) this.settleCut();
     return true;
   }
 
-  #settleCut(): void {
-    const cut = this.#cut;
+  private settleCut(): void {
+    const cut = this.cut;
     if (!cut) return;
-    this.#cut = undefined;
-    const bytes = this.#rows.length > cut.bytes.length ? this.#rows : cut.bytes;
-    this.#rows = new ByteBuffer();
-    this.#pass({ ...cut, bytes });
+    this.cut = undefined;
+    const bytes = this.rows.length > cut.bytes.length ? this.rows : cut.bytes;
+    this.rows = new ByteBuffer();
+    this.pass({ ...cut, bytes });
   }
 
-  #pass(transfer: Transfer): void {
-    this.#transfers.take(transfer);
-    if (transfer.writes) this.#transfers.release(transfer.descriptor);
+  private pass(transfer: Transfer): void {
+    this.transfers.take(transfer);
+    if (transfer.writes) this.transfers.release(transfer.descriptor);
   }
 
-  #begin(line: Line, start: CallStart): void {
-    const lost = this.#broken;
-    this.#broken = undefined;
+  private begin(line: Line, start: CallStart): void {
+    const lost = this.broken;
+    this.broken = undefined;
     if (lost?.descriptor?.channel && lost.args.includes('"')) {
-      throw new DumpFault(
+      throw new DumpError(
         lost.line,
         lost.line.text.length,
         'this call has lost the end of its line; write the trace to a file with strace -o',
       );
     }
-    const time = this.#timeOf(start.stamp);
+    const time = this.timeOf(start.stamp);
     const text = line.text.slice(start.index);
     // A child can run before the call that made it returns.
-    if (this.#spawning && start.pid !== this.#spawning.pid)
-      this.#descriptors.spawn(this.#spawning.pid, start.pid, sharesTable(this.#spawning.args));
+    if (this.spawning && start.pid !== this.spawning.pid)
+      this.descriptors.spawn(this.spawning.pid, start.pid, sharesTable(this.spawning.args));
     if (!start.resumed) {
-      const descriptor = this.#descriptorFor(start, text);
-      this.#extend({ ...start, line, time, args: '', descriptor }, text);
+      const descriptor = this.descriptorFor(start, text);
+      this.extend({ ...start, line, time, args: '', descriptor }, text);
       return;
     }
     // The process is named only while there are several.
-    const pid = this.#unfinished.has(start.pid)
+    const pid = this.unfinished.has(start.pid)
       ? start.pid
       : start.pid === ''
-        ? ([...this.#unfinished.keys()].at(-1) ?? '')
+        ? ([...this.unfinished.keys()].at(-1) ?? '')
         : '';
-    const begun = this.#unfinished.get(pid);
+    const begun = this.unfinished.get(pid);
     if (begun?.name !== start.name) return;
-    this.#unfinished.delete(pid);
-    if (begun === this.#spawning) this.#spawning = undefined;
+    this.unfinished.delete(pid);
+    if (begun === this.spawning) this.spawning = undefined;
     // A read's data is printed, and happens, when it returns.
     const reads = TRANSFER.exec(start.name)?.[1] === undefined;
-    this.#extend(reads ? { ...begun, line, time, index: start.index - begun.args.length } : begun, text);
+    this.extend(reads ? { ...begun, line, time, index: start.index - begun.args.length } : begun, text);
   }
 
   /** -r prints the time since the call before. */
-  #timeOf(stamp: string): Time | null {
+  private timeOf(stamp: string): Time | null {
     const since = /^\s*(\d{1,6}\.\d+) /.exec(stamp);
-    if (!since) return this.#clock.read(stamp);
-    this.#elapsed += Math.round(Number(since[1]) * 1e9);
-    return { seconds: Math.floor(this.#elapsed / 1e9), nanoseconds: this.#elapsed % 1e9 };
+    if (!since) return this.clock.read(stamp);
+    this.elapsed += Math.round(Number(since[1]) * 1e9);
+    return { seconds: Math.floor(this.elapsed / 1e9), nanoseconds: this.elapsed % 1e9 };
   }
 
-  #descriptorFor({ pid, name }: CallStart, args: string): Descriptor | undefined {
+  private descriptorFor({ pid, name }: CallStart, args: string): Descriptor | undefined {
     const first = descriptorOf(args);
     if (!first) return undefined;
     // The number is free for another thread as soon as close starts.
-    if (name === 'close') this.#descriptors.close(pid, first.fd);
+    if (name === 'close') this.descriptors.close(pid, first.fd);
     if (!TRANSFER.test(name) && name !== 'sendfile') return undefined;
-    return this.#descriptors.use(pid, first.fd, first.about, name);
+    return this.descriptors.use(pid, first.fd, first.about, name);
   }
 
-  #extend(begun: Begun, text: string): void {
+  private extend(begun: Begun, text: string): void {
     const end = text.slice(-LONGEST_LABEL);
     const interruption = UNFINISHED.exec(end) ?? NOTICE.exec(end);
     begun.args += interruption ? text.slice(0, text.length - interruption[0].length) : text;
     const result = interruption ? undefined : resultOf(text);
-    this.#broken = undefined;
-    if (result) this.#finish(begun, { ...begun, result: result.value, about: result.about });
+    this.broken = undefined;
+    if (result) this.finish(begun, { ...begun, result: result.value, about: result.about });
     else if (UNFINISHED.test(end)) {
-      remember(this.#unfinished, begun.pid, begun);
-      if (SPAWNS.test(begun.name)) this.#spawning = begun;
-      if (begun.descriptor && TRANSFER.exec(begun.name)?.[1]) this.#transfers.writeStarted(begun.descriptor);
-    } else this.#broken = begun;
+      remember(this.unfinished, begun.pid, begun);
+      if (SPAWNS.test(begun.name)) this.spawning = begun;
+      if (begun.descriptor && TRANSFER.exec(begun.name)?.[1]) this.transfers.writeStarted(begun.descriptor);
+    } else this.broken = begun;
   }
 
-  #finish({ descriptor, time, index }: Begun, call: Call): void {
-    if (!descriptor) trackDescriptors(this.#descriptors, call);
+  private finish({ descriptor, time, index }: Begun, call: Call): void {
+    if (!descriptor) trackDescriptors(this.descriptors, call);
     if (!descriptor || descriptor.kind === 'other') return;
     const { line, name, args, result } = call;
     const [, write, vector] = TRANSFER.exec(name) ?? [];
     const writes = write !== undefined;
     if (name === 'sendfile' && result > 0 && descriptor.kind === 'stream') {
-      throw new DumpFault(
+      throw new DumpError(
         line,
         0,
         'strace cannot show the bytes that sendfile sends; capture the connection with tcpdump instead',
@@ -186,7 +186,7 @@ export class TraceReader implements LineReader {
     }
     if (result === 0 && !writes && !/, 0\)\s+=/.test(name === 'read' ? args : '')) descriptor.ended = true;
     if (!(result > 0) || name === 'sendfile') {
-      if (writes) this.#transfers.release(descriptor);
+      if (writes) this.transfers.release(descriptor);
       return;
     }
     const { bytes, rest, end } = buffersOf({ ...line, column: Math.max(index, 0) }, args, vector !== undefined);
@@ -197,7 +197,7 @@ export class TraceReader implements LineReader {
         ? [...rest.matchAll(/\bmsg_len=(\d+)/gi)].reduce((sum, [, each]) => sum + Number(each), 0)
         : result;
     const transfer = { descriptor, writes, length, bytes, time, line, index: Math.max(index + end, 0) };
-    if (bytes.length >= length) this.#pass(transfer);
-    else this.#cut = transfer;
+    if (bytes.length >= length) this.pass(transfer);
+    else this.cut = transfer;
   }
 }

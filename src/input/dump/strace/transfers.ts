@@ -4,7 +4,7 @@ import type { Time } from '../../../model/time.js';
 import type { ByteRun, InputSink } from '../../sink.js';
 import type { ByteBuffer } from '../byte-buffer.js';
 import { DUMP_SKIPPED } from '../findings.js';
-import { DumpFault, type Line } from '../lines.js';
+import { DumpError, type Line } from '../lines.js';
 import { channelOf, type Descriptor } from './descriptors.js';
 
 /** One read or write that moved bytes. */
@@ -32,28 +32,28 @@ function isNoise(bytes: Buffer): boolean {
 
 /** Passes on the transfers that are traffic, and leaves out files, terminals and the like. */
 export class Transfers {
-  readonly #sink: InputSink;
+  private readonly sink: InputSink;
   /** Reads that another thread finished while a write was under way, so that a reply does not overtake its request. */
-  readonly #held = new Map<Descriptor, ByteRun[]>();
-  readonly #losses = new Set<Descriptor>();
-  #passed = false;
+  private readonly held = new Map<Descriptor, ByteRun[]>();
+  private readonly losses = new Set<Descriptor>();
+  private passed = false;
 
   constructor(sink: InputSink) {
-    this.#sink = sink;
+    this.sink = sink;
   }
 
   writeStarted(descriptor: Descriptor): void {
-    if (descriptor.kind !== 'other' && !this.#held.has(descriptor) && this.#held.size < HELD_READS)
-      this.#held.set(descriptor, []);
+    if (descriptor.kind !== 'other' && !this.held.has(descriptor) && this.held.size < HELD_READS)
+      this.held.set(descriptor, []);
   }
 
   release(descriptor: Descriptor): void {
-    for (const run of this.#held.get(descriptor) ?? []) this.#sink.run(run);
-    this.#held.delete(descriptor);
+    for (const run of this.held.get(descriptor) ?? []) this.sink.run(run);
+    this.held.delete(descriptor);
   }
 
   releaseAll(): void {
-    for (const descriptor of this.#held.keys()) this.release(descriptor);
+    for (const descriptor of this.held.keys()) this.release(descriptor);
   }
 
   take({ descriptor, writes, length, bytes, time, line, index }: Transfer): void {
@@ -63,36 +63,36 @@ export class Transfers {
     if (descriptor.loss || (descriptor.kind === 'unknown' && !descriptor.channel && shown.length > 0 && isNoise(shown)))
       return;
     if (shown.length < length) {
-      const loss = new DumpFault(
+      const loss = new DumpError(
         line,
         index,
         `strace shows only ${shown.length} of the ${length} bytes here; trace again with -s 1000000, or with -e read=all -e write=all`,
       );
-      if (writes || !unsure || this.#losses.size >= HELD_READS) throw loss;
+      if (writes || !unsure || this.losses.size >= HELD_READS) throw loss;
       descriptor.loss = loss;
-      this.#losses.add(descriptor);
+      this.losses.add(descriptor);
       return;
     }
     descriptor.written ||= writes;
-    this.#passed = true;
+    this.passed = true;
     const run: ByteRun = { channel: channelOf(descriptor), side: writes ? 0 : 1, bytes: shown, time };
-    const held = writes ? undefined : this.#held.get(descriptor);
-    if (!held) this.#sink.run(run);
+    const held = writes ? undefined : this.held.get(descriptor);
+    if (!held) this.sink.run(run);
     else if (held.push(run) >= HELD_READS) this.release(descriptor);
   }
 
   /** A descriptor that was only read, and to its end, is most likely a file. */
   end(): void {
     this.releaseAll();
-    for (const { loss, ended, fd } of this.#losses) {
-      if (!ended || !this.#passed) throw loss;
-      this.#sink.report(
+    for (const { loss, ended, fd } of this.losses) {
+      if (!ended || !this.passed) throw loss;
+      this.sink.report(
         DUMP_SKIPPED,
         `fd ${fd} was taken for a file and left out, since its data is cut short at ${loss?.place}; strace -yy tells files from sockets`,
       );
     }
-    if (this.#passed) return;
-    throw new DumpFault(
+    if (this.passed) return;
+    throw new DumpError(
       { text: '', number: 1, column: 0, more: false },
       0,
       'this trace shows no bytes on a socket or pipe; trace with -f -yy -s 1000000 -e trace=%network,%desc',

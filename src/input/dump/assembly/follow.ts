@@ -1,6 +1,6 @@
 import type { Endpoint, Side } from '../../../model/endpoint.js';
 import type { Channel } from '../../sink.js';
-import { DumpFault, type Line } from '../lines.js';
+import { DumpError, type Line } from '../lines.js';
 
 const TITLE = /^(\s*)Follow: \w+,(\w+)\s*$|^(\s*)peers:\s*$/i;
 const NODE = /^\s*Node ([01]): \[?([\da-f.:]+?)\]?:(\d+)\s*$/i;
@@ -18,7 +18,7 @@ export function peerOf(text: string): Side | undefined {
 export function checkFollowMode(line: Line): void {
   const mode = TITLE.exec(line.text)?.[2];
   if (mode && !/^(?:hex|raw|yaml)$/i.test(mode)) {
-    throw new DumpFault(
+    throw new DumpError(
       line,
       0,
       `Follow Stream's ${mode} mode loses the bytes that are not text; use its hex, raw or yaml mode`,
@@ -29,8 +29,8 @@ export function checkFollowMode(line: Line): void {
 /** The header of Wireshark's Follow Stream. Its first node sent the first packet seen, so need not be the client. */
 export class FollowHeader {
   readonly margin: number | undefined;
-  readonly #endpoints: Endpoint[] = [];
-  #host = '';
+  private readonly endpoints: Endpoint[] = [];
+  private host = '';
 
   private constructor(margin: number | undefined) {
     this.margin = margin;
@@ -45,14 +45,14 @@ export class FollowHeader {
 
   read(text: string): void {
     const node = NODE.exec(text);
-    if (node) this.#endpoints[Number(node[1])] = { address: node[2].toLowerCase(), port: Number(node[3]) };
-    this.#host = YAML_HOST.exec(text)?.[1].toLowerCase() ?? this.#host;
+    if (node) this.endpoints[Number(node[1])] = { address: node[2].toLowerCase(), port: Number(node[3]) };
+    this.host = YAML_HOST.exec(text)?.[1].toLowerCase() ?? this.host;
     const port = YAML_PORT.exec(text);
-    if (port && this.#endpoints.length < 2) this.#endpoints.push({ address: this.#host, port: Number(port[1]) });
+    if (port && this.endpoints.length < 2) this.endpoints.push({ address: this.host, port: Number(port[1]) });
   }
 
   channel(): Channel {
-    const [first, second] = this.#endpoints;
+    const [first, second] = this.endpoints;
     return first && second ? { endpoints: [first, second] } : {};
   }
 }

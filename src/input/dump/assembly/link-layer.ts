@@ -1,5 +1,5 @@
 /** A dump does not name its link type, so it is found by where an IP header lies. */
-export interface FrameShape {
+export interface LinkLayer {
   readonly linkType: number;
   /** The whole frame's length by its IP header; 0 where segmentation offload left that out. */
   readonly length: number;
@@ -15,7 +15,7 @@ const IP_FAMILIES: ReadonlySet<number> = new Set([2, 10, 23, 24, 28, 30]);
 const IPV4_HEADER = 20;
 const IPV6_HEADER = 40;
 /** Enough to get past any of the link headers and into IP. */
-export const FRAME_HEAD_BYTES = 192;
+export const PACKET_HEAD_BYTES = 192;
 
 /** The length that the IP header here states, if it is one. */
 function ipLength(bytes: Buffer, at: number): number | undefined {
@@ -45,7 +45,7 @@ function* linkHeaders(bytes: Buffer): Generator<[linkType: number, length: numbe
   if (IP_FAMILIES.has(bytes.readUInt32LE(0)) || IP_FAMILIES.has(bytes.readUInt32BE(0))) yield [LINK_TYPES.null, 4];
 }
 
-export function frameShape(bytes: Buffer): FrameShape | undefined {
+export function linkLayerOf(bytes: Buffer): LinkLayer | undefined {
   if (bytes.length < IPV4_HEADER) return undefined;
   const bare = ipLength(bytes, 0);
   if (bare !== undefined && isSurelyIp(bytes)) return { linkType: LINK_TYPES.raw, length: bare };
@@ -65,7 +65,7 @@ function hasIpv4Checksum(bytes: Buffer, at: number): boolean {
 
 /** Where IP starts behind any other link header, such as NFLOG, PKTAP or PPPoE: shown by its checksum or length. */
 export function findIp(bytes: Buffer): number | undefined {
-  for (let at = 0; at < FRAME_HEAD_BYTES; at++) {
+  for (let at = 0; at < PACKET_HEAD_BYTES; at++) {
     const length = ipLength(bytes, at);
     if (length === undefined) continue;
     if (at + length === bytes.length || hasIpv4Checksum(bytes, at) || (at === 0 && bytes[0] === 0x45)) return at;

@@ -15,7 +15,7 @@ function keyOf(endpoints: readonly Endpoint[]): string {
 
 /** The conversations of a log that names the sender and receiver of each message. */
 export class AddressBook {
-  readonly #channels = new Map<string, Channel>();
+  private readonly channels = new Map<string, Channel>();
 
   find([, ipv4, ipv6, port, leftwards, otherIpv4, otherIpv6, otherPort]: RegExpExecArray): {
     channel: Channel;
@@ -24,10 +24,10 @@ export class AddressBook {
     const left = { address: ipv4 ?? ipv6.toLowerCase(), port: Number(port) };
     const right = { address: otherIpv4 ?? otherIpv6.toLowerCase(), port: Number(otherPort) };
     const endpoints = leftwards ? ([right, left] as const) : ([left, right] as const);
-    const reverse = this.#channels.get(keyOf(endpoints.toReversed()));
+    const reverse = this.channels.get(keyOf(endpoints.toReversed()));
     if (reverse) return { channel: reverse, side: 1 };
-    const channel = this.#channels.get(keyOf(endpoints)) ?? { endpoints };
-    remember(this.#channels, keyOf(endpoints), channel);
+    const channel = this.channels.get(keyOf(endpoints)) ?? { endpoints };
+    remember(this.channels, keyOf(endpoints), channel);
     return { channel, side: 0 };
   }
 }

@@ -7,7 +7,7 @@ import type { Line } from '../lines.js';
 export const RUN_BYTES = 64 * KIB;
 
 /** Where a reader puts the bytes that it decodes, along with the text around them. */
-export interface Output {
+export interface Assembler {
   /** The current block, or what is left of it. */
   readonly bytes: ByteBuffer;
   readonly side: Side;
