@@ -1,4 +1,5 @@
 import type { Field } from './field.js';
+import type { MessageHead } from './message-head.js';
 
 /** `error`: the bytes break the protocol. `warning`: suspect, or missing from the capture. `note`: worth seeing. */
 export type Severity = 'note' | 'warning' | 'error';
@@ -27,9 +28,20 @@ export const LIMIT_EXCEEDED: FindingKind = {
   about: 'Something is larger, deeper or more numerous than a stated limit, and was not analysed in full.',
 };
 
-export interface MessageFinding {
+/** The mistake behind a finding. It is given only when that reading of the bytes is confirmed. */
+export interface Diagnosis {
+  /** A word that scripts can match, such as `byte_order`. */
+  readonly cause: string;
+  /** What to change, in one sentence. */
+  readonly advice: string;
+}
+
+export interface Finding extends Partial<Diagnosis> {
   readonly kind: FindingKind;
   readonly text: string;
+}
+
+export interface MessageFinding extends Finding {
   /** The name of the field at fault. */
   readonly field: string | null;
   /** That very field, where the tree was recorded. */
@@ -37,8 +49,8 @@ export interface MessageFinding {
 }
 
 /** A finding that belongs to a stream or, when `stream` is null, to the capture. */
-export interface CaptureFinding {
-  readonly kind: FindingKind;
-  readonly text: string;
+export interface CaptureFinding extends Finding {
   readonly stream: number | null;
+  /** A late finding is about a message that has already been handed over. */
+  readonly message?: MessageHead;
 }

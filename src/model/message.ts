@@ -1,45 +1,52 @@
-import type { Endpoint, Peer } from './endpoint.js';
-import type { Field } from './field.js';
+import { Field } from './field.js';
 import type { MessageFinding } from './finding.js';
-import type { Time } from './time.js';
+import { copyHead, type MessageHead } from './message-head.js';
 
-export type Role = 'request' | 'response' | 'oneway';
+export type { MessageHead, Role } from './message-head.js';
 
 export interface OfferedObject {
   readonly name: string;
   readonly bytes: Uint8Array;
 }
 
-/** A decoded message. Its bytes, fields, objects and info are valid only during the call that hands it over. */
-export interface Message {
-  /** From 1, in the order completed. */
-  readonly number: number;
-  readonly packet: number | null;
-  readonly time: Time | null;
-  /** Seconds since the first packet. */
-  readonly relativeTime: number | null;
-  readonly stream: number;
-  /** What a dump calls the stream. */
-  readonly streamLabel: string | null;
-  readonly source: Endpoint | null;
-  readonly destination: Endpoint | null;
-  readonly from: Peer;
-  /** In this direction's byte stream. */
-  readonly offset: number;
-  readonly length: number;
+/** A decoded message. It is valid only during the call that hands it over: `copyHead` and `copyMessage` keep one. */
+export interface Message extends MessageHead {
   /** Shorter than `length` when a gap cuts the message. */
   readonly bytes: Uint8Array;
-  readonly protocol: string;
-  readonly type: string;
-  readonly role: Role;
-  readonly responseTo: number | null;
-  /** The type of the request that it answers. */
-  readonly requestType: string | null;
-  readonly latencyMs: number | null;
-  /** May hold any captured character. */
-  readonly info: string;
   /** The top of the tree, or as much of it as was wanted. */
   readonly fields: readonly Field[];
   readonly findings: readonly MessageFinding[];
   readonly objects: readonly OfferedObject[];
+}
+
+/** A message that shares no memory with the input, for whoever keeps one. */
+export function copyMessage(message: Message): Message {
+  const targets = new Map(message.findings.map(({ target }) => [target, target]));
+  const copy = (field: Field): Field => {
+    const own = copyField(field, copy);
+    if (targets.has(field)) targets.set(field, own);
+    return own;
+  };
+  return Object.assign(copyHead(message), {
+    bytes: new Uint8Array(message.bytes),
+    fields: message.fields.map(copy),
+    findings: message.findings.map((finding) => ({ ...finding, target: targets.get(finding.target) ?? null })),
+    objects: message.objects.map(({ name, bytes }) => ({ name, bytes: new Uint8Array(bytes) })),
+  });
+}
+
+/** A field and all below it, with their own bytes. */
+export function copyField(field: Field, copyChild: (child: Field) => Field = (child) => copyField(child)): Field {
+  const { name, offset, length, value, format, source, children } = field;
+  const copy = Object.assign(new Field(name, offset, length, value), field);
+  if (value instanceof Uint8Array) copy.value = new Uint8Array(value);
+  // A format function may read the input, so it is called while that is still there.
+  if (typeof format === 'function') copy.format = constant(field.display ?? '');
+  copy.source = source && { name: source.name, bytes: new Uint8Array(source.bytes) };
+  copy.children = children?.map((child) => copyChild(child)) ?? null;
+  return copy;
+}
+
+function constant(text: string): () => string {
+  return () => text;
 }
