@@ -4,9 +4,44 @@ export interface Time {
   readonly nanoseconds: number;
 }
 
-/** When bytes became available. It may be kept. */
+/** For how many milliseconds the wire has held up one side's bytes since the connection began, by cause. */
+export interface Stalls {
+  readonly zeroWindow: number;
+  readonly retransmission: number;
+  readonly delayedAck: number;
+}
+
+/** When bytes became available. It may be kept. Carriers pass it on unchanged, so its offsets are always TCP's. */
 export interface Stamp {
   /** Wireshark's frame.number; null in a dump of stream bytes. */
   readonly packet: number | null;
   readonly time: Time | null;
+  /** TCP only: where these bytes begin among those of their sender. */
+  readonly offset?: number;
+  /** TCP only: how many of the peer's bytes the sender had acknowledged when it sent these. */
+  readonly acknowledged?: number;
+  /** TCP only, by side. */
+  readonly stalls?: readonly [Stalls, Stalls];
+}
+
+/** Where most of a response's latency went. */
+export type Delay = 'responder' | 'zero_window' | 'retransmission' | 'delayed_ack' | 'transfer';
+
+export interface Timing {
+  /** From the request's last byte to the response's first. */
+  readonly firstByteMs: number;
+  readonly delay: Delay;
+}
+
+export function millisecondsBetween(from: Time, to: Time): number {
+  return ((to.seconds - from.seconds) * 1e9 + (to.nanoseconds - from.nanoseconds)) / 1e6;
+}
+
+/**
+ * Whether the sender of `reply` had received the peer's bytes of `earlier` when it sent them, whatever the order and
+ * the clocks of the capture say. Null when the input does not tell.
+ */
+export function hadReceived(reply: Stamp, earlier: Stamp): boolean | null {
+  if (reply.acknowledged === undefined || earlier.offset === undefined) return null;
+  return reply.acknowledged > earlier.offset;
 }

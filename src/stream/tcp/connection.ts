@@ -1,9 +1,17 @@
 import type { Endpoint, Side } from '../../model/endpoint.js';
 import { otherSide } from '../../model/endpoint.js';
-import type { FindingKind } from '../../model/finding.js';
-import type { Downstream, Stream, StreamSink } from '../../model/stream.js';
-import type { Stamp } from '../../model/time.js';
+import {
+  type Capabilities,
+  type Downstream,
+  type Stream,
+  type StreamSink,
+  type TcpFigures,
+  WIRE,
+} from '../../model/stream.js';
+import type { Stamp, Timing } from '../../model/time.js';
 import { ACK, FIN, RST, type Segment, SYN } from '../../network/segment.js';
+import { OuterStream } from '../outer-stream.js';
+import { timingOf } from '../timing.js';
 import { Direction, type Memory } from './direction.js';
 
 /** The part of a segment that reassembly reads. */
@@ -24,8 +32,9 @@ export function dataSequence(segment: Payload): number {
 }
 
 /** One TCP connection. Side 0 sent the first packet that was captured. */
-export class Connection implements Stream {
-  readonly number: number;
+export class Connection extends OuterStream implements Stream {
+  readonly tells: Capabilities = WIRE;
+  readonly tcp: TcpFigures = { rttMs: null, retransmissions: 0, zeroWindows: 0 };
   readonly origin = 'tcp';
   readonly label = null;
   readonly endpoints: readonly [Endpoint, Endpoint];
@@ -39,7 +48,7 @@ export class Connection implements Stream {
   private readonly surroundings: Surroundings;
 
   constructor(number: number, endpoints: readonly [Endpoint, Endpoint], surroundings: Surroundings) {
-    this.number = number;
+    super(number, surroundings);
     this.endpoints = endpoints;
     this.surroundings = surroundings;
     this.directions = [new Direction(this, 0, surroundings.memory), new Direction(this, 1, surroundings.memory)];
@@ -58,8 +67,8 @@ export class Connection implements Stream {
     return this.directions[side].hasHole;
   }
 
-  report(kind: FindingKind, text: string): void {
-    this.surroundings.report(kind, text, this.number);
+  timing(request: Stamp, firstByte: Stamp, lastByte: Stamp): Timing | null {
+    return timingOf(request, firstByte, lastByte);
   }
 
   get finished(): boolean {
@@ -102,6 +111,8 @@ export class Connection implements Stream {
   take(side: Side, segment: Payload, stamp: Stamp): void {
     const own = this.directions[side];
     if (!own.started) this.begin(side, segment);
+    if (segment.flags & (FIN | RST)) this.noteClose(side, segment.flags & RST ? 'rst' : 'fin', stamp);
+    this.endTime = stamp.time;
     if (!own.started || segment.flags & RST) return;
     const length = lengthOf(segment);
     const offset = own.offsetOf(dataSequence(segment));

@@ -8,27 +8,27 @@ export const ENTRY_BYTES = 200;
 /** Keeps what a stream delivers until it is known where that should go. */
 export class Backlog {
   size = 0;
-  readonly #entries: ((sink: StreamSink) => void)[] = [];
+  private readonly entries: ((sink: StreamSink) => void)[] = [];
 
   data(side: Side, bytes: Buffer, start: number, end: number, stamp: Stamp): void {
     const copy = Buffer.copyBytesFrom(bytes, start, end - start);
-    this.#add(copy.length, (sink) => sink.data(side, copy, 0, copy.length, stamp));
+    this.add(copy.length, (sink) => sink.data(side, copy, 0, copy.length, stamp));
   }
 
   gap(side: Side, length: number, stamp: Stamp): void {
-    this.#add(0, (sink) => sink.gap(side, length, stamp));
+    this.add(0, (sink) => sink.gap(side, length, stamp));
   }
 
   end(side: Side): void {
-    this.#add(0, (sink) => sink.end(side));
+    this.add(0, (sink) => sink.end(side));
   }
 
   replay(sink: StreamSink): void {
-    for (const entry of this.#entries) entry(sink);
+    for (const entry of this.entries) entry(sink);
   }
 
-  #add(length: number, entry: (sink: StreamSink) => void): void {
+  private add(length: number, entry: (sink: StreamSink) => void): void {
     this.size += length + ENTRY_BYTES;
-    this.#entries.push(entry);
+    this.entries.push(entry);
   }
 }

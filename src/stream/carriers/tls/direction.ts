@@ -43,140 +43,140 @@ function where(stamp: Stamp): string {
 export class Direction {
   /** Records that did not open under a key from the key log. */
   failures = 0;
-  readonly #side: Side;
-  readonly #handshake: Handshake;
-  readonly #keys: KeyLog;
-  readonly #outcome: Outcome;
-  readonly #messages = new MessageAssembler();
+  private readonly side: Side;
+  private readonly handshake: Handshake;
+  private readonly keys: KeyLog;
+  private readonly outcome: Outcome;
+  private readonly messages = new MessageAssembler();
   /** None until the side starts to encrypt. */
-  #decrypter: Decrypter | undefined;
+  private decrypter: Decrypter | undefined;
   /** Bytes passed over while the side did not yet encrypt. */
-  #skippedInClear = 0;
+  private skippedInClear = 0;
   /** Whether the present loss has had its finding. */
-  #explained = false;
-  #rejectedEarlyData = false;
+  private explained = false;
+  private rejectedEarlyData = false;
 
   constructor(side: Side, handshake: Handshake, keys: KeyLog, outcome: Outcome) {
-    this.#side = side;
-    this.#handshake = handshake;
-    this.#keys = keys;
-    this.#outcome = outcome;
+    this.side = side;
+    this.handshake = handshake;
+    this.keys = keys;
+    this.outcome = outcome;
   }
 
   get hasOpened(): boolean {
-    return this.#decrypter?.hasOpened ?? false;
+    return this.decrypter?.hasOpened ?? false;
   }
 
   /** Whether bytes were lost, and the gap is yet to be measured. */
   get isLosing(): boolean {
-    return this.#decrypter?.loss !== undefined;
+    return this.decrypter?.loss !== undefined;
   }
 
-  get #role(): Role {
-    return this.#handshake.roleOf(this.#side);
+  private get role(): Role {
+    return this.handshake.roleOf(this.side);
   }
 
   /** Returns what the record waits for, if it has to be given again. An impatient call never does. */
   record(record: Buffer, stamp: Stamp, patient: boolean): Wait | undefined {
     const type = record[0] as number;
-    const handshake = this.#handshake;
+    const handshake = this.handshake;
     // TLS 1.3 sends these two in the clear: one as a disguise, the other if it has no key yet.
     const isShort = record.length <= HEADER_BYTES + 2;
     if (type === CHANGE_CIPHER_SPEC && handshake.isTls13 && isShort) return undefined;
     const isClearAlert = type === ALERT_RECORD && isShort && !this.hasOpened;
     if (type === APPLICATION_DATA || type === CHANGE_CIPHER_SPEC) {
-      const starts = !this.#decrypter || type === CHANGE_CIPHER_SPEC;
-      if (starts && patient && this.#needsPeer()) return 'peer';
-      if (!this.#decrypter) return this.#startEncryption(record, stamp, patient);
+      const starts = !this.decrypter || type === CHANGE_CIPHER_SPEC;
+      if (starts && patient && this.needsPeer()) return 'peer';
+      if (!this.decrypter) return this.startEncryption(record, stamp, patient);
     }
-    if (this.#decrypter && !isClearAlert) return this.#decrypt(this.#decrypter, record, stamp, patient);
+    if (this.decrypter && !isClearAlert) return this.decrypt(this.decrypter, record, stamp, patient);
     // After a gap, there is no telling where a message starts, or whether encryption has.
-    if (this.#skippedInClear > 0) this.#skippedInClear += record.length;
-    else this.#content(type, record.subarray(HEADER_BYTES), stamp, false);
+    if (this.skippedInClear > 0) this.skippedInClear += record.length;
+    else this.content(type, record.subarray(HEADER_BYTES), stamp, false);
     return undefined;
   }
 
   skipped(length: number, cause: 'gap' | 'junk', stamp: Stamp): void {
-    this.#messages.reset();
-    if (this.#decrypter) this.#decrypter.skip(length);
-    else this.#skippedInClear += length;
+    this.messages.reset();
+    if (this.decrypter) this.decrypter.skip(length);
+    else this.skippedInClear += length;
     if (cause === 'gap') return;
-    const text = `the ${this.#role} sent bytes${where(stamp)} that are not a TLS record`;
-    if (this.#decrypter || this.#handshake.hasHelloFrom(this.#side)) this.#explain({ kind: BAD_RECORD, text });
-    else this.#outcome.deadEnd({ kind: BAD_RECORD, text: `${text}, in place of a hello; does it speak TLS?` });
+    const text = `the ${this.role} sent bytes${where(stamp)} that are not a TLS record`;
+    if (this.decrypter || this.handshake.hasHelloFrom(this.side)) this.explain({ kind: BAD_RECORD, text });
+    else this.outcome.deadEnd({ kind: BAD_RECORD, text: `${text}, in place of a hello; does it speak TLS?` });
   }
 
   end(stamp: Stamp): void {
-    const lost = this.#decrypter?.abandon() ?? this.#skippedInClear;
-    if (lost > 0) this.#outcome.gap(this.#side, lost, stamp);
+    const lost = this.decrypter?.abandon() ?? this.skippedInClear;
+    if (lost > 0) this.outcome.gap(this.side, lost, stamp);
   }
 
-  #needsPeer(): boolean {
-    const { client, server, retried, earlyDataAccepted } = this.#handshake;
+  private needsPeer(): boolean {
+    const { client, server, retried, earlyDataAccepted } = this.handshake;
     // A side does not wait for its own hello, which a gap has taken.
-    if (!this.#handshake.hasHelloFrom(this.#side)) return this.#role === 'server' && !client;
+    if (!this.handshake.hasHelloFrom(this.side)) return this.role === 'server' && !client;
     if (!client) return true;
-    if (this.#role === 'server' || !client.offersEarlyData) return !server;
-    return !retried && (!server || (this.#handshake.isTls13 && earlyDataAccepted === undefined));
+    if (this.role === 'server' || !client.offersEarlyData) return !server;
+    return !retried && (!server || (this.handshake.isTls13 && earlyDataAccepted === undefined));
   }
 
-  #startEncryption(record: Buffer, stamp: Stamp, patient: boolean): Wait | undefined {
-    const handshake = this.#handshake;
+  private startEncryption(record: Buffer, stamp: Stamp, patient: boolean): Wait | undefined {
+    const handshake = this.handshake;
     const isChange = record[0] === CHANGE_CIPHER_SPEC;
-    if (handshake.retried && this.#maySendEarlyData()) {
-      this.#noteRejection();
+    if (handshake.retried && this.maySendEarlyData()) {
+      this.noteRejection();
       return undefined;
     }
     if (!handshake.server && handshake.mayBeTls13()) {
       if (isChange) return undefined;
-      handshake.guessServerHello(this.#side, record);
+      handshake.guessServerHello(this.side, record);
     }
-    const epoch = handshake.firstEpoch(this.#side);
+    const epoch = handshake.firstEpoch(this.side);
     if (!epoch) {
-      this.#outcome.deadEnd(handshake.obstacle() as Problem);
+      this.outcome.deadEnd(handshake.obstacle() as Problem);
       return undefined;
     }
-    this.#decrypter = new Decrypter(epoch, this.#keys.allowance);
-    if (this.#skippedInClear > 0) this.#decrypter.skip(this.#skippedInClear);
-    this.#skippedInClear = 0;
-    return isChange ? undefined : this.#decrypt(this.#decrypter, record, stamp, patient);
+    this.decrypter = new Decrypter(epoch, this.keys.allowance);
+    if (this.skippedInClear > 0) this.decrypter.skip(this.skippedInClear);
+    this.skippedInClear = 0;
+    return isChange ? undefined : this.decrypt(this.decrypter, record, stamp, patient);
   }
 
-  #decrypt(decrypter: Decrypter, record: Buffer, stamp: Stamp, patient: boolean): Wait | undefined {
+  private decrypt(decrypter: Decrypter, record: Buffer, stamp: Stamp, patient: boolean): Wait | undefined {
     if (patient && !decrypter.hasKey()) return 'secret';
     const { epoch, loss } = decrypter;
     const plaintext = decrypter.open(record);
     // If EncryptedExtensions cannot be read, the ServerHello is the best sign.
-    if (this.#role === 'server') this.#handshake.earlyDataAccepted ??= this.#handshake.server?.acceptsPsk;
+    if (this.role === 'server') this.handshake.earlyDataAccepted ??= this.handshake.server?.acceptsPsk;
     if (!plaintext) {
-      this.#fail(decrypter, record, stamp);
+      this.fail(decrypter, record, stamp);
       return undefined;
     }
-    if (decrypter.epoch !== epoch) this.#messages.reset();
-    if (!isHandshake(decrypter.epoch)) this.#outcome.decrypted();
-    if (loss) this.#recover(loss, decrypter.settle(), stamp);
-    this.#content(plaintext.type, plaintext.content, stamp, true);
+    if (decrypter.epoch !== epoch) this.messages.reset();
+    if (!isHandshake(decrypter.epoch)) this.outcome.decrypted();
+    if (loss) this.recover(loss, decrypter.settle(), stamp);
+    this.content(plaintext.type, plaintext.content, stamp, true);
     return undefined;
   }
 
-  #fail(decrypter: Decrypter, record: Buffer, stamp: Stamp): void {
+  private fail(decrypter: Decrypter, record: Buffer, stamp: Stamp): void {
     const { epoch, loss } = decrypter;
     const inHandshake = isHandshake(epoch);
-    if (inHandshake && epoch.key() && !decrypter.hasOpened && !loss && this.#maySendEarlyData()) {
-      this.#noteRejection();
+    if (inHandshake && epoch.key() && !decrypter.hasOpened && !loss && this.maySendEarlyData()) {
+      this.noteRejection();
       return;
     }
     decrypter.fail(record);
-    this.#messages.reset();
+    this.messages.reset();
     if (epoch.key()) {
       this.failures++;
-      this.#explain(this.#describeFailure(decrypter, stamp));
-    } else if (!inHandshake) this.#explain(this.#missing(epoch.label));
-    else if (!decrypter.hasKey()) this.#explain(this.#missing(epoch.next()?.label ?? epoch.label));
+      this.explain(this.describeFailure(decrypter, stamp));
+    } else if (!inHandshake) this.explain(this.missing(epoch.label));
+    else if (!decrypter.hasKey()) this.explain(this.missing(epoch.next()?.label ?? epoch.label));
   }
 
-  #describeFailure({ epoch, loss, hasOpened }: Decrypter, stamp: Stamp): Problem {
-    const record = `a TLS record from the ${this.#role}${where(stamp)}`;
+  private describeFailure({ epoch, loss, hasOpened }: Decrypter, stamp: Stamp): Problem {
+    const record = `a TLS record from the ${this.role}${where(stamp)}`;
     if (loss?.skippedBytes) {
       return { kind: RECORDS_LOST, text: `${record} follows a gap and could not be decrypted; it is left out` };
     }
@@ -188,49 +188,49 @@ export class Direction {
     return { kind: WRONG_KEYS, text: `the key log's ${epoch.label} does not decrypt ${record}; ${remedy}` };
   }
 
-  #missing(label: Label): Problem {
-    const remedy = this.#keys.explainMissing(label, this.#handshake.client?.random ?? '');
+  private missing(label: Label): Problem {
+    const remedy = this.keys.explainMissing(label, this.handshake.client?.random ?? '');
     return { kind: NO_KEYS, text: `the stream is encrypted with TLS: ${remedy}` };
   }
 
-  #explain(problem: Problem): void {
-    if (!this.#explained) this.#outcome.trouble(problem);
-    this.#explained = true;
+  private explain(problem: Problem): void {
+    if (!this.explained) this.outcome.trouble(problem);
+    this.explained = true;
   }
 
-  #recover(loss: Loss, lostData: number, stamp: Stamp): void {
-    if (lostData > 0) this.#outcome.gap(this.#side, lostData, stamp);
+  private recover(loss: Loss, lostData: number, stamp: Stamp): void {
+    if (lostData > 0) this.outcome.gap(this.side, lostData, stamp);
     else if (loss.skippedBytes > 0) {
-      const text = `${plural(loss.skippedBytes, 'byte')} of TLS from the ${this.#role} could not be read`;
-      this.#explain({ kind: asNote(RECORDS_LOST), text: `${text} because of a gap, but held no application data` });
+      const text = `${plural(loss.skippedBytes, 'byte')} of TLS from the ${this.role} could not be read`;
+      this.explain({ kind: asNote(RECORDS_LOST), text: `${text} because of a gap, but held no application data` });
     }
-    this.#explained = false;
+    this.explained = false;
   }
 
-  #maySendEarlyData(): boolean {
-    return this.#role === 'client' && this.#handshake.client?.offersEarlyData === true;
+  private maySendEarlyData(): boolean {
+    return this.role === 'client' && this.handshake.client?.offersEarlyData === true;
   }
 
-  #noteRejection(): void {
-    if (this.#rejectedEarlyData) return;
-    this.#rejectedEarlyData = true;
-    this.#outcome.trouble({ kind: EARLY_DATA_REJECTED, text: 'the server refused the early data, which is left out' });
+  private noteRejection(): void {
+    if (this.rejectedEarlyData) return;
+    this.rejectedEarlyData = true;
+    this.outcome.trouble({ kind: EARLY_DATA_REJECTED, text: 'the server refused the early data, which is left out' });
   }
 
-  #content(type: number, content: Buffer, stamp: Stamp, encrypted: boolean): void {
+  private content(type: number, content: Buffer, stamp: Stamp, encrypted: boolean): void {
     if (type === APPLICATION_DATA) {
-      if (content.length > 0) this.#outcome.data(this.#side, content, stamp);
+      if (content.length > 0) this.outcome.data(this.side, content, stamp);
     } else if (type === HANDSHAKE) {
-      for (const message of this.#messages.write(content)) this.#message(message.type, message.body, encrypted);
+      for (const message of this.messages.write(content)) this.message(message.type, message.body, encrypted);
     } else if (type === ALERT_RECORD) {
-      const alert = describeAlert(content, this.#role);
-      if (alert) this.#outcome.alert(alert);
-    } else if (type === CHANGE_CIPHER_SPEC && !this.#handshake.isTls13) this.#renegotiated();
+      const alert = describeAlert(content, this.role);
+      if (alert) this.outcome.alert(alert);
+    } else if (type === CHANGE_CIPHER_SPEC && !this.handshake.isTls13) this.renegotiated();
   }
 
-  #message(type: number, body: Buffer, encrypted: boolean): void {
-    this.#handshake.read(this.#side, type, body, encrypted);
-    const decrypter = this.#decrypter;
+  private message(type: number, body: Buffer, encrypted: boolean): void {
+    this.handshake.read(this.side, type, body, encrypted);
+    const decrypter = this.decrypter;
     if (!decrypter || !encrypted) return;
     // A Finished message under an application key ends a client's later authentication, and changes no key.
     const endsHandshake = type === FINISHED && isHandshake(decrypter.epoch);
@@ -239,9 +239,9 @@ export class Direction {
     if (next) decrypter.enter(next);
   }
 
-  #renegotiated(): void {
-    const epoch = this.#handshake.firstEpoch(this.#side);
-    if (epoch) this.#decrypter?.enter(epoch);
-    else this.#explain(this.#handshake.obstacle() as Problem);
+  private renegotiated(): void {
+    const epoch = this.handshake.firstEpoch(this.side);
+    if (epoch) this.decrypter?.enter(epoch);
+    else this.explain(this.handshake.obstacle() as Problem);
   }
 }

@@ -39,10 +39,10 @@ export class Handshake {
   retried = false;
   /** Unknown until the server's first encrypted record. */
   earlyDataAccepted: boolean | undefined;
-  readonly #keys: KeyLog;
+  private readonly keys: KeyLog;
 
   constructor(keys: KeyLog) {
-    this.#keys = keys;
+    this.keys = keys;
   }
 
   get isTls13(): boolean {
@@ -71,19 +71,19 @@ export class Handshake {
       const hello = readServerHello(body);
       if (hello?.isRetry) this.retried = true;
       else this.server = hello;
-      if (!this.isTls13) this.#rememberSession(hello?.sessionId ?? '');
-    } else if (type === NEW_SESSION_TICKET) this.#rememberSession(readTicket(body));
+      if (!this.isTls13) this.rememberSession(hello?.sessionId ?? '');
+    } else if (type === NEW_SESSION_TICKET) this.rememberSession(readTicket(body));
   }
 
   /** Whether the key log has TLS 1.3 secrets for the connection. */
   mayBeTls13(): boolean {
-    return [...TLS_13_SUITES.values()].some((suite) => this.#trialDecrypter(suite, 'client')?.hasKey());
+    return [...TLS_13_SUITES.values()].some((suite) => this.trialDecrypter(suite, 'client')?.hasKey());
   }
 
   /** All that TLS 1.3 needs of a ServerHello is the suite, and one of a side's first records tells that too. */
   guessServerHello(side: Side, record: Buffer): void {
     for (const [id, suite] of TLS_13_SUITES) {
-      const decrypter = this.#trialDecrypter(suite, this.roleOf(side));
+      const decrypter = this.trialDecrypter(suite, this.roleOf(side));
       decrypter?.skip(GUESSED_LOSS_BYTES);
       if (!decrypter?.open(record)) continue;
       const unknown = { random: '', sessionId: '', compressed: false, isRetry: false, acceptsPsk: false };
@@ -92,39 +92,39 @@ export class Handshake {
     }
   }
 
-  #trialDecrypter(suite: Suite, role: Role): Decrypter | undefined {
+  private trialDecrypter(suite: Suite, role: Role): Decrypter | undefined {
     if (!this.client) return undefined;
-    return new Decrypter(tls13Epoch(this.#keys, suite, this.client.random, role, false), this.#keys.allowance);
+    return new Decrypter(tls13Epoch(this.keys, suite, this.client.random, role, false), this.keys.allowance);
   }
 
   /** The epoch in which a side starts to encrypt; nothing if `obstacle` says why not. */
   firstEpoch(side: Side): Epoch | undefined {
     const { client, server } = this;
-    const suite = this.#suite();
+    const suite = this.suite();
     if (!client || !server || !suite) return undefined;
     const role = this.roleOf(side);
-    if (!this.isTls13) return tls12Epoch(this.#keys, suite, client, server, role);
-    return tls13Epoch(this.#keys, suite, client.random, role, role === 'client' && this.earlyDataAccepted === true);
+    if (!this.isTls13) return tls12Epoch(this.keys, suite, client, server, role);
+    return tls13Epoch(this.keys, suite, client.random, role, role === 'client' && this.earlyDataAccepted === true);
   }
 
   /** What rules out decryption, whatever the key log holds. */
   obstacle(): Problem | undefined {
     const { client, server } = this;
-    if (server && !this.#suite()) return { kind: UNSUPPORTED, text: explainUnsupported(server) };
+    if (server && !this.suite()) return { kind: UNSUPPORTED, text: explainUnsupported(server) };
     if (client && server) return undefined;
     return missingHandshake(`the capture has no whole ${client ? 'ServerHello' : 'ClientHello'}`);
   }
 
-  #suite(): Suite | undefined {
+  private suite(): Suite | undefined {
     const { server } = this;
     if (!server || server.compressed) return undefined;
     if (server.version === TLS_13) return TLS_13_SUITES.get(server.suite);
     return server.version === TLS_12 ? TLS_12_SUITES.get(server.suite) : undefined;
   }
 
-  #rememberSession(idOrTicket: string): void {
+  private rememberSession(idOrTicket: string): void {
     if (!this.client || !this.server) return;
-    this.#keys.rememberSession(idOrTicket, sessionOrigin(this.#keys, this.client, this.server));
+    this.keys.rememberSession(idOrTicket, sessionOrigin(this.keys, this.client, this.server));
   }
 }
 

@@ -11,60 +11,60 @@ const MOST_LINE_CHARACTERS = 4 * KIB;
 /** Reads the lines of a file that another program may still be writing. */
 export class GrowingFile {
   readonly path: string;
-  readonly #onLine: (line: string, finished: boolean) => void;
-  #regular = true;
-  #inode = 0;
-  #modified = 0;
-  #position = 0;
-  #decode: PieceDecoder | undefined;
-  #lastLine = '';
+  private readonly onLine: (line: string, finished: boolean) => void;
+  private regular = true;
+  private inode = 0;
+  private modified = 0;
+  private position = 0;
+  private decode: PieceDecoder | undefined;
+  private lastLine = '';
 
   /** A last line that has no line ending yet is given again when it has grown. */
   constructor(path: string, onLine: (line: string, finished: boolean) => void) {
     this.path = path;
-    this.#onLine = onLine;
+    this.onLine = onLine;
   }
 
   /** One system call. A pipe is read once, to its end, and so never changes. */
   hasChanged(): boolean {
-    if (!this.#regular) return false;
+    if (!this.regular) return false;
     const { size, ino, mtimeMs } = statSync(this.path);
-    return size !== this.#position || ino !== this.#inode || mtimeMs !== this.#modified;
+    return size !== this.position || ino !== this.inode || mtimeMs !== this.modified;
   }
 
   read(): void {
     const file = openSync(this.path, 'r');
     try {
       const stats = fstatSync(file);
-      this.#regular = stats.isFile();
-      const rewritten = stats.size === this.#position && stats.mtimeMs !== this.#modified;
-      if (stats.ino !== this.#inode || stats.size < this.#position || rewritten) this.#rewind();
-      this.#inode = stats.ino;
-      this.#modified = stats.mtimeMs;
-      if (!this.#regular || stats.size >= LEAST_BYTES) this.#readToEnd(file);
+      this.regular = stats.isFile();
+      const rewritten = stats.size === this.position && stats.mtimeMs !== this.modified;
+      if (stats.ino !== this.inode || stats.size < this.position || rewritten) this.rewind();
+      this.inode = stats.ino;
+      this.modified = stats.mtimeMs;
+      if (!this.regular || stats.size >= LEAST_BYTES) this.readToEnd(file);
     } finally {
       closeSync(file);
     }
   }
 
-  #rewind(): void {
-    this.#position = 0;
-    this.#decode = undefined;
-    this.#lastLine = '';
+  private rewind(): void {
+    this.position = 0;
+    this.decode = undefined;
+    this.lastLine = '';
   }
 
-  #readToEnd(file: number): void {
+  private readToEnd(file: number): void {
     const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
     for (;;) {
-      const piece = chunk.subarray(0, readSync(file, chunk, 0, CHUNK_BYTES, this.#regular ? this.#position : null));
+      const piece = chunk.subarray(0, readSync(file, chunk, 0, CHUNK_BYTES, this.regular ? this.position : null));
       if (piece.length === 0) break;
-      this.#position += piece.length;
-      this.#decode ??= createPieceDecoder(detectEncoding(piece));
-      const lines = (this.#lastLine + this.#decode(piece)).split(/[\r\n]/);
+      this.position += piece.length;
+      this.decode ??= createPieceDecoder(detectEncoding(piece));
+      const lines = (this.lastLine + this.decode(piece)).split(/[\r\n]/);
       if ((lines.at(-1) as string).length > MOST_LINE_CHARACTERS) lines.push('');
-      this.#lastLine = lines.pop() as string;
-      for (const line of lines) this.#onLine(line, true);
+      this.lastLine = lines.pop() as string;
+      for (const line of lines) this.onLine(line, true);
     }
-    this.#onLine(this.#lastLine, false);
+    this.onLine(this.lastLine, false);
   }
 }

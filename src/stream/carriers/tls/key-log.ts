@@ -28,15 +28,15 @@ const MOST_FOREIGN_LINES = 100_000;
 export class KeyLog {
   /** @internal What the streams that use these secrets may spend between them. */
   readonly allowance = new Allowance();
-  readonly #secrets = new RecentMap(LIMITS.tlsSecrets);
+  private readonly secrets = new RecentMap(LIMITS.tlsSecrets);
   /** From the id or ticket of a TLS 1.2 session to the client random that its master secret is logged under. */
-  readonly #sessions = new RecentMap(LIMITS.tlsSessions);
-  readonly #files: GrowingFile[] = [];
-  #filesAreRead = false;
+  private readonly sessions = new RecentMap(LIMITS.tlsSessions);
+  private readonly files: GrowingFile[] = [];
+  private filesAreRead = false;
 
   /** Takes the content of a key log. */
   add(bytes: Uint8Array): void {
-    for (const line of decodeText(bytes).split(/[\r\n]/)) this.#addLine(line);
+    for (const line of decodeText(bytes).split(/[\r\n]/)) this.addLine(line);
     this.allowance.retry();
   }
 
@@ -46,7 +46,7 @@ export class KeyLog {
     let foreign = 0;
     let isPem = false;
     const file = new GrowingFile(path, (line, finished) => {
-      if (this.#addLine(line)) usable = true;
+      if (this.addLine(line)) usable = true;
       if (usable || /^\s*(#|$)/.test(line) || (!finished && /^[A-Z_0-9]+( [0-9a-fA-F ]*)?$/.test(line))) return;
       isPem ||= line.startsWith('-----BEGIN');
       if (++foreign === MOST_FOREIGN_LINES) throw notAKeyLog(path, isPem);
@@ -57,7 +57,7 @@ export class KeyLog {
       throw error instanceof InputError ? error : new InputError(`cannot read the key log ${path}: ${reasonOf(error)}`);
     }
     if (!usable && foreign > 0) throw notAKeyLog(path, isPem);
-    this.#files.push(file);
+    this.files.push(file);
   }
 
   /** For when a live input is quiet: streams that wait for a secret look for it again, or give up. Repeat it while quiet. */
@@ -68,60 +68,60 @@ export class KeyLog {
 
   /** @internal Whether no key log has been given at all. */
   get isAbsent(): boolean {
-    return this.#files.length === 0 && this.#secrets.isEmpty;
+    return this.files.length === 0 && this.secrets.isEmpty;
   }
 
   /** @internal Time has passed, so the next miss looks at the files again. Further misses cost no system call. */
   expectGrowth(): void {
-    this.#filesAreRead = false;
+    this.filesAreRead = false;
   }
 
   /** @internal A secret of another length counts as missing: it may be a line that is half written. */
   find(label: Label, id: string, length: number): Buffer | undefined {
     if (this.isAbsent) return undefined;
     const name = nameOf(LABELS.indexOf(label), id);
-    if (this.#secrets.get(name)?.length !== length) this.#readAppended();
-    const secret = this.#secrets.get(name);
+    if (this.secrets.get(name)?.length !== length) this.readAppended();
+    const secret = this.secrets.get(name);
     return secret?.length === length ? Buffer.from(secret, 'latin1') : undefined;
   }
 
   /** @internal */
   rememberSession(idOrTicket: string, clientRandom: string): void {
-    if (idOrTicket !== '') this.#sessions.set(idOrTicket, clientRandom);
+    if (idOrTicket !== '') this.sessions.set(idOrTicket, clientRandom);
   }
 
   /** @internal */
   originOfSession(idOrTicket: string): string | undefined {
-    return this.#sessions.get(idOrTicket);
+    return this.sessions.get(idOrTicket);
   }
 
   /** @internal Why a secret is missing and what to do. A client random is public: it is sent in the clear. */
   explainMissing(label: Label, clientRandom: string): string {
     if (this.isAbsent) return 'give its secrets with --keylog FILE (docs/tls.md tells how to get a key log)';
-    if (this.#secrets.isEmpty) return 'the key log is empty; have the client or the TLS terminator write to it';
+    if (this.secrets.isEmpty) return 'the key log is empty; have the client or the TLS terminator write to it';
     const random = `client random ${clientRandom.slice(0, 16)}…`;
-    if (LABELS.some((_, number) => this.#secrets.get(nameOf(number, clientRandom)))) {
+    if (LABELS.some((_, number) => this.secrets.get(nameOf(number, clientRandom)))) {
       return `the key log has lines for it (${random}) but no whole ${label} line; use the complete log`;
     }
-    const remedy = this.#secrets.hasForgotten
+    const remedy = this.secrets.hasForgotten
       ? 'the log is too long to keep whole, so cut it down to the time of the capture'
       : 'use the log that was written during this capture';
     return `the key log has no line for it (${random}); ${remedy}`;
   }
 
-  #addLine(line: string): boolean {
+  private addLine(line: string): boolean {
     const match = SECRET_LINE.exec(line) ?? SESSION_LINE.exec(line);
     if (!match) return false;
     const [, label = '', id = '', secret = ''] = match;
     const number = LABEL_NUMBERS.get(label.toUpperCase());
-    if (number !== undefined) this.#secrets.set(nameOf(number, id), packed(secret));
+    if (number !== undefined) this.secrets.set(nameOf(number, id), packed(secret));
     return true;
   }
 
-  #readAppended(): void {
-    if (this.#filesAreRead) return;
-    this.#filesAreRead = true;
-    for (const file of this.#files) {
+  private readAppended(): void {
+    if (this.filesAreRead) return;
+    this.filesAreRead = true;
+    for (const file of this.files) {
       try {
         if (file.hasChanged()) file.read();
       } catch (error) {

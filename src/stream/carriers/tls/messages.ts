@@ -33,57 +33,57 @@ const WANTED: Readonly<Record<number, number>> = {
 
 /** Joins and splits one direction's handshake records into messages. */
 export class MessageAssembler {
-  #header = 0;
-  #headerBytes = 0;
-  #body: Buffer = Buffer.alloc(0);
-  #received = 0;
+  private header = 0;
+  private headerBytes = 0;
+  private body: Buffer = Buffer.alloc(0);
+  private received = 0;
 
   /** The wanted messages that this content completes. */
   *write(content: Buffer): Generator<{ type: number; body: Buffer }> {
     for (let at = 0; at < content.length; ) {
-      if (this.#headerBytes < MESSAGE_HEADER_BYTES) {
-        this.#header = (this.#header << 8) | (content[at++] as number);
-        if (++this.#headerBytes < MESSAGE_HEADER_BYTES) continue;
+      if (this.headerBytes < MESSAGE_HEADER_BYTES) {
+        this.header = (this.header << 8) | (content[at++] as number);
+        if (++this.headerBytes < MESSAGE_HEADER_BYTES) continue;
       }
-      const type = this.#header >>> 24;
-      const length = this.#header & 0xffffff;
+      const type = this.header >>> 24;
+      const length = this.header & 0xffffff;
       const wanted = length <= (WANTED[type] ?? -1);
-      const part = content.subarray(at, at + length - this.#received);
-      if (wanted) this.#append(part);
+      const part = content.subarray(at, at + length - this.received);
+      if (wanted) this.append(part);
       at += part.length;
-      this.#received += part.length;
-      if (this.#received < length) return;
-      const body = this.#body.subarray(0, length);
+      this.received += part.length;
+      if (this.received < length) return;
+      const body = this.body.subarray(0, length);
       this.reset();
       if (wanted) yield { type, body };
     }
   }
 
   reset(): void {
-    this.#headerBytes = 0;
-    this.#received = 0;
-    this.#body = Buffer.alloc(0);
+    this.headerBytes = 0;
+    this.received = 0;
+    this.body = Buffer.alloc(0);
   }
 
-  #append(part: Buffer): void {
-    const needed = this.#received + part.length;
-    if (needed > this.#body.length) this.#body = Buffer.concat([this.#body], Math.max(needed, 2 * this.#received));
-    part.copy(this.#body, this.#received);
+  private append(part: Buffer): void {
+    const needed = this.received + part.length;
+    if (needed > this.body.length) this.body = Buffer.concat([this.body], Math.max(needed, 2 * this.received));
+    part.copy(this.body, this.received);
   }
 }
 
 /** Reads fields in order. Past the end they are empty, and `overran` is set. */
 class Fields {
   overran = false;
-  #rest: Buffer;
+  private rest: Buffer;
 
   constructor(bytes: Buffer) {
-    this.#rest = bytes;
+    this.rest = bytes;
   }
 
   bytes(length: number): Buffer {
-    const field = this.#rest.subarray(0, length);
-    this.#rest = this.#rest.subarray(length);
+    const field = this.rest.subarray(0, length);
+    this.rest = this.rest.subarray(length);
     if (field.length < length) this.overran = true;
     return field;
   }
@@ -99,9 +99,9 @@ class Fields {
   /** A hello may end without any. */
   extensions(): Map<number, Buffer> {
     const found = new Map<number, Buffer>();
-    if (this.#rest.length === 0) return found;
+    if (this.rest.length === 0) return found;
     const list = new Fields(this.vector(2));
-    while (list.#rest.length > 0) found.set(list.number(2), list.vector(2));
+    while (list.rest.length > 0) found.set(list.number(2), list.vector(2));
     return found;
   }
 }

@@ -30,33 +30,33 @@ const additional = Buffer.alloc(13);
 export class RecordKey {
   /** How much longer a record without padding is than its content. */
   readonly overhead: number;
-  readonly #suite: Suite;
-  readonly #key: Buffer;
-  readonly #iv: Buffer;
-  readonly #tls13: boolean;
+  private readonly suite: Suite;
+  private readonly key: Buffer;
+  private readonly iv: Buffer;
+  private readonly tls13: boolean;
 
   constructor(suite: Suite, key: Buffer, iv: Buffer, tls13: boolean) {
-    this.#suite = suite;
-    this.#key = key;
-    this.#iv = iv;
-    this.#tls13 = tls13;
+    this.suite = suite;
+    this.key = key;
+    this.iv = iv;
+    this.tls13 = tls13;
     this.overhead = HEADER_BYTES + NONCE_BYTES - iv.length + TAG_BYTES + (tls13 ? 1 : 0);
   }
 
   /** Nothing unless the record is authentic under this key and sequence number. */
   open(record: Buffer, sequence: number): Plaintext | undefined {
     if (record.length < this.overhead) return undefined;
-    const start = HEADER_BYTES + NONCE_BYTES - this.#iv.length;
+    const start = HEADER_BYTES + NONCE_BYTES - this.iv.length;
     const end = record.length - TAG_BYTES;
     additional.writeUInt32BE(Math.floor(sequence / 2 ** 32), 0);
     additional.writeUInt32BE(sequence >>> 0, 4);
     for (let i = 0; i < 3; i++) additional[8 + i] = record[i] as number;
     additional.writeUInt16BE(end - start, 11);
-    this.#setNonce(record);
+    this.setNonce(record);
 
-    const cipher = this.#suite.cipher as CipherGCMTypes;
-    const decipher = crypto().createDecipheriv(cipher, this.#key, nonce, DECIPHER_OPTIONS);
-    decipher.setAAD(this.#tls13 ? record.subarray(0, HEADER_BYTES) : additional);
+    const cipher = this.suite.cipher as CipherGCMTypes;
+    const decipher = crypto().createDecipheriv(cipher, this.key, nonce, DECIPHER_OPTIONS);
+    decipher.setAAD(this.tls13 ? record.subarray(0, HEADER_BYTES) : additional);
     decipher.setAuthTag(record.subarray(end));
     const content = decipher.update(record.subarray(start, end));
     try {
@@ -64,11 +64,11 @@ export class RecordKey {
     } catch {
       return undefined;
     }
-    return this.#tls13 ? unpad(content) : { type: record[0] as number, content };
+    return this.tls13 ? unpad(content) : { type: record[0] as number, content };
   }
 
-  #setNonce(record: Buffer): void {
-    const iv = this.#iv;
+  private setNonce(record: Buffer): void {
+    const iv = this.iv;
     nonce.set(iv);
     for (let i = 0; i < 8; i++) {
       nonce[SALT_BYTES + i] =

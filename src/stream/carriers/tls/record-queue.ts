@@ -16,20 +16,20 @@ interface Entry {
 export class RecordQueue {
   size = 0;
   waitsForSecret = false;
-  readonly #first: [Entry | undefined, Entry | undefined] = [undefined, undefined];
-  readonly #last: [Entry | undefined, Entry | undefined] = [undefined, undefined];
-  #count = 0;
+  private readonly first: [Entry | undefined, Entry | undefined] = [undefined, undefined];
+  private readonly last: [Entry | undefined, Entry | undefined] = [undefined, undefined];
+  private count = 0;
 
   holds(side: Side): boolean {
-    return this.#first[side] !== undefined;
+    return this.first[side] !== undefined;
   }
 
   add(side: Side, length: number, step: Step): void {
-    const entry: Entry = { step, size: length + ENTRY_BYTES, order: this.#count++ };
-    const last = this.#last[side];
+    const entry: Entry = { step, size: length + ENTRY_BYTES, order: this.count++ };
+    const last = this.last[side];
     if (last) last.next = entry;
-    else this.#first[side] = entry;
-    this.#last[side] = entry;
+    else this.first[side] = entry;
+    this.last[side] = entry;
     this.size += entry.size;
   }
 
@@ -37,15 +37,15 @@ export class RecordQueue {
   run(patient: boolean): void {
     this.waitsForSecret = false;
     while (this.size > 0) {
-      const [first, second] = this.#first;
+      const [first, second] = this.first;
       const older: Side = first && (!second || first.order < second.order) ? 0 : 1;
       const newer: Side = older === 0 ? 1 : 0;
-      let wait = this.#take(older, true);
+      let wait = this.take(older, true);
       if (wait === 'peer' && this.holds(newer)) {
-        wait = this.#take(newer, true);
-        if (wait === 'secret' && !patient) wait = this.#take(newer, false);
+        wait = this.take(newer, true);
+        if (wait === 'secret' && !patient) wait = this.take(newer, false);
       }
-      if (wait && !patient) this.#take(older, false);
+      if (wait && !patient) this.take(older, false);
       else if (wait) {
         this.waitsForSecret = wait === 'secret';
         return;
@@ -53,12 +53,12 @@ export class RecordQueue {
     }
   }
 
-  #take(side: Side, patient: boolean): Wait | undefined {
-    const entry = this.#first[side] as Entry;
+  private take(side: Side, patient: boolean): Wait | undefined {
+    const entry = this.first[side] as Entry;
     const wait = entry.step(patient);
     if (wait) return wait;
-    this.#first[side] = entry.next;
-    if (!entry.next) this.#last[side] = undefined;
+    this.first[side] = entry.next;
+    if (!entry.next) this.last[side] = undefined;
     this.size -= entry.size;
     return undefined;
   }

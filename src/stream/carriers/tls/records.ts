@@ -26,92 +26,92 @@ export interface RecordSink {
 
 /** Cuts one direction into records, and finds the next one after a gap. */
 export class RecordFramer {
-  readonly #sink: RecordSink;
-  readonly #header = Buffer.alloc(HEADER_BYTES);
+  private readonly sink: RecordSink;
+  private readonly header = Buffer.alloc(HEADER_BYTES);
   /** The record being collected, once its header is whole. */
-  #partial: Buffer | undefined;
-  #filled = 0;
+  private partial: Buffer | undefined;
+  private filled = 0;
   /** What is still to come of a record that a gap has spoilt. */
-  #spoilt = 0;
+  private spoilt = 0;
   /** Why the place of the next record is unknown. */
-  #searching: 'gap' | 'junk' | undefined;
+  private searching: 'gap' | 'junk' | undefined;
 
   constructor(sink: RecordSink) {
-    this.#sink = sink;
+    this.sink = sink;
   }
 
   write(bytes: Buffer, start: number, end: number): void {
     let at = start;
     while (at < end) {
-      if (this.#spoilt > 0) at = this.#discard(at, end);
-      else if (this.#partial) at = this.#collect(this.#partial, bytes, at, end);
+      if (this.spoilt > 0) at = this.discard(at, end);
+      else if (this.partial) at = this.collect(this.partial, bytes, at, end);
       else {
-        const aligned = this.#filled === 0 && !this.#searching && end - at >= HEADER_BYTES;
+        const aligned = this.filled === 0 && !this.searching && end - at >= HEADER_BYTES;
         const size = aligned ? recordSize(bytes, at) : 0;
         if (size > 0 && at + size <= end) {
-          this.#sink.record(bytes.subarray(at, at + size));
+          this.sink.record(bytes.subarray(at, at + size));
           at += size;
-        } else at = this.#findHeader(bytes, at, end);
+        } else at = this.findHeader(bytes, at, end);
       }
     }
   }
 
   gap(length: number): void {
-    const rest = this.#partial ? this.#partial.length - this.#filled : this.#spoilt;
-    this.#spoilt = Math.max(rest - length, 0);
-    if (length > rest) this.#searching = 'gap';
-    this.#drop(length);
+    const rest = this.partial ? this.partial.length - this.filled : this.spoilt;
+    this.spoilt = Math.max(rest - length, 0);
+    if (length > rest) this.searching = 'gap';
+    this.drop(length);
   }
 
   end(): void {
-    if (this.#filled > 0) this.#drop(this.#partial ? this.#partial.length - this.#filled : 0);
+    if (this.filled > 0) this.drop(this.partial ? this.partial.length - this.filled : 0);
   }
 
-  #drop(missing: number): void {
-    const length = this.#filled + missing;
-    this.#partial = undefined;
-    this.#filled = 0;
-    this.#sink.skipped(length, 'gap');
+  private drop(missing: number): void {
+    const length = this.filled + missing;
+    this.partial = undefined;
+    this.filled = 0;
+    this.sink.skipped(length, 'gap');
   }
 
-  #discard(at: number, end: number): number {
-    const length = Math.min(this.#spoilt, end - at);
-    this.#spoilt -= length;
-    this.#sink.skipped(length, 'gap');
+  private discard(at: number, end: number): number {
+    const length = Math.min(this.spoilt, end - at);
+    this.spoilt -= length;
+    this.sink.skipped(length, 'gap');
     return at + length;
   }
 
-  #findHeader(bytes: Buffer, start: number, end: number): number {
-    const header = this.#header;
+  private findHeader(bytes: Buffer, start: number, end: number): number {
+    const header = this.header;
     let at = start;
     let skipped = 0;
     let size = 0;
     while (at < end && size === 0) {
-      header[this.#filled++] = bytes[at++] as number;
-      if (this.#filled < HEADER_BYTES) continue;
+      header[this.filled++] = bytes[at++] as number;
+      if (this.filled < HEADER_BYTES) continue;
       // Amid ciphertext, only the version of TLS 1.2 and 1.3 is rare enough to go by.
-      size = this.#searching && header[2] !== 3 ? 0 : recordSize(header, 0);
+      size = this.searching && header[2] !== 3 ? 0 : recordSize(header, 0);
       if (size > 0) break;
-      this.#searching ??= 'junk';
+      this.searching ??= 'junk';
       for (let i = 1; i < HEADER_BYTES; i++) header[i - 1] = header[i] as number;
-      this.#filled--;
+      this.filled--;
       skipped++;
     }
-    if (this.#searching && skipped > 0) this.#sink.skipped(skipped, this.#searching);
+    if (this.searching && skipped > 0) this.sink.skipped(skipped, this.searching);
     if (size === 0) return at;
-    this.#searching = undefined;
-    this.#partial = Buffer.allocUnsafe(size);
-    header.copy(this.#partial);
-    return this.#collect(this.#partial, bytes, at, end);
+    this.searching = undefined;
+    this.partial = Buffer.allocUnsafe(size);
+    header.copy(this.partial);
+    return this.collect(this.partial, bytes, at, end);
   }
 
-  #collect(record: Buffer, bytes: Buffer, at: number, end: number): number {
-    const copied = bytes.copy(record, this.#filled, at, end);
-    this.#filled += copied;
-    if (this.#filled === record.length) {
-      this.#partial = undefined;
-      this.#filled = 0;
-      this.#sink.record(record);
+  private collect(record: Buffer, bytes: Buffer, at: number, end: number): number {
+    const copied = bytes.copy(record, this.filled, at, end);
+    this.filled += copied;
+    if (this.filled === record.length) {
+      this.partial = undefined;
+      this.filled = 0;
+      this.sink.record(record);
     }
     return at + copied;
   }

@@ -71,12 +71,12 @@ export function mayBeTls(bytes: Buffer, start: number, end: number, entry: Entry
 
 /** Tells TLS from other traffic by a stream's first bytes. */
 export class Sniffer {
-  readonly #seen: [Buffer, Buffer] = [Buffer.alloc(0), Buffer.alloc(0)];
+  private readonly seen: [Buffer, Buffer] = [Buffer.alloc(0), Buffer.alloc(0)];
 
   /** Nothing while the bytes so far could be either. */
   judge(side: Side, bytes: Buffer, entry: Entry): Verdict | undefined {
-    const seen = Buffer.concat([this.#seen[side], bytes.subarray(0, SEARCHED_BYTES)]);
-    this.#seen[side] = seen;
+    const seen = Buffer.concat([this.seen[side], bytes.subarray(0, SEARCHED_BYTES)]);
+    this.seen[side] = seen;
     const verdict = judgeHead(seen, entry === 'start');
     if (verdict !== 'plain' || entry !== 'anywhere' || !startsLikeCiphertext(seen, 0, seen.length)) return verdict;
     // The capture may have begun inside a record.

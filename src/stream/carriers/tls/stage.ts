@@ -16,67 +16,67 @@ interface Onward {
 
 /** Finds out whether a stream is TLS, and from then on only forwards. */
 class TlsStage implements StreamSink {
-  readonly #stream: Stream;
+  private readonly stream: Stream;
   /** Let go once the sink is chosen, since the stage lasts as long as its stream. */
-  #onward: Onward | undefined;
-  #sink: StreamSink | undefined;
-  #backlog: Backlog | undefined;
-  #sniffer: Sniffer | undefined;
-  #hadGap = false;
+  private onward: Onward | undefined;
+  private sink: StreamSink | undefined;
+  private backlog: Backlog | undefined;
+  private sniffer: Sniffer | undefined;
+  private hadGap = false;
 
   constructor(stream: Stream, next: OpenStream, settings: TlsSettings) {
-    this.#stream = stream;
-    this.#onward = { next, settings };
+    this.stream = stream;
+    this.onward = { next, settings };
   }
 
   data(side: Side, bytes: Buffer, start: number, end: number, stamp: Stamp): void {
-    const sink = this.#sink ?? this.#sniff(side, bytes, start, end) ?? this.#hold();
+    const sink = this.sink ?? this.sniff(side, bytes, start, end) ?? this.hold();
     sink.data(side, bytes, start, end, stamp);
   }
 
   gap(side: Side, length: number, stamp: Stamp): void {
-    this.#hadGap = true;
-    const sink = this.#sink ?? (this.#isFull() ? this.#open('plain') : this.#hold());
+    this.hadGap = true;
+    const sink = this.sink ?? (this.isFull() ? this.open('plain') : this.hold());
     sink.gap(side, length, stamp);
   }
 
   end(side: Side): void {
-    (this.#sink ?? this.#hold()).end(side);
+    (this.sink ?? this.hold()).end(side);
   }
 
   close(): void {
-    (this.#sink ?? this.#open('plain')).close();
+    (this.sink ?? this.open('plain')).close();
   }
 
-  #sniff(side: Side, bytes: Buffer, start: number, end: number): StreamSink | undefined {
-    const entry = this.#entry(side);
-    if (!this.#sniffer && !mayBeTls(bytes, start, end, entry)) return this.#open('plain');
-    this.#sniffer ??= new Sniffer();
-    const verdict = this.#isFull() ? 'plain' : this.#sniffer.judge(side, bytes.subarray(start, end), entry);
-    return verdict && this.#open(verdict);
+  private sniff(side: Side, bytes: Buffer, start: number, end: number): StreamSink | undefined {
+    const entry = this.entry(side);
+    if (!this.sniffer && !mayBeTls(bytes, start, end, entry)) return this.open('plain');
+    this.sniffer ??= new Sniffer();
+    const verdict = this.isFull() ? 'plain' : this.sniffer.judge(side, bytes.subarray(start, end), entry);
+    return verdict && this.open(verdict);
   }
 
-  #entry(side: Side): Entry {
-    if (this.#stream.origin === 'dump') return 'write';
-    return !this.#hadGap && this.#stream.seenFromStart(side) ? 'start' : 'anywhere';
+  private entry(side: Side): Entry {
+    if (this.stream.tells.boundaries) return 'write';
+    return !this.hadGap && this.stream.seenFromStart(side) ? 'start' : 'anywhere';
   }
 
-  #isFull(): boolean {
-    return (this.#backlog?.size ?? 0) > MOST_SNIFFED_BYTES;
+  private isFull(): boolean {
+    return (this.backlog?.size ?? 0) > MOST_SNIFFED_BYTES;
   }
 
-  #hold(): Backlog {
-    this.#backlog ??= new Backlog();
-    return this.#backlog;
+  private hold(): Backlog {
+    this.backlog ??= new Backlog();
+    return this.backlog;
   }
 
-  #open(verdict: Verdict): StreamSink {
-    const sink = sinkFor(verdict, this.#stream, this.#onward as Onward);
-    this.#sink = sink;
-    this.#backlog?.replay(sink);
-    this.#backlog = undefined;
-    this.#sniffer = undefined;
-    this.#onward = undefined;
+  private open(verdict: Verdict): StreamSink {
+    const sink = sinkFor(verdict, this.stream, this.onward as Onward);
+    this.sink = sink;
+    this.backlog?.replay(sink);
+    this.backlog = undefined;
+    this.sniffer = undefined;
+    this.onward = undefined;
     return sink;
   }
 }

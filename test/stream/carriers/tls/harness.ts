@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import type { Side } from '../../../../src/model/endpoint.js';
-import type { Stream, StreamSink } from '../../../../src/model/stream.js';
+import { EXCERPT, type Stream, type StreamSink, WIRE } from '../../../../src/model/stream.js';
 import { KeyLog, withTls } from '../../../../src/stream/carriers/tls/index.js';
 
 export const CLIENT = 0;
@@ -85,15 +85,25 @@ export class Run {
   readonly received: (Segment & { packet: number | null })[] = [];
   inner: Stream | undefined;
   seconds = 0;
-  #packet = 0;
-  #closed = false;
-  readonly #ended = new Set<Side>();
-  readonly #sink: StreamSink;
+  private packet = 0;
+  private closed = false;
+  private readonly ended = new Set<Side>();
+  private readonly sink: StreamSink;
 
   constructor(keys: KeyLog, { expected = true, fromStart = true, origin = 'tcp' }: Options = {}) {
     const stream: Stream = {
       number: 0,
       origin,
+      tells: origin === 'tcp' ? WIRE : EXCERPT,
+      layers: [],
+      encrypted: false,
+      originalClient: null,
+      target: null,
+      closes: [],
+      endTime: null,
+      evicted: false,
+      tcp: null,
+      timing: () => null,
       endpoints: null,
       label: null,
       client: null,
@@ -101,7 +111,7 @@ export class Run {
       hasHole: () => false,
       report: ({ code, severity }, text) => this.findings.push({ code, severity, text }),
     };
-    this.#sink = withTls(stream, (inner) => this.#open(inner), {
+    this.sink = withTls(stream, (inner) => this.open(inner), {
       keys,
       expected,
       onTls: (state) => this.states.push(state),
@@ -122,41 +132,41 @@ export class Run {
 
   feed(segments: Segment[]): this {
     for (const { side, bytes, missing } of segments) {
-      const stamp = { packet: ++this.#packet, time: { seconds: this.seconds, nanoseconds: 0 } };
+      const stamp = { packet: ++this.packet, time: { seconds: this.seconds, nanoseconds: 0 } };
       // Readers reuse their buffers.
       const frame = Buffer.concat([Buffer.of(0x17), bytes, Buffer.of(0x17)]);
-      if (missing) this.#sink.gap(side, bytes.length, stamp);
-      else this.#sink.data(side, frame, 1, 1 + bytes.length, stamp);
+      if (missing) this.sink.gap(side, bytes.length, stamp);
+      else this.sink.data(side, frame, 1, 1 + bytes.length, stamp);
       frame.fill(0xee);
     }
     return this;
   }
 
   close(): this {
-    this.#sink.end(CLIENT);
-    this.#sink.end(SERVER);
-    this.#sink.close();
-    check(this.#closed && this.states.length <= 1, 'closed, with at most one state');
+    this.sink.end(CLIENT);
+    this.sink.end(SERVER);
+    this.sink.close();
+    check(this.closed && this.states.length <= 1, 'closed, with at most one state');
     return this;
   }
 
-  #open(inner: Stream): StreamSink {
+  private open(inner: Stream): StreamSink {
     check(!this.inner, 'opened once');
     this.inner = inner;
     const take = (side: Side, bytes: Buffer, packet: number | null, missing: boolean) => {
-      check(bytes.length > 0 && !this.#ended.has(side), 'bytes before the end');
+      check(bytes.length > 0 && !this.ended.has(side), 'bytes before the end');
       this.received.push({ side, bytes, packet, missing });
     };
     return {
       data: (side, bytes, start, end, { packet }) => take(side, Buffer.from(bytes.subarray(start, end)), packet, false),
       gap: (side, length, { packet }) => take(side, Buffer.alloc(length), packet, true),
       end: (side) => {
-        check(!this.#ended.has(side), 'ended once');
-        this.#ended.add(side);
+        check(!this.ended.has(side), 'ended once');
+        this.ended.add(side);
       },
       close: () => {
-        check(this.#ended.size === 2 && !this.#closed, 'closed once, after both ends');
-        this.#closed = true;
+        check(this.ended.size === 2 && !this.closed, 'closed once, after both ends');
+        this.closed = true;
       },
     };
   }
