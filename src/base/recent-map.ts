@@ -1,32 +1,79 @@
-/** Keeps at least the newest half of `most` entries. Two generations, as deleting a Map's oldest key is slow. */
-export class RecentMap {
-  readonly #half: number;
-  #newer = new Map<string, string>();
-  #older = new Map<string, string>();
-  #hasForgotten = false;
+/**
+ * A bounded map that keeps at least the newest half of its capacity. It has two generations and forgets the older one
+ * whole, because deleting a Map's oldest key is slow.
+ */
+export class RecentMap<Key = string, Value = string> {
+  private readonly half: number;
+  private readonly weigh: (value: Value) => number;
+  private newer = new Map<Key, Value>();
+  private older = new Map<Key, Value>();
+  private newerWeight = 0;
+  private forgotten = false;
 
-  constructor(most: number) {
-    this.#half = most / 2;
+  /** `capacity` counts entries, or the unit of `weigh`, such as bytes. A value's weight must not change. */
+  constructor(capacity: number, weigh: (value: Value) => number = () => 1) {
+    this.half = capacity / 2;
+    this.weigh = weigh;
+  }
+
+  get size(): number {
+    return this.newer.size + this.older.size;
   }
 
   get isEmpty(): boolean {
-    return this.#newer.size === 0;
+    return this.size === 0;
   }
 
+  /** Whether an entry was ever dropped for lack of room. If so, a missing key proves nothing. */
   get hasForgotten(): boolean {
-    return this.#hasForgotten;
+    return this.forgotten;
   }
 
-  get(key: string): string | undefined {
-    return this.#newer.get(key) ?? this.#older.get(key);
+  has(key: Key): boolean {
+    return this.newer.has(key) || this.older.has(key);
   }
 
-  set(key: string, value: string): void {
-    if (this.#newer.size >= this.#half) {
-      this.#hasForgotten ||= this.#older.size > 0;
-      this.#older = this.#newer;
-      this.#newer = new Map();
+  get(key: Key): Value | undefined {
+    const value = this.newer.get(key);
+    return value === undefined ? this.older.get(key) : value;
+  }
+
+  /** Makes the entry the newest. */
+  set(key: Key, value: Value): void {
+    this.delete(key);
+    if (this.newerWeight >= this.half) {
+      this.forgotten ||= this.older.size > 0;
+      this.older = this.newer;
+      this.newer = new Map();
+      this.newerWeight = 0;
     }
-    this.#newer.set(key, value);
+    this.newer.set(key, value);
+    this.newerWeight += this.weigh(value);
+  }
+
+  /** For a cache: makes the value if it is missing, and keeps an entry that is in use from being forgotten. */
+  getOrCreate(key: Key, create: () => Value): Value {
+    if (this.newer.has(key)) return this.newer.get(key) as Value;
+    const value = this.older.has(key) ? (this.older.get(key) as Value) : create();
+    this.set(key, value);
+    return value;
+  }
+
+  delete(key: Key): boolean {
+    if (!this.newer.has(key)) return this.older.delete(key);
+    this.newerWeight -= this.weigh(this.newer.get(key) as Value);
+    return this.newer.delete(key);
+  }
+
+  clear(): void {
+    this.newer.clear();
+    this.older.clear();
+    this.newerWeight = 0;
+  }
+
+  /** Oldest first. */
+  *[Symbol.iterator](): IterableIterator<[Key, Value]> {
+    yield* this.older;
+    yield* this.newer;
   }
 }

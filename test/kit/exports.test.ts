@@ -5,7 +5,7 @@ import * as kit from '../../src/kit/index.js';
 const RELEASED = `ERROR_RESPONSE LIMITS LIMIT_EXCEEDED MALFORMED TRAILING_BYTES UNKNOWN_TYPE blake3 byteSize clip
   decompressGzip decompressZstd defineDissector duration hex json msgpack plural quote sameBytes shortHex textOrBytes
   unixTime`;
-const ADDED = `itemName narrowInteger readText textPreview`;
+const ADDED = `RecentMap itemName narrowInteger readText textPreview`;
 
 test('the exports of the kit', () => {
   expect(Object.keys(kit).sort()).toEqual(`${RELEASED} ${ADDED}`.split(/\s+/).sort());

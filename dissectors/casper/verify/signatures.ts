@@ -1,5 +1,5 @@
 import type { KeyObject } from 'node:crypto';
-import { hex, LIMIT_EXCEEDED, LIMITS, type Reader, shortHex } from '../../../src/kit/index.js';
+import { hex, LIMIT_EXCEEDED, LIMITS, type Reader, RecentMap, shortHex } from '../../../src/kit/index.js';
 import type { Listed } from '../codec/containers.js';
 import type { Context } from '../context.js';
 import { BAD_SIGNATURE } from '../findings.js';
@@ -18,23 +18,8 @@ const FIELD_PRIME = 2n ** 255n - 19n;
 const ORDER_EIGHT_Y = 0x7a03ac9277fdc74ec6cc392cfa53202a0f67100d760b3cba4fd84d3d706a17c7n;
 const SMALL_ORDER_YS = [0n, 1n, FIELD_PRIME - 1n, ORDER_EIGHT_Y, FIELD_PRIME - ORDER_EIGHT_Y];
 
-/** Forgets its oldest half when it is full. */
-class Recent<T> {
-  private newer = new Map<string, T>();
-  private older = new Map<string, T>();
-
-  get(key: string, make: () => T): T {
-    let value = this.newer.get(key);
-    if (value !== undefined) return value;
-    value = this.older.get(key) ?? make();
-    if (this.newer.size >= LIMITS.rememberedSignatures / 2) [this.older, this.newer] = [this.newer, new Map()];
-    this.newer.set(key, value);
-    return value;
-  }
-}
-
-const verdicts = new Recent<string>();
-const keys = new Recent<KeyObject | null>();
+const verdicts = new RecentMap<string, string>(LIMITS.rememberedSignatures);
+const keys = new RecentMap<string, KeyObject | null>(LIMITS.rememberedSignatures);
 
 /** Loaded on first use: most captures hold no signature. */
 function nodeCrypto(): typeof import('node:crypto') {
@@ -62,7 +47,7 @@ function hasSmallOrder(point: Uint8Array): boolean {
 function faultOf({ signer, signature }: Signed, message: Uint8Array): string {
   if (signature.length === 1) return 'is a system signature, which never verifies';
   if (signer[0] !== signature[0]) return 'is not of the same algorithm as the key';
-  const key = keys.get(hex(signer), () => importKey(signer));
+  const key = keys.getOrCreate(hex(signer), () => importKey(signer));
   if (!key) return 'has a key that is not a point of its curve';
   const bare = signature.subarray(1);
   const { verify } = nodeCrypto();
@@ -88,7 +73,7 @@ export function checkSignatures(
   let good = 0;
   for (const signed of items) {
     const identity = Buffer.concat([signed.signer, signed.signature, message]).toString('latin1');
-    const fault = verdicts.get(identity, () => faultOf(signed, message));
+    const fault = verdicts.getOrCreate(identity, () => faultOf(signed, message));
     if (fault) r.report(BAD_SIGNATURE, `the signature by ${shortHex(signed.signer, 5)} ${fault}`, field);
     else good++;
   }
