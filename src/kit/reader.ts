@@ -2,7 +2,7 @@ import { asBuffer, textOrBytes } from '../base/bytes.js';
 import { LIMITS } from '../base/limits.js';
 import { plural } from '../base/words.js';
 import { type Format, NO_OFFSET, type Scalar, type Shape, type Use } from '../model/field.js';
-import type { MessageFinding } from '../model/finding.js';
+import type { Diagnosis, MessageFinding } from '../model/finding.js';
 import { type FindingKind, LIMIT_EXCEEDED } from '../model/finding.js';
 import type { OfferedObject } from '../model/message.js';
 import { type ByteOrder, type CreateCursor, type Cursor, plainCursor } from './cursor.js';
@@ -140,6 +140,11 @@ export class Reader {
     return this.tree.wants(name);
   }
 
+  /** Counts one value that the decoder would hold until the message ends. False once it holds too many. */
+  mayKeep(): boolean {
+    return ++this.tree.keptValues <= LIMITS.fieldsPerMessage;
+  }
+
   /** The fields that `decode` reads become the children of one. */
   group<T>(name: string, decode: Decode<T>, shape: Shape = 'object'): T {
     this.open(name, shape);
@@ -243,7 +248,7 @@ export class Reader {
     const { raw: outer, tree, byteOrder } = this;
     const start = bytes.byteOffset - outer.buffer.byteOffset;
     const offset = start - outer.origin;
-    const field = tree.siblings.findLast((each) => each.offset === offset && each.length === bytes.length) ?? null;
+    const field = tree.siblingAt(offset, bytes.length);
     const { depth, count } = tree;
     const siblingCount = tree.siblings.length;
     const findingCount = this.findings.length;
@@ -286,14 +291,20 @@ export class Reader {
   }
 
   /** Raises a finding and goes on. `field` is the name of a field read earlier. */
-  report(kind: FindingKind, text: string, field?: string): void {
+  report(kind: FindingKind, text: string, field?: string, diagnosis?: Diagnosis): void {
     if (this.findings.length > LIMITS.findingsPerMessage) return;
     if (this.findings.length === LIMITS.findingsPerMessage) {
       const limit = `findings past the limit of ${LIMITS.findingsPerMessage} on one message are left out`;
       this.findings.push({ kind: LIMIT_EXCEEDED, text: limit, field: null, target: null });
       return;
     }
-    this.findings.push({ kind, text, field: field ?? null, target: field ? this.tree.latest(field) : null });
+    this.findings.push({
+      kind,
+      text,
+      field: field ?? null,
+      target: field ? this.tree.latest(field) : null,
+      ...diagnosis,
+    });
   }
 
   /** Raises a finding at the field last read and ends the message, or the `unpack`. The rest is shown as bytes. */

@@ -7,12 +7,25 @@ import { Fault } from './fault.js';
 /** Which fields to record: all of them, none, or those with these names and whatever lies below them. */
 export type Wanted = 'all' | 'none' | ReadonlySet<string>;
 
-/** The fields for bytes that a dissector did not read. Only the whole tree tells which those are. */
+/** The fields for bytes that a dissector did not read. Finding those bytes takes the whole tree. */
 export const FILLERS: FieldTypes = { undecoded: 'bytes', trailing_bytes: 'bytes', missing: 'group', skipped: 'group' };
 
-/** Grows a message's tree, leaving out what nobody asked for. Limits apply alike whatever is recorded. */
+/** Past `fieldsPerMessage`, this many more fields are recorded for filters alone. */
+export const MOST_HIDDEN_FIELDS = 16 * LIMITS.fieldsPerMessage;
+
+/** How many siblings that are out of the order of the bytes a search by offset passes over. */
+const MOST_STRAY_SIBLINGS = 64;
+
+/** A field past `fieldsPerMessage`. Filters see it, and outputs do not. */
+class HiddenField extends Field {}
+
+/** Builds a message's tree, leaving out what nobody asked for. Limits apply alike whatever is recorded. */
 export class TreeBuilder {
   roots: Field[] = [];
+  /** The tree for filters, if it has more than `roots`. It is set by `cover`. */
+  searchable: Field[] | null = null;
+  /** For `Reader.mayKeep`. */
+  keptValues = 0;
   /** Fields met so far, recorded or not. */
   count = 0;
   /** Where the next recorded field goes. */
@@ -22,9 +35,13 @@ export class TreeBuilder {
   private readonly outerSiblings: Field[][] = [];
   private readonly names: ReadonlySet<string> | null;
   readonly wantsAll: boolean;
+  private readonly searched: Wanted;
   private recordedDepth = 0;
+  private hiddenCount = 0;
 
-  constructor(wanted: Wanted) {
+  /** `searched` is the part of `wanted` that filters and gates read. It is recorded past `fieldsPerMessage` too. */
+  constructor(wanted: Wanted, searched: Wanted = 'none') {
+    this.searched = searched;
     this.wantsAll =
       typeof wanted === 'string' ? wanted === 'all' : Object.keys(FILLERS).some((name) => wanted.has(name));
     this.names = typeof wanted === 'string' || wanted.size === 0 ? null : wanted;
@@ -32,7 +49,8 @@ export class TreeBuilder {
 
   reset(): void {
     this.siblings = this.roots = [];
-    this.count = 0;
+    this.searchable = null;
+    this.count = this.hiddenCount = this.keptValues = 0;
   }
 
   get depth(): number {
@@ -43,20 +61,29 @@ export class TreeBuilder {
     return this.count > LIMITS.fieldsPerMessage;
   }
 
+  /** Even `searchable` lacks fields that a filter asked for. */
+  get searchOverflowed(): boolean {
+    return this.hiddenCount > MOST_HIDDEN_FIELDS;
+  }
+
   get innermost(): Field | null {
     return this.groups.at(-1) ?? null;
   }
 
   wants(name: string): boolean {
-    if (this.wantsAll || this.recordedDepth > 0) return this.count < LIMITS.fieldsPerMessage;
-    return this.names?.has(name) === true && this.count < LIMITS.fieldsPerMessage;
+    if (this.count >= LIMITS.fieldsPerMessage) return this.isSearched(name);
+    return this.wantsAll || this.recordedDepth > 0 || this.names?.has(name) === true;
   }
 
   add(name: string, offset: number, length: number, value?: Scalar, format?: Format<never>): Field | null {
     const wanted = this.wants(name);
     this.count++;
     if (!wanted) return null;
-    const field = new Field(name, offset, length, value, format);
+    let field: Field;
+    if (this.overflowed) {
+      field = new HiddenField(name, offset, length, value, format);
+      this.hiddenCount++;
+    } else field = new Field(name, offset, length, value, format);
     this.siblings.push(field);
     return field;
   }
@@ -99,40 +126,85 @@ export class TreeBuilder {
   latest(name: string): Field | null {
     for (let level = this.outerSiblings.length; level >= 0; level--) {
       const found = (this.outerSiblings[level] ?? this.siblings).findLast((field) => field.name === name);
-      if (found) return found;
+      if (found) return found instanceof HiddenField ? null : found;
     }
     return null;
   }
 
-  /** Gives a field to every byte that no top-level field covers. `name` is for those from `position` on. */
-  cover(buffer: Buffer, start: number, length: number, position: number, name: string): void {
-    if (!this.wantsAll || this.coversAll(length)) return;
-    const bytes = buffer.subarray(start, start + length);
-    const covering: Field[] = [];
-    let covered = 0;
-    const fill = (fillerName: string, end: number): void => {
-      if (end <= covered) return;
-      covering.push(new Field(fillerName, covered, end - covered, bytes.subarray(covered, end)));
-      covered = end;
-    };
-    for (const field of this.roots) {
-      if (field.offset !== NO_OFFSET) {
-        fill('undecoded', field.offset);
-        covered = Math.max(covered, field.offset + field.length);
-      }
-      covering.push(field);
+  /** The recorded sibling with this range. Fields follow the bytes, so the search ends soon after it passes them. */
+  siblingAt(offset: number, length: number): Field | null {
+    const { siblings } = this;
+    for (let index = siblings.length - 1, strays = 0; index >= 0 && strays < MOST_STRAY_SIBLINGS; index--) {
+      const field = siblings[index] as Field;
+      if (field.offset === offset && field.length === length) return field;
+      if (field.offset < offset) strays++;
     }
-    if (name !== 'undecoded') fill('undecoded', position);
-    fill(name, bytes.length);
-    this.siblings = this.roots = covering;
+    return null;
   }
 
-  private coversAll(length: number): boolean {
-    let covered = 0;
-    for (const field of this.roots) {
-      if (field.offset > covered) return false;
+  /**
+   * Ends the message, and gives a field to every byte that no top-level field covers. `name` is for the bytes from
+   * `position` on.
+   */
+  cover(buffer: Buffer, start: number, length: number, position: number, name: string): void {
+    if (this.hiddenCount > 0) this.searchable = takeHidden(this.roots);
+    if (!this.wantsAll || coversAll(this.roots, length)) return;
+    const bytes = buffer.subarray(start, start + length);
+    this.siblings = this.roots = withFillers(this.roots, bytes, position, name);
+    this.searchable &&= withFillers(this.searchable, bytes, position, name);
+  }
+
+  private isSearched(name: string): boolean {
+    const { searched } = this;
+    if (searched === 'none' || this.searchOverflowed) return false;
+    return searched === 'all' || searched.has(name) || this.groups.some((group) => group && searched.has(group.name));
+  }
+}
+
+/** Removes the hidden fields from the tree, and returns a copy of it that still has them. */
+function takeHidden(fields: Field[]): Field[] {
+  const whole = fields.map((field) => {
+    if (field instanceof HiddenField || !field.children?.length) return field;
+    const copy = Object.assign(new Field(field.name, field.offset, field.length, field.value), field);
+    copy.children = takeHidden(field.children);
+    // A field whose content was unpacked past the limit is shown as its bytes.
+    if (field.children.length === 0 && field.value instanceof Uint8Array) {
+      field.shape = 'scalar';
+      field.children = field.source = null;
+    }
+    return copy;
+  });
+  let shown = 0;
+  for (const field of fields) if (!(field instanceof HiddenField)) fields[shown++] = field;
+  fields.length = shown;
+  return whole;
+}
+
+function coversAll(roots: readonly Field[], length: number): boolean {
+  let covered = 0;
+  for (const field of roots) {
+    if (field.offset > covered) return false;
+    covered = Math.max(covered, field.offset + field.length);
+  }
+  return covered >= length;
+}
+
+function withFillers(roots: readonly Field[], bytes: Buffer, position: number, name: string): Field[] {
+  const covering: Field[] = [];
+  let covered = 0;
+  const fill = (fillerName: string, end: number): void => {
+    if (end <= covered) return;
+    covering.push(new Field(fillerName, covered, end - covered, bytes.subarray(covered, end)));
+    covered = end;
+  };
+  for (const field of roots) {
+    if (field.offset !== NO_OFFSET) {
+      fill('undecoded', field.offset);
       covered = Math.max(covered, field.offset + field.length);
     }
-    return covered >= length;
+    covering.push(field);
   }
+  if (name !== 'undecoded') fill('undecoded', position);
+  fill(name, bytes.length);
+  return covering;
 }
