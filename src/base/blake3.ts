@@ -1,5 +1,6 @@
+import binary from 'virtual:blake3-wasm';
 import { KIB } from './limits.js';
-import { instantiateEmbedded } from './wasm.js';
+import { wasmFactory } from './wasm.js';
 
 /** hash-wasm's C interface. Input and digest pass through one buffer. */
 interface Hasher {
@@ -16,7 +17,7 @@ const DIGEST_BYTES = 32;
 let loaded: { hasher: Hasher; buffer: Uint8Array } | undefined;
 
 function load(): NonNullable<typeof loaded> {
-  const hasher = instantiateEmbedded<Hasher>('hash-wasm/dist/blake3.umd.min.js');
+  const hasher = wasmFactory<Hasher>(binary)();
   return { hasher, buffer: new Uint8Array(hasher.memory.buffer, hasher.Hash_GetBuffer(), BUFFER_BYTES) };
 }
 

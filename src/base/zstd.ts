@@ -1,6 +1,7 @@
+import binary from 'virtual:zstd-wasm';
 import { reasonOf } from './errors.js';
 import { KIB, MIB } from './limits.js';
-import { instantiateEmbedded } from './wasm.js';
+import { wasmFactory } from './wasm.js';
 
 export type Decompressed = { bytes: Buffer } | { failure: 'invalid' | 'limit'; reason: string };
 
@@ -29,9 +30,7 @@ function explain(code: number): string {
 }
 
 /** zstddec's own decoder is unbounded, so libzstd is called directly. */
-function instantiate(): Libzstd {
-  return instantiateEmbedded('zstddec/stream', { env: { emscripten_notify_memory_growth(): void {} } });
-}
+const instantiate = wasmFactory<Libzstd>(binary, { env: { emscripten_notify_memory_growth(): void {} } });
 
 const STREAM_INPUT_BYTES = 128 * KIB;
 const STREAM_OUTPUT_BYTES = MIB;
@@ -41,55 +40,55 @@ const CURSOR_POSITION = 8;
 
 /** Decompresses input of any size in flat memory. It has a libzstd to itself, which is collected along with it. */
 export class ZstdStream {
-  readonly #zstd = instantiate();
-  readonly #context = this.#zstd.ZSTD_createDCtx();
-  readonly #input = this.#zstd.malloc(STREAM_INPUT_BYTES);
-  readonly #output = this.#zstd.malloc(STREAM_OUTPUT_BYTES);
-  readonly #inputCursor = this.#zstd.malloc(CURSOR_BYTES);
-  readonly #outputCursor = this.#zstd.malloc(CURSOR_BYTES);
-  #atFrameEnd = false;
+  private readonly zstd = instantiate();
+  private readonly context = this.zstd.ZSTD_createDCtx();
+  private readonly input = this.zstd.malloc(STREAM_INPUT_BYTES);
+  private readonly output = this.zstd.malloc(STREAM_OUTPUT_BYTES);
+  private readonly inputCursor = this.zstd.malloc(CURSOR_BYTES);
+  private readonly outputCursor = this.zstd.malloc(CURSOR_BYTES);
+  private frameEnded = false;
 
   /** Whether the input so far is one or more whole frames. */
   get atFrameEnd(): boolean {
-    return this.#atFrameEnd;
+    return this.frameEnded;
   }
 
   /** Each piece is valid until the next. Bad data throws, after the blocks before it have been yielded. */
   *write(chunk: Uint8Array): Generator<Buffer> {
     for (let start = 0; start < chunk.length; start += STREAM_INPUT_BYTES) {
       const part = chunk.subarray(start, start + STREAM_INPUT_BYTES);
-      this.#heap().set(part, this.#input);
-      yield* this.#drain(part.length);
+      this.heap().set(part, this.input);
+      yield* this.drain(part.length);
     }
   }
 
-  *#drain(length: number): Generator<Buffer> {
+  private *drain(length: number): Generator<Buffer> {
     // A call that fails loses its output, so each is given only what libzstd asked for: one block.
     let wanted = 1;
     for (let position = 0; position < length; ) {
-      this.#setCursor(this.#inputCursor, this.#input + position, Math.min(wanted, length - position));
-      this.#setCursor(this.#outputCursor, this.#output, STREAM_OUTPUT_BYTES);
-      const hint = this.#zstd.ZSTD_decompressStream(this.#context, this.#outputCursor, this.#inputCursor);
-      this.#atFrameEnd = hint === 0;
+      this.setCursor(this.inputCursor, this.input + position, Math.min(wanted, length - position));
+      this.setCursor(this.outputCursor, this.output, STREAM_OUTPUT_BYTES);
+      const hint = this.zstd.ZSTD_decompressStream(this.context, this.outputCursor, this.inputCursor);
+      this.frameEnded = hint === 0;
       if (hint < 0 && hint > -KIB) throw new Error(explain(hint));
       wanted = Math.max(hint >>> 0, 1);
-      const heap = this.#heap();
-      position += heap.readUInt32LE(this.#inputCursor + CURSOR_POSITION);
-      const produced = heap.readUInt32LE(this.#outputCursor + CURSOR_POSITION);
-      if (produced > 0) yield heap.subarray(this.#output, this.#output + produced);
+      const heap = this.heap();
+      position += heap.readUInt32LE(this.inputCursor + CURSOR_POSITION);
+      const produced = heap.readUInt32LE(this.outputCursor + CURSOR_POSITION);
+      if (produced > 0) yield heap.subarray(this.output, this.output + produced);
     }
   }
 
-  #setCursor(cursor: number, address: number, size: number): void {
-    const heap = this.#heap();
+  private setCursor(cursor: number, address: number, size: number): void {
+    const heap = this.heap();
     heap.writeUInt32LE(address, cursor);
     heap.writeUInt32LE(size, cursor + 4);
     heap.writeUInt32LE(0, cursor + CURSOR_POSITION);
   }
 
   /** Not kept, since it is detached whenever the memory grows. */
-  #heap(): Buffer {
-    return Buffer.from(this.#zstd.memory.buffer);
+  private heap(): Buffer {
+    return Buffer.from(this.zstd.memory.buffer);
   }
 }
 

@@ -12,9 +12,9 @@ export const BIN = join(ROOT, 'bin/binproto-dissect.js');
 
 export const fixture = (path: string) => join(ROOT, 'fixtures', path);
 
-/** The environment without what would change the output. */
+/** The environment without what would change the output, or make Node spend 80 ms on certificates as it starts. */
 export function plainEnvironment(extra: Record<string, string> = {}) {
-  const { FORCE_COLOR, NO_COLOR, SSLKEYLOGFILE, ...rest } = process.env;
+  const { FORCE_COLOR, NO_COLOR, SSLKEYLOGFILE, NODE_EXTRA_CA_CERTS, ...rest } = process.env;
   return { ...rest, TERM: 'xterm', ...extra };
 }
 
@@ -38,10 +38,15 @@ function nodeArguments(args: string[], terminal: Settings['terminal']): string[]
   return ['--import', `data:text/javascript,${encodeURIComponent(pretence)}`, BIN, ...args];
 }
 
-export function cli(args: string[], { input = '', cwd = ROOT, env, terminal }: Settings = {}) {
+/** Runs the Node that runs the tests. */
+export function node(args: string[], { input = '', cwd = ROOT, env }: Settings = {}) {
   const options = { input, cwd, env: plainEnvironment(env), encoding: 'utf8', maxBuffer: 2 ** 30 } as const;
-  const { status, stdout, stderr } = spawnSync(process.execPath, nodeArguments(args, terminal), options);
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, options);
   return { status, stdout, stderr };
+}
+
+export function cli(args: string[], settings: Settings = {}) {
+  return node(nodeArguments(args, settings.terminal), settings);
 }
 
 export function cliReport(args: string[], settings?: Settings) {

@@ -1,0 +1,10 @@
+import { readdirSync, readFileSync } from 'node:fs';
+
+/** An installed package's name, version and licence text. */
+export function licenceOf(name) {
+  const folder = new URL(`../node_modules/${name}/`, import.meta.url);
+  const read = (file) => readFileSync(new URL(file, folder), 'utf8');
+  const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
+  if (!file) throw new Error(`the package ${name} has no licence file`);
+  return `${name} ${JSON.parse(read('package.json')).version}\n\n${read(file)}`;
+}

@@ -1,0 +1,16 @@
+// The modules that embed.js generates.
+
+declare module 'virtual:blake3-wasm' {
+  const base64: string;
+  export default base64;
+}
+
+declare module 'virtual:zstd-wasm' {
+  const base64: string;
+  export default base64;
+}
+
+declare module 'virtual:viewer' {
+  export const script: string;
+  export const style: string;
+}

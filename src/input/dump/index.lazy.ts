@@ -1,0 +1,2 @@
+// The command line loads the readers of text dumps only for an input that is no capture.
+export { createDumpParser } from './index.js';
