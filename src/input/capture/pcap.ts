@@ -27,18 +27,18 @@ export class PcapParser extends RecordParser {
   private snapLength = 0;
   private link: Link = { linkType: 0, fcsLength: 0 };
 
-  protected measure(at: number): number {
+  protected recordLength(at: number): number {
     if (this.isFileHeader(at)) return FILE_HEADER_LENGTH;
-    if (this.offset === 0) throw this.broken('it does not start with the header of a pcap file, version 2');
+    if (this.offset === 0) throw this.formatError('it does not start with the header of a pcap file, version 2');
     const captured = this.withinLimit(this.u32(at + 8));
-    // Otherwise damage would swallow the rest of the file and pass for a cut.
+    // Without this check, a damaged length would swallow the rest of the file and be reported as truncation.
     if (captured > USUAL_SNAPLEN && captured !== this.u32(at + 12) && captured !== this.snapLength) {
-      throw this.broken(`a record claims ${captured} bytes of a packet of ${this.u32(at + 12)}`);
+      throw this.formatError(`a record claims ${captured} bytes of a packet of ${this.u32(at + 12)}`);
     }
     return this.variant.recordHeaderLength + captured;
   }
 
-  protected read(at: number, length: number): void {
+  protected readRecord(at: number, length: number): void {
     if (length === FILE_HEADER_LENGTH && this.isFileHeader(at)) {
       this.readFileHeader(at);
       return;

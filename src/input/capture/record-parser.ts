@@ -8,47 +8,48 @@ import type { InputParser, InputSink, Packet } from '../sink.js';
 
 /** Cuts a file of length-prefixed records out of chunks. Only a record that spans chunks is copied. */
 export abstract class RecordParser implements InputParser {
-  /** How many bytes `measure` needs. No record is shorter. */
+  /** How many bytes `recordLength` needs. No record is shorter. */
   protected abstract readonly prefixLength: number;
   protected abstract readonly format: string;
   protected readonly sink: InputSink;
   protected littleEndian = true;
   /** Where the current record starts in the file. */
   protected offset = 0;
-  /** What holds the current record: the caller's chunk, or `carry`. */
+  /** The buffer that holds the current record: the caller's chunk, or `partial`. */
   protected bytes: Buffer = Buffer.alloc(0);
   protected view: DataView = viewOf(this.bytes);
   private readonly name: string;
-  private carry: Buffer = Buffer.alloc(0);
-  private carried = 0;
+  /** The start of a record that the next chunk continues. */
+  private partial: Buffer = Buffer.alloc(0);
+  private partialLength = 0;
   private packets = 0;
-  private readonly packet: Packet = { linkType: 0, bytes: this.carry, start: 0, end: 0, wireLength: 0, time: null };
+  private readonly packet: Packet = { linkType: 0, bytes: this.partial, start: 0, end: 0, wireLength: 0, time: null };
 
   constructor(name: string, sink: InputSink) {
     this.name = name;
     this.sink = sink;
   }
 
-  /** The whole length of the record that starts at `at`. May be asked more than once. */
-  protected abstract measure(at: number): number;
+  /** The whole length of the record that starts at `at`. It may be called more than once for a record. */
+  protected abstract recordLength(at: number): number;
 
-  protected abstract read(at: number, length: number): void;
+  protected abstract readRecord(at: number, length: number): void;
 
   get insideRecord(): boolean {
-    return this.carried > 0;
+    return this.partialLength > 0;
   }
 
   write(chunk: Buffer): void {
-    let at = this.insideRecord ? this.completeCarried(chunk) : 0;
+    let at = this.insideRecord ? this.completePartial(chunk) : 0;
     this.select(chunk);
     while (chunk.length - at >= this.prefixLength) {
-      const length = this.measure(at);
+      const length = this.recordLength(at);
       if (length > chunk.length - at) break;
-      this.read(at, length);
+      this.readRecord(at, length);
       this.offset += length;
       at += length;
     }
-    this.keep(chunk, at, chunk.length - at);
+    this.appendPartial(chunk, at, chunk.length - at);
   }
 
   end(): void {
@@ -66,7 +67,7 @@ export abstract class RecordParser implements InputParser {
     return this.view.getUint32(at, this.littleEndian);
   }
 
-  /** Hands on a packet, less the frame check sequence that the file says it ends in. */
+  /** Passes a packet to the sink, without its frame check sequence. */
   protected deliver(link: Link, start: number, captured: number, wireLength: number, time: Time | null): void {
     const packet = this.packet;
     packet.linkType = link.linkType;
@@ -81,10 +82,10 @@ export abstract class RecordParser implements InputParser {
 
   protected withinLimit(length: number): number {
     if (length <= LIMITS.packetRecordBytes) return length;
-    throw this.broken(`a record claims ${length} bytes, over the limit of ${LIMITS.packetRecordBytes / MIB} MiB`);
+    throw this.formatError(`a record claims ${length} bytes, over the limit of ${LIMITS.packetRecordBytes / MIB} MiB`);
   }
 
-  protected broken(fault: string): InputError {
+  protected formatError(fault: string): InputError {
     const remedy =
       this.offset === 0
         ? 'If it is another kind of input, name that with --input-format.'
@@ -98,29 +99,29 @@ export abstract class RecordParser implements InputParser {
   }
 
   /** Adds to the record left over from earlier chunks, reads it if it is now whole, and returns the bytes used. */
-  private completeCarried(chunk: Buffer): number {
-    let used = this.keep(chunk, 0, this.prefixLength - this.carried);
-    if (this.carried < this.prefixLength) return used;
-    this.select(this.carry);
-    const length = this.measure(0);
-    used += this.keep(chunk, used, length - this.carried);
-    if (this.carried < length) return used;
-    this.carried = 0;
-    this.select(this.carry);
-    this.read(0, length);
+  private completePartial(chunk: Buffer): number {
+    let used = this.appendPartial(chunk, 0, this.prefixLength - this.partialLength);
+    if (this.partialLength < this.prefixLength) return used;
+    this.select(this.partial);
+    const length = this.recordLength(0);
+    used += this.appendPartial(chunk, used, length - this.partialLength);
+    if (this.partialLength < length) return used;
+    this.partialLength = 0;
+    this.select(this.partial);
+    this.readRecord(0, length);
     this.offset += length;
     return used;
   }
 
-  private keep(chunk: Buffer, at: number, wanted: number): number {
+  private appendPartial(chunk: Buffer, at: number, wanted: number): number {
     const count = Math.min(wanted, chunk.length - at);
     if (count <= 0) return 0;
-    if (this.carried + count > this.carry.length) {
-      const larger = Buffer.allocUnsafe(2 * (this.carried + count));
-      this.carry.copy(larger, 0, 0, this.carried);
-      this.carry = larger;
+    if (this.partialLength + count > this.partial.length) {
+      const larger = Buffer.allocUnsafe(2 * (this.partialLength + count));
+      this.partial.copy(larger, 0, 0, this.partialLength);
+      this.partial = larger;
     }
-    this.carried += chunk.copy(this.carry, this.carried, at, at + count);
+    this.partialLength += chunk.copy(this.partial, this.partialLength, at, at + count);
     return count;
   }
 }

@@ -21,18 +21,18 @@ export interface PacketTap {
 export interface PacketTarget {
   readonly write: Write;
   readonly path?: string;
-  /** Where the packets wait. The usual temporary folder may be in memory. */
+  /** The folder for the spool, since the system's temporary folder may be backed by memory. */
   readonly folder?: string;
 }
 
-const LINK_BYTES = 8;
+const PAIR_BYTES = 8;
 
 /** `-w`. A stream's last message can be the one that matches, so all packets wait on disk until the input ends. */
 export class PacketFile implements Renderer, PacketTap {
   readonly needs = {};
   private readonly packets: PacketSpool;
   /** Pairs of an IP fragment's packet number and its stream, which is learnt only with the last fragment. */
-  private readonly links: Spool;
+  private readonly fragmentStreams: Spool;
   private readonly matching = new NumberSet();
   private readonly encrypted = new NumberSet();
   private written = 0;
@@ -41,13 +41,14 @@ export class PacketFile implements Renderer, PacketTap {
   constructor(target: PacketTarget) {
     this.target = target;
     this.packets = new PacketSpool(target.folder);
-    this.links = new Spool(target.folder);
+    this.fragmentStreams = new Spool(target.folder);
   }
 
   packet(packet: Packet, number: number, stream: number | null, fragments: readonly number[] | null): void {
     this.packets.add(packet, number, stream);
     if (fragments === null || stream === null) return;
-    for (const fragment of fragments) this.links.append(new Uint8Array(Uint32Array.of(fragment, stream).buffer));
+    for (const fragment of fragments)
+      this.fragmentStreams.append(new Uint8Array(Uint32Array.of(fragment, stream).buffer));
   }
 
   looseBytes(): void {
@@ -90,16 +91,16 @@ export class PacketFile implements Renderer, PacketTap {
 
   close(): void {
     this.packets.close();
-    this.links.close();
+    this.fragmentStreams.close();
   }
 
   private matchingFragments(): NumberSet {
     const fragments = new NumberSet();
-    const link = new Uint32Array(2);
-    const bytes = Buffer.from(link.buffer);
-    for (let at = 0; at < this.links.length; at += LINK_BYTES) {
-      this.links.read(at, LINK_BYTES, bytes);
-      if (this.matching.has(link[1])) fragments.add(link[0]);
+    const pair = new Uint32Array(2);
+    const bytes = Buffer.from(pair.buffer);
+    for (let at = 0; at < this.fragmentStreams.length; at += PAIR_BYTES) {
+      this.fragmentStreams.read(at, PAIR_BYTES, bytes);
+      if (this.matching.has(pair[1])) fragments.add(pair[0]);
     }
     return fragments;
   }

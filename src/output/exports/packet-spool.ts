@@ -2,12 +2,12 @@ import { MIB } from '../../base/limits.js';
 import type { Packet } from '../../input/sink.js';
 import { Spool } from '../files/spool.js';
 
-/** Where each fact lies in the header before a packet's bytes. */
+/** The offsets of the fields in the header that precedes a packet's bytes. */
 const AT = { captured: 0, wireLength: 4, linkType: 8, number: 12, stream: 16, nanoseconds: 20, seconds: 24 } as const;
 const HEADER_BYTES = 32;
 const NO_STREAM = -1;
 
-/** Keeps packets, each with its number and stream, in flat memory. */
+/** Keeps packets in a temporary file, each with its number and stream. */
 export class PacketSpool {
   private readonly spool: Spool;
   private readonly header = Buffer.alloc(HEADER_BYTES);
