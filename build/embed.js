@@ -8,7 +8,8 @@ import { licenceOf } from './licences.js';
 
 export const EMBEDDED_PACKAGES = ['hash-wasm', 'zstddec', 're2js'];
 
-const VIEWER = fileURLToPath(new URL('../src/viewer', import.meta.url));
+const source = (path) => fileURLToPath(new URL(`../src/${path}`, import.meta.url));
+const VIEWER = source('viewer');
 const read = (path) => readFileSync(path, 'utf8');
 
 /** Bundlers keep a comment that starts with an exclamation mark. */
@@ -40,10 +41,24 @@ async function viewerModule() {
   return `export const script = ${literal(output[0].code)};\nexport const style = ${literal(style)};`;
 }
 
+/** A whole program as one CommonJS script, for a child process that reads it from its standard input. */
+async function programModule(path) {
+  const { output } = await build({
+    input: source(path),
+    platform: 'node',
+    transform: { target: 'node20.19' },
+    treeshake: { moduleSideEffects: false },
+    write: false,
+    output: { format: 'cjs', codeSplitting: false, comments: false },
+  });
+  return `export default ${JSON.stringify(output[0].code)};`;
+}
+
 const MODULES = {
   'virtual:blake3-wasm': () => wasmModule('hash-wasm', 'dist/blake3.umd.min.js'),
   'virtual:zstd-wasm': () => wasmModule('zstddec', 'stream'),
   'virtual:viewer': viewerModule,
+  'virtual:recorder': () => programModule('input/live/recorder-main.ts'),
 };
 
 const generated = {};

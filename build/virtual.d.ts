@@ -14,3 +14,8 @@ declare module 'virtual:viewer' {
   export const script: string;
   export const style: string;
 }
+
+declare module 'virtual:recorder' {
+  const script: string;
+  export default script;
+}
