@@ -1,4 +1,5 @@
-import { ALERT, asNote, type Problem } from './findings.js';
+import { asNote } from '../carrier.js';
+import { ALERT, type Problem } from './findings.js';
 
 const FATAL = 2;
 const CLOSE_NOTIFY = 0;

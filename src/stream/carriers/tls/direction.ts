@@ -1,18 +1,11 @@
 import { plural } from '../../../base/words.js';
 import type { Side } from '../../../model/endpoint.js';
 import type { Stamp } from '../../../model/time.js';
+import { asNote } from '../carrier.js';
 import { describeAlert } from './alerts.js';
 import { Decrypter, type Loss } from './decrypter.js';
 import { isHandshake } from './epochs.js';
-import {
-  asNote,
-  BAD_RECORD,
-  EARLY_DATA_REJECTED,
-  NO_KEYS,
-  type Problem,
-  RECORDS_LOST,
-  WRONG_KEYS,
-} from './findings.js';
+import { BAD_RECORD, EARLY_DATA_REJECTED, NO_KEYS, type Problem, RECORDS_LOST, WRONG_KEYS } from './findings.js';
 import type { Handshake } from './handshake.js';
 import type { KeyLog, Label } from './key-log.js';
 import { END_OF_EARLY_DATA, FINISHED, KEY_UPDATE, MessageAssembler } from './messages.js';

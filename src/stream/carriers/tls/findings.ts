@@ -64,10 +64,6 @@ export interface Problem {
   readonly text: string;
 }
 
-export function asNote(kind: FindingKind): FindingKind {
-  return { ...kind, severity: 'note' };
-}
-
 export function missingHandshake(what: string): Problem {
   const remedy = 'capture whole packets of both directions, from before the client connects';
   return { kind: NO_HANDSHAKE, text: `the stream is TLS and cannot be decrypted, because ${what}; ${remedy}` };

@@ -1,5 +1,5 @@
 import type { Side } from '../../../model/endpoint.js';
-import { ENTRY_BYTES } from './backlog.js';
+import { ENTRY_BYTES } from '../backlog.js';
 import type { Wait } from './direction.js';
 
 /** A step in reading one side. It returns what it waits for, or nothing once it is done. */

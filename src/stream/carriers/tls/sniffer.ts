@@ -1,4 +1,4 @@
-import type { Side } from '../../../model/endpoint.js';
+import type { Entry } from '../carrier.js';
 import { CLIENT_HELLO, SERVER_HELLO } from './messages.js';
 import {
   APPLICATION_DATA,
@@ -10,11 +10,8 @@ import {
   TAG_BYTES,
 } from './records.js';
 
-/** `midway`: TLS, but after its hellos. */
-export type Verdict = 'hello' | 'midway' | 'plain';
-
-/** Where in a side's bytes the input begins: at their start, between two writes, or anywhere. */
-export type Entry = 'start' | 'write' | 'anywhere';
+/** `midway` is TLS after its hellos, and `maybe` needs more bytes. */
+export type Verdict = 'hello' | 'midway' | 'no' | 'maybe';
 
 const SAMPLE_BYTES = 48;
 /** The rest of one record, a whole one, and the next header. */
@@ -28,26 +25,26 @@ function isRecordType(byte: number): boolean {
   return byte >= CHANGE_CIPHER_SPEC && byte <= APPLICATION_DATA;
 }
 
-function judgeHead(head: Buffer, fromStart: boolean): Verdict | undefined {
+function judgeHead(head: Buffer, fromStart: boolean): Verdict {
   const type = head[0] as number;
-  if (fromStart ? type !== HANDSHAKE : !isRecordType(type)) return 'plain';
-  if ((head[1] ?? 3) !== 3 || (head[2] ?? 0) > 4) return 'plain';
-  if (head.length < HEAD_BYTES) return undefined;
+  if (fromStart ? type !== HANDSHAKE : !isRecordType(type)) return 'no';
+  if ((head[1] ?? 3) !== 3 || (head[2] ?? 0) > 4) return 'no';
+  if (head.length < HEAD_BYTES) return 'maybe';
   const length = recordSize(head, 0) - HEADER_BYTES;
   const first = head[HEADER_BYTES];
-  if (length <= 0) return 'plain';
+  if (length <= 0) return 'no';
   if (type === HANDSHAKE && (first === CLIENT_HELLO || first === SERVER_HELLO)) return 'hello';
-  if (fromStart || head[2] === 0) return 'plain';
-  if (type === CHANGE_CIPHER_SPEC) return length === 1 && first === 1 ? 'midway' : 'plain';
+  if (fromStart || head[2] === 0) return 'no';
+  if (type === CHANGE_CIPHER_SPEC) return length === 1 && first === 1 ? 'midway' : 'no';
   // A little-endian length can look like a header, but then a small number and a zero follow it.
-  return length < TAG_BYTES && (first === 0 || type === APPLICATION_DATA) ? 'plain' : 'midway';
+  return length < TAG_BYTES && (first === 0 || type === APPLICATION_DATA) ? 'no' : 'midway';
 }
 
 /** Ciphertext has about half its top bits set and no run of zeros. Text and length fields do not look like that. */
-function startsLikeCiphertext(bytes: Buffer, start: number, end: number): boolean {
-  if (end - start < SAMPLE_BYTES) return false;
+function startsLikeCiphertext(bytes: Buffer): boolean {
+  if (bytes.length < SAMPLE_BYTES) return false;
   let high = 0;
-  for (let at = start; at < start + SAMPLE_BYTES; at++) {
+  for (let at = 0; at < SAMPLE_BYTES; at++) {
     if (bytes[at] === 0 && bytes[at + 1] === 0) return false;
     high += (bytes[at] as number) >> 7;
   }
@@ -64,23 +61,18 @@ function holdsRecord(bytes: Buffer): boolean {
   return false;
 }
 
-/** The quick test that spares nearly every plain stream a Sniffer. */
-export function mayBeTls(bytes: Buffer, start: number, end: number, entry: Entry): boolean {
-  return isRecordType(bytes[start] as number) || (entry === 'anywhere' && startsLikeCiphertext(bytes, start, end));
+/** Tells TLS from other traffic by a side's first bytes. */
+export function sniff(bytes: Buffer, entry: Entry): Verdict {
+  const verdict = judgeHead(bytes, entry === 'start');
+  if (verdict !== 'no' || entry !== 'anywhere' || !startsLikeCiphertext(bytes)) return verdict;
+  // The capture may have begun inside a record.
+  const searched = bytes.subarray(0, SEARCHED_BYTES);
+  if (holdsRecord(searched)) return 'midway';
+  return searched.length >= SEARCHED_BYTES || searched.includes(ZEROS) ? 'no' : 'maybe';
 }
 
-/** Tells TLS from other traffic by a stream's first bytes. */
-export class Sniffer {
-  private readonly seen: [Buffer, Buffer] = [Buffer.alloc(0), Buffer.alloc(0)];
-
-  /** Nothing while the bytes so far could be either. */
-  judge(side: Side, bytes: Buffer, entry: Entry): Verdict | undefined {
-    const seen = Buffer.concat([this.seen[side], bytes.subarray(0, SEARCHED_BYTES)]);
-    this.seen[side] = seen;
-    const verdict = judgeHead(seen, entry === 'start');
-    if (verdict !== 'plain' || entry !== 'anywhere' || !startsLikeCiphertext(seen, 0, seen.length)) return verdict;
-    // The capture may have begun inside a record.
-    if (holdsRecord(seen)) return 'midway';
-    return seen.length >= SEARCHED_BYTES || seen.includes(ZEROS) ? 'plain' : undefined;
-  }
+/** Undefined while there are too few bytes to tell. */
+export function startsWithTlsHello(bytes: Buffer, start: number, end: number): boolean | undefined {
+  const verdict = start === end ? 'maybe' : judgeHead(bytes.subarray(start, end), true);
+  return verdict === 'maybe' ? undefined : verdict === 'hello';
 }

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { Side } from '../../../../src/model/endpoint.js';
 import { EXCERPT, type Stream, type StreamSink, WIRE } from '../../../../src/model/stream.js';
-import { KeyLog, withTls } from '../../../../src/stream/carriers/tls/index.js';
+import { Carriers, KeyLog } from '../../../../src/stream/carriers/index.js';
 
 export const CLIENT = 0;
 export const SERVER = 1;
@@ -111,11 +111,7 @@ export class Run {
       hasHole: () => false,
       report: ({ code, severity }, text) => this.findings.push({ code, severity, text }),
     };
-    this.sink = withTls(stream, (inner) => this.open(inner), {
-      keys,
-      expected,
-      onTls: (state) => this.states.push(state),
-    });
+    this.sink = new Carriers(keys, () => expected).open(stream, (inner) => this.open(inner));
   }
 
   get output(): [Buffer, Buffer] {
@@ -153,6 +149,7 @@ export class Run {
   private open(inner: Stream): StreamSink {
     check(!this.inner, 'opened once');
     this.inner = inner;
+    if (inner.layers.includes('tls')) this.states.push(inner.encrypted ? 'encrypted' : 'decrypted');
     const take = (side: Side, bytes: Buffer, packet: number | null, missing: boolean) => {
       check(bytes.length > 0 && !this.ended.has(side), 'bytes before the end');
       this.received.push({ side, bytes, packet, missing });

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, it, onTestFinished, vi } from 'vitest';
 import { InputError } from '../../../../src/base/errors.js';
-import { KeyLog } from '../../../../src/stream/carriers/tls/index.js';
+import { KeyLog } from '../../../../src/stream/carriers/index.js';
 import { asText, play, Run, recorded } from './harness.js';
 import { IDENTITY, record, TLS_12 } from './peers.js';
 

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import { LIMITS } from '../../../../src/base/limits.js';
-import { KeyLog } from '../../../../src/stream/carriers/tls/index.js';
+import { KeyLog } from '../../../../src/stream/carriers/index.js';
 import {
   asText,
   bytesOf,

@@ -1,0 +1,82 @@
+import { KIB } from '../../base/limits.js';
+import type { Side } from '../../model/endpoint.js';
+import type { OpenStream, Stream, StreamSink } from '../../model/stream.js';
+import type { Stamp } from '../../model/time.js';
+import { Backlog } from './backlog.js';
+import type { Carrier, Entry, Unwrap } from './carrier.js';
+
+const MOST_HELD_BYTES = 64 * KIB;
+const EMPTY: Buffer = Buffer.alloc(0);
+
+export interface Chain {
+  readonly carriers: readonly Carrier[];
+  unwrap(unwrap: Unwrap, stream: Stream, last: OpenStream): StreamSink;
+}
+
+/** What is needed only until the stream is known. */
+interface Trial {
+  readonly stream: Stream;
+  readonly chain: Chain;
+  readonly last: OpenStream;
+  candidates: readonly Carrier[];
+  bytes: [Buffer, Buffer] | null;
+  first: Side;
+  hadGap: boolean;
+}
+
+/** Holds a stream's first bytes until they show a carrier or rule all of them out, and then only forwards. */
+export class CarrierDetector extends Backlog {
+  private trial: Trial | null;
+
+  constructor(stream: Stream, chain: Chain, last: OpenStream) {
+    super();
+    this.trial = { stream, chain, last, candidates: chain.carriers, bytes: null, first: 0, hadGap: false };
+  }
+
+  override data(side: Side, bytes: Buffer, start: number, end: number, stamp: Stamp): void {
+    if (this.trial) this.examine(this.trial, side, bytes.subarray(start, Math.min(end, start + MOST_HELD_BYTES)));
+    super.data(side, bytes, start, end, stamp);
+  }
+
+  override gap(side: Side, length: number, stamp: Stamp): void {
+    if (this.trial) this.trial.hadGap = true;
+    if (this.trial && this.size > MOST_HELD_BYTES) this.decide(this.trial, null);
+    super.gap(side, length, stamp);
+  }
+
+  override close(): void {
+    if (this.trial) this.decide(this.trial, null);
+    super.close();
+  }
+
+  private examine(trial: Trial, latest: Side, added: Buffer): void {
+    if (!trial.bytes) trial.first = latest;
+    const bytes = trial.bytes ?? [EMPTY, EMPTY];
+    const isBorrowed = bytes[latest].length === 0;
+    bytes[latest] = isBorrowed ? added : Buffer.concat([bytes[latest], added]);
+    const opening = { bytes, first: trial.first, latest, entry: entryOf(trial, latest) };
+    const undecided: Carrier[] = [];
+    for (const carrier of this.size > MOST_HELD_BYTES ? [] : trial.candidates) {
+      const verdict = carrier(opening);
+      if (verdict === 'maybe') undecided.push(carrier);
+      else if (verdict !== 'no') {
+        this.decide(trial, verdict);
+        return;
+      }
+    }
+    trial.candidates = undecided;
+    trial.bytes = bytes;
+    if (undecided.length === 0) this.decide(trial, null);
+    else if (isBorrowed) bytes[latest] = Buffer.from(added);
+  }
+
+  private decide({ stream, chain, last }: Trial, unwrap: Unwrap | null): void {
+    this.trial = null;
+    this.release(unwrap ? chain.unwrap(unwrap, stream, last) : last(stream));
+  }
+}
+
+function entryOf({ stream, hadGap }: Trial, side: Side): Entry {
+  if (!hadGap && stream.seenFromStart(side)) return 'start';
+  return stream.tells.boundaries ? 'write' : 'anywhere';
+}
