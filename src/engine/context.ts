@@ -1,15 +1,11 @@
 import { LIMITS } from '../base/limits.js';
-import type { Wanted } from '../kit/tree-builder.js';
+import type { TrackerStatistic } from '../kit/tracker.js';
 import type { Listener } from '../model/listener.js';
 import type { Time } from '../model/time.js';
+import type { Needs } from './needs.js';
+import type { Protocol } from './protocol.js';
 import type { Registry } from './registry.js';
-
-/** What the outputs and filters will read of each message. The rest is not built. */
-export interface Needs {
-  readonly fields: Wanted;
-  readonly info: boolean;
-  readonly objects: boolean;
-}
+import { GuardedTracker } from './track/guarded-tracker.js';
 
 /** What all streams of one run share. */
 export class Context {
@@ -19,14 +15,17 @@ export class Context {
   readonly messageLimit: number;
   /** The time of the first packet. */
   origin: Time | null = null;
+  /** How many messages have been handed over. */
   messages = 0;
   openRequests = 0;
-  /** In unfinished messages. */
+  /** The size of all buffers that hold unfinished messages. */
   bufferedBytes = 0;
   /** How many more bytes may be tried one by one on streams of no known protocol. It grows with the input. */
   searchAllowance = 1_000_000;
-  /** Streams that hold a complete message back in the hope of learning more. */
+  /** Streams that hold a complete message back until more input settles its direction or its request. */
   readonly waiting: Set<{ stopWaiting(): void }> = new Set();
+  private readonly trackers = new Map<Protocol, GuardedTracker | null>();
+  private readonly wantedStatistics = new Map<Protocol, Set<string>>();
 
   constructor(registry: Registry, listener: Listener, needs: Needs, messageLimit: number) {
     this.registry = registry;
@@ -40,10 +39,37 @@ export class Context {
     return 2 * Math.max(this.messageLimit, LIMITS.messageBytes);
   }
 
-  /** For a live input that has fallen quiet. */
+  /** Seconds since the first packet. */
+  relativeTime(time: Time | null): number | null {
+    const { origin } = this;
+    return time && origin && ((time.seconds - origin.seconds) * 1e9 + (time.nanoseconds - origin.nanoseconds)) / 1e9;
+  }
+
+  /** Releases what streams hold back, when a live input has fallen quiet. */
   stopWaiting(): void {
     const streams = [...this.waiting];
     this.waiting.clear();
     for (const stream of streams) stream.stopWaiting();
+  }
+
+  /** Null if the dissector has no tracker. */
+  trackerOf(protocol: Protocol): GuardedTracker | null {
+    let tracker = this.trackers.get(protocol);
+    if (tracker === undefined) {
+      const statistics = this.wantedStatistics.get(protocol) ?? new Set();
+      tracker = protocol.dissector.createTracker ? new GuardedTracker(protocol, statistics, this.listener) : null;
+      this.trackers.set(protocol, tracker);
+    }
+    return tracker;
+  }
+
+  /**
+   * Asks for one of a dissector's `statistics`, before any input is read. The result is to be called after the last
+   * stream has ended, and gives null if the tracker failed.
+   */
+  requestStatistic(protocolName: string, name: string): () => TrackerStatistic | null {
+    const protocol = this.registry.named(protocolName);
+    this.wantedStatistics.set(protocol, (this.wantedStatistics.get(protocol) ?? new Set<string>()).add(name));
+    return () => this.trackerOf(protocol)?.statistic(name) ?? null;
   }
 }

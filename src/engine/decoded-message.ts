@@ -2,16 +2,17 @@ import type { Endpoint, Peer, Side } from '../model/endpoint.js';
 import { otherSide } from '../model/endpoint.js';
 import type { Field } from '../model/field.js';
 import type { MessageFinding } from '../model/finding.js';
-import type { Message, OfferedObject, Role } from '../model/message.js';
-import type { Stamp, Time } from '../model/time.js';
+import type { Message, MessageHead, OfferedObject, Role } from '../model/message.js';
+import { millisecondsBetween, type Stamp, type Time } from '../model/time.js';
 import type { Decoder } from './decoder.js';
 import type { MessageDraft } from './draft.js';
+import type { OpenRequest } from './pair/open-request.js';
 import type { ReceiveBuffer } from './receive-buffer.js';
-import type { Session } from './session.js';
+import type { SessionState } from './session-state.js';
 
 export interface Extent {
   readonly length: number;
-  /** How many of its bytes are at the front of the inbox. */
+  /** How many of its bytes are at the front of the receive buffer. */
   readonly present: number;
   readonly stamp: Stamp;
 }
@@ -39,13 +40,13 @@ export class DecodedMessage implements Message {
   readonly findings: readonly MessageFinding[];
   readonly objects: readonly OfferedObject[];
   private readonly present: number;
-  private readonly inbox: ReceiveBuffer;
+  private readonly received: ReceiveBuffer;
   private readonly decoder: Decoder;
 
   constructor(
-    session: Session,
+    session: SessionState,
     side: Side,
-    inbox: ReceiveBuffer,
+    received: ReceiveBuffer,
     draft: MessageDraft,
     decoder: Decoder,
     extent: Extent,
@@ -56,13 +57,13 @@ export class DecodedMessage implements Message {
     this.number = context.messages;
     this.packet = packet;
     this.time = time;
-    this.relativeTime = time && context.origin ? nanosecondsBetween(context.origin, time) / 1e9 : null;
+    this.relativeTime = context.relativeTime(time);
     this.stream = stream.number;
     this.streamLabel = stream.label;
     this.source = stream.endpoints?.[side] ?? null;
     this.destination = stream.endpoints?.[otherSide(side)] ?? null;
     this.from = draft.from;
-    this.offset = inbox.offset;
+    this.offset = received.offset;
     this.length = extent.length;
     this.protocol = session.protocol.name;
     this.type = String(draft.type);
@@ -70,12 +71,12 @@ export class DecodedMessage implements Message {
     this.responseTo = request?.number ?? null;
     this.requestType = request?.type ?? null;
     // A request that waited on a retransmission can be complete after its response.
-    this.latencyMs = request?.time && time ? Math.max(0, nanosecondsBetween(request.time, time) / 1e6) : null;
+    this.latencyMs = request?.time && time ? Math.max(0, millisecondsBetween(request.time, time)) : null;
     this.fields = decoder.fields;
     this.findings = decoder.findings;
     this.objects = decoder.objects;
     this.present = extent.present;
-    this.inbox = inbox;
+    this.received = received;
     this.decoder = decoder;
   }
 
@@ -84,11 +85,33 @@ export class DecodedMessage implements Message {
   }
 
   get bytes(): Uint8Array {
-    const { buffer, start } = this.inbox;
+    const { buffer, start } = this.received;
     return buffer.subarray(start, start + this.present);
   }
 }
 
-function nanosecondsBetween(from: Time, to: Time): number {
-  return (to.seconds - from.seconds) * 1e9 + (to.nanoseconds - from.nanoseconds);
+/** The head that a request had when the side handed it over. */
+export function headOfRequest(request: OpenRequest, session: SessionState, side: Side): MessageHead {
+  const { context, stream, protocol } = session;
+  const { number, packet, time, from, offset, length, type, info } = request;
+  return {
+    number,
+    packet,
+    time,
+    relativeTime: context.relativeTime(time),
+    stream: stream.number,
+    streamLabel: stream.label,
+    source: stream.endpoints?.[side] ?? null,
+    destination: stream.endpoints?.[otherSide(side)] ?? null,
+    from,
+    offset,
+    length,
+    protocol: protocol.name,
+    type,
+    role: 'request',
+    responseTo: null,
+    requestType: null,
+    latencyMs: null,
+    info,
+  };
 }

@@ -1,18 +1,18 @@
-import { reasonOf } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
-import { clip, plural } from '../base/words.js';
+import { plural } from '../base/words.js';
 import { CheckedReader } from '../kit/checked-reader.js';
 import type { Dissector } from '../kit/dissector.js';
 import { Fault } from '../kit/fault.js';
 import { DISSECTOR_FAILED, TRAILING_BYTES, TRUNCATED } from '../kit/findings.js';
 import { Reader } from '../kit/reader.js';
+import type { FindingDetails } from '../kit/tracker.js';
 import { TreeBuilder } from '../kit/tree-builder.js';
 import type { Field } from '../model/field.js';
-import type { MessageFinding } from '../model/finding.js';
-import { LIMIT_EXCEEDED } from '../model/finding.js';
+import { type Diagnosis, type FindingKind, LIMIT_EXCEEDED, type MessageFinding } from '../model/finding.js';
 import type { OfferedObject } from '../model/message.js';
-import type { Needs } from './context.js';
 import { type MessageDraft, POSTPONE } from './draft.js';
+import { describeFailure } from './failure.js';
+import type { Needs } from './needs.js';
 
 const NO_OBJECTS: readonly OfferedObject[] = [];
 
@@ -83,9 +83,22 @@ export class Decoder {
     }
     tree.cover(buffer, start, present, reader.position, rest);
     this.draft = draft;
-    // Ahead of time, a failure can still become a finding of the message.
+    // Info is made now if it will be read, so that a failure in it can still become a finding of the message.
     if (this.needs.info) this.describe(draft);
     return true;
+  }
+
+  /** Adds one of the engine's own findings to the message, whatever the limit on findings. */
+  add(kind: FindingKind, text: string, field: string | null = null): void {
+    this.findings.push({ kind, text, field, target: null });
+  }
+
+  /** Adds a tracker's finding to the message. */
+  report(kind: FindingKind, text: string, details: FindingDetails | undefined): void {
+    const { findings } = this;
+    const index = findings.length;
+    this.reader.report(kind, text, details?.field);
+    if (findings[index]?.kind === kind) findings[index] = { ...findings[index], ...diagnosisIn(details) };
   }
 
   private stop(thrown: unknown): void {
@@ -109,6 +122,8 @@ export class Decoder {
   }
 }
 
-export function describeFailure(dissector: Dissector, error: unknown): string {
-  return `the ${dissector.name} dissector failed: ${clip(reasonOf(error), 200)}`;
+/** The cause and advice that a dissector gave, if it gave both. */
+export function diagnosisIn(details: Partial<Diagnosis> | undefined): Diagnosis | undefined {
+  const { cause, advice } = details ?? {};
+  return typeof cause === 'string' && typeof advice === 'string' ? { cause, advice } : undefined;
 }

@@ -1,7 +1,7 @@
 import type { Draft, PairKey } from '../kit/dissector.js';
 import type { Peer } from '../model/endpoint.js';
 import type { Role } from '../model/message.js';
-import type { OpenRequest } from './pair/open-requests.js';
+import type { OpenRequest } from './pair/open-request.js';
 
 export const UNKNOWN = 'UNKNOWN';
 
@@ -9,17 +9,21 @@ export const UNKNOWN = 'UNKNOWN';
 export const POSTPONE: unique symbol = Symbol('postpone');
 
 export interface RequestFinder {
+  /** May throw `POSTPONE`. */
   findRequest(key: PairKey | undefined): OpenRequest | null;
 }
 
-/** Collects what a dissector says of a message. One object serves all messages of a side. */
+/** Collects what a dissector says of a message. One object serves message after message. */
 export class MessageDraft implements Draft<unknown, unknown, unknown> {
   from: Peer;
-  readonly state: unknown;
+  state: unknown;
   readonly options: unknown;
+  /** Null on trial, when a response pairs with nothing. */
+  finder: RequestFinder | null = null;
   atStart = false;
   type: string = UNKNOWN;
   info: string | (() => string) = '';
+  facts: unknown;
   losses = 0;
   pipelined = false;
   role: Role | null = null;
@@ -27,22 +31,21 @@ export class MessageDraft implements Draft<unknown, unknown, unknown> {
   memo: unknown;
   optional = false;
   more = false;
+  /** The request that this response answers. */
   answers: OpenRequest | null = null;
   opens = false;
-  private readonly finder: RequestFinder;
 
-  constructor(from: Peer, state: unknown, options: unknown, finder: RequestFinder) {
+  constructor(from: Peer, state: unknown, options: unknown) {
     this.from = from;
     this.state = state;
     this.options = options;
-    this.finder = finder;
   }
 
   reset(): void {
     this.type = UNKNOWN;
     this.info = '';
     this.role = this.answers = null;
-    this.key = this.memo = undefined;
+    this.key = this.memo = this.facts = undefined;
     this.more = this.opens = false;
   }
 
@@ -57,7 +60,7 @@ export class MessageDraft implements Draft<unknown, unknown, unknown> {
     this.role = 'response';
     this.key = key;
     this.more = more;
-    this.answers = this.finder.findRequest(key);
+    this.answers = this.finder?.findRequest(key) ?? null;
     return this.answers?.memo;
   }
 

@@ -1,2 +1,3 @@
-export { Context, type Needs } from './context.js';
+export { Context } from './context.js';
+export type { Needs } from './needs.js';
 export { StreamAnalyzer } from './stream-analyzer.js';

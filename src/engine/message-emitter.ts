@@ -1,179 +1,197 @@
-import { plural } from '../base/words.js';
+import { expectKind } from '../kit/checked-reader.js';
 import type { PairKey, Place } from '../kit/dissector.js';
-import { MALFORMED, TRUNCATED, UNMATCHED_RESPONSE } from '../kit/findings.js';
-import type { Peer, Side } from '../model/endpoint.js';
-import { otherSide } from '../model/endpoint.js';
-import { Field } from '../model/field.js';
-import { type FindingKind, LIMIT_EXCEEDED } from '../model/finding.js';
-import type { Role } from '../model/message.js';
-import { DecodedMessage } from './decoded-message.js';
-import type { Decoder } from './decoder.js';
-import { MessageDraft, POSTPONE, UNKNOWN } from './draft.js';
-import { OpenRequest } from './pair/open-requests.js';
+import { UNMATCHED_RESPONSE } from '../kit/findings.js';
+import type { FindingDetails } from '../kit/tracker.js';
+import { otherSide, type Peer, type Side } from '../model/endpoint.js';
+import type { FindingKind } from '../model/finding.js';
+import type { Stamp } from '../model/time.js';
+import { DecodedMessage, headOfRequest } from './decoded-message.js';
+import { type Decoder, diagnosisIn } from './decoder.js';
+import { type MessageDraft, POSTPONE, type RequestFinder, UNKNOWN } from './draft.js';
+import type { Ending, FrameSink } from './frame/frame-sink.js';
+import { OpenRequest, type RequestOrigin } from './pair/open-request.js';
+import type { Pairing } from './pair/pairing.js';
+import { explainPartialMessage } from './partial-message.js';
 import type { ReceiveBuffer } from './receive-buffer.js';
-import type { Session } from './session.js';
+import type { SessionState } from './session-state.js';
+import { MessageView } from './track/message-view.js';
 
-/** How a message's bytes end: where they should, at a gap, with the stream, at the size limit, or at the next message. */
-export type Ending = 'whole' | 'gap' | 'end' | 'limit' | 'broken';
+const PLAUSIBILITY_RANK = { no: 0, maybe: 1, yes: 2 } as const;
 
-const TRUNCATED_BY_GAP: FindingKind = { ...TRUNCATED, severity: 'note' };
-const FIT = { no: 0, maybe: 1, yes: 2 } as const;
-
-/** Decodes, pairs and hands over the messages of one side. */
-export class MessageEmitter {
-  /** The place of a message that is not the first. */
-  readonly midstream: Place<unknown, unknown>;
-  private readonly draft: MessageDraft;
-  private decoder: Decoder;
-  private readonly session: Session;
-  private readonly side: Side;
-  private mayPostpone = false;
+/** Decodes the messages of one side, and hands each to pairing, the tracker and the listener. */
+export class MessageEmitter implements FrameSink, RequestFinder, RequestOrigin {
+  /** Who sent the message at the front. It changes only where one side holds both directions. */
+  private from: Peer;
+  /** The offset of the last message that `begin` saw. */
   private begunAt = -1;
+  private pipelined = false;
+  private mayPostpone = false;
+  /** The request that the tracker is being shown, whose findings are not late yet. */
+  private current: OpenRequest | null = null;
+  private readonly session: SessionState;
+  private readonly pairing: Pairing;
+  private readonly side: Side;
 
-  constructor(session: Session, side: Side, from: Peer) {
-    const { protocol, state, context } = session;
+  constructor(session: SessionState, pairing: Pairing, side: Side) {
     this.session = session;
+    this.pairing = pairing;
     this.side = side;
-    this.decoder = protocol.decoder(context.needs);
-    this.draft = new MessageDraft(from, state, protocol.options, this);
-    this.midstream = { from, state, options: protocol.options, atStart: false };
-  }
-
-  get from(): Peer {
-    return this.midstream.from;
+    this.from = this.peer;
   }
 
   get sawStart(): boolean {
     return this.session.stream.seenFromStart(this.side);
   }
 
+  laterPlace(): Place<unknown, unknown> {
+    const { state, protocol } = this.session;
+    return { from: this.peer, state, options: protocol.options, atStart: false };
+  }
+
+  begin(received: ReceiveBuffer): Place<unknown, unknown> {
+    if (this.begunAt !== received.offset) {
+      this.begunAt = received.offset;
+      this.pipelined = this.pairing.awaitsResponse(this.side);
+      if (this.session.isUnmarked && received.atDeliveryStart) this.inferSender(received);
+    }
+    return this.draftFor(received);
+  }
+
+  emitWhole(received: ReceiveBuffer, length: number, mayPostpone: boolean): boolean {
+    const draft = this.draftFor(received);
+    this.mayPostpone = mayPostpone;
+    if (!this.decoder.decode(received.buffer, received.start, length, length, draft)) return false;
+    this.handOver(received, draft, length, length, 'whole');
+    return true;
+  }
+
+  emitPart(received: ReceiveBuffer, present: number, declared: number, ending: Exclude<Ending, 'whole'>): boolean {
+    const { decoder } = this;
+    const draft = this.draftFor(received);
+    const hasLength = Number.isFinite(declared);
+    this.mayPostpone = false;
+    decoder.decode(
+      received.buffer,
+      received.start,
+      present,
+      ending === 'broken' && !hasLength ? present : declared,
+      draft,
+    );
+    const isUnrecognisable = ending === 'gap' && (draft.type === UNKNOWN || !hasLength);
+    if (isUnrecognisable || draft.role === null) this.noteLostMessages();
+    if (isUnrecognisable) return false;
+    explainPartialMessage(decoder, ending, present, declared, this.session.context.messageLimit);
+    this.handOver(received, draft, present, declared, ending);
+    return true;
+  }
+
+  noteGap(): void {
+    this.pairing.noteGap();
+    this.session.tracker?.loss(this.session, this.peer);
+  }
+
+  noteLostMessages(): void {
+    this.pairing.noteLostMessages(this.side);
+    this.session.tracker?.loss(this.session, this.peer);
+  }
+
   report(kind: FindingKind, text: string): void {
     this.session.stream.report(kind, text);
   }
 
-  noteGap(): void {
-    this.session.losses++;
-  }
-
-  /** Whole messages of this side may be missing, of either role. */
-  noteLostMessages(): void {
-    this.session.requests[this.side].loseRequests();
-    this.session.requests[otherSide(this.side)].loseResponses();
-  }
-
-  /** The place of the message at the front of the inbox. */
-  begin(inbox: ReceiveBuffer): Place<unknown, unknown> {
-    const { draft, session, side } = this;
-    if (this.begunAt === inbox.offset) return draft;
-    this.begunAt = inbox.offset;
-    draft.atStart = inbox.offset === 0 && this.sawStart;
-    draft.pipelined = session.awaitsResponse(side);
-    if (session.isUnmarked && inbox.atDeliveryStart) this.followContent(inbox);
-    return draft;
-  }
-
-  /**
-   * Hands over the message at the front of the inbox, of which `present` bytes are there. Returns false if it did not:
-   * a response was postponed, or a gap left too little to tell what the message is.
-   */
-  say(inbox: ReceiveBuffer, present: number, declared: number, ending: Ending, mayPostpone: boolean): boolean {
-    const { draft, session, side } = this;
-    const { context } = session;
-    const decoder = session.protocol.decoder(context.needs);
-    this.decoder = decoder;
-    this.mayPostpone = mayPostpone;
-    draft.losses = session.losses;
-    const isEndless = ending === 'broken' && !Number.isFinite(declared);
-    if (!decoder.decode(inbox.buffer, inbox.start, present, isEndless ? present : declared, draft)) return false;
-    if (ending === 'gap' && (draft.type === UNKNOWN || !Number.isFinite(declared))) {
-      this.noteLostMessages();
-      return false;
-    }
-    if (ending !== 'whole' && draft.role === null) this.noteLostMessages();
-    const length = ending === 'gap' || ending === 'limit' ? declared : present;
-    if (ending !== 'whole') this.explain(ending, present, declared);
-
-    const number = ++context.messages;
-    const { stamp } = inbox.markAt(present);
-    if (draft.opens && inbox.offset === 0) session.opensHere(side);
-    this.pair(draft.role, number, stamp.time);
-    session.messages++;
-    context.listener.message(new DecodedMessage(session, side, inbox, draft, decoder, { length, present, stamp }));
-    // Its Info holds on to the message's bytes, and an idle stream must not.
-    draft.reset();
-    return true;
-  }
-
-  /** Lines pasted from a log may hold both directions with nothing to mark them. */
-  private followContent({ buffer, start, end }: ReceiveBuffer): void {
-    const { draft, session } = this;
-    const fit = (from: Peer): number => {
-      const plausibility = session.protocol.probe(buffer, start, end, { ...this.midstream, from });
-      return FIT[session.protocol.needed > 0 ? 'maybe' : plausibility];
-    };
-    const other = draft.from === 'client' ? 'server' : 'client';
-    if (fit(other) > fit(draft.from)) draft.from = other;
-  }
-
-  /** The side whose requests the message would belong to. */
-  private get owner(): Side {
-    return this.draft.from === this.from ? this.side : otherSide(this.side);
-  }
-
   findRequest(key: PairKey | undefined): OpenRequest | null {
-    const requester = otherSide(this.owner);
-    const request = this.session.requests[requester].find(key);
-    if (request === null && this.mayPostpone && this.session.isBehind(otherSide(this.side))) throw POSTPONE;
+    const request = this.pairing.findRequest(otherSide(this.sender), key);
+    if (request === null && this.mayPostpone && this.pairing.tryPostpone(this.side)) throw POSTPONE;
     return request;
   }
 
-  private pair(role: Role | null, number: number, time: OpenRequest['time']): void {
-    const { draft, session, owner } = this;
-    if (role === 'request')
-      session.requests[owner].add(new OpenRequest(number, draft.type, time, draft.key, draft.memo, draft.optional));
-    if (role !== 'response') return;
-    const requests = session.requests[otherSide(owner)];
-    if (
-      draft.answers === null &&
-      session.showsAllRequests(otherSide(owner)) &&
-      (requests.certain || requests.size === 0)
-    ) {
-      this.raise(UNMATCHED_RESPONSE, 'it answers no open request');
-    }
-    requests.answer(draft.answers, draft.more);
-  }
-
-  private explain(ending: Exclude<Ending, 'whole'>, present: number, declared: number): void {
-    const { decoder } = this;
-    const { messageLimit } = this.session.context;
-    const part = Number.isFinite(declared) ? `${present} of ${plural(declared, 'byte')}` : plural(present, 'byte');
-    if (ending === 'end') this.raise(TRUNCATED, `the stream ends after ${part}`, decoder.cutIn);
-    else if (ending === 'gap') this.raise(TRUNCATED_BY_GAP, `a gap in the capture comes after ${part}`, decoder.cutIn);
-    else if (Number.isFinite(declared) && declared > messageLimit) {
-      this.raise(
-        LIMIT_EXCEEDED,
-        `its ${declared} bytes are past the message size limit of ${messageLimit}; see --max-message-size`,
-      );
-    } else if (ending === 'limit') {
-      this.raise(
-        LIMIT_EXCEEDED,
-        'unfinished messages together are past twice the message size limit; see --max-message-size',
-      );
-    }
-    if (ending === 'broken' && !decoder.findings.some((finding) => finding.kind.code === MALFORMED.code)) {
-      const cause = Number.isFinite(declared)
-        ? `its length of ${declared} bytes cannot be right`
-        : 'its end cannot be known';
-      this.raise(MALFORMED, `${cause}; shown up to where the next message was looked for`);
-    }
-    if ((ending === 'gap' || ending === 'limit') && decoder.recordsAll && declared > present) {
-      const absent = new Field(ending === 'gap' ? 'missing' : 'skipped', present, declared - present, undefined);
-      absent.use = 'framing';
-      decoder.fields.push(absent);
+  reportOnRequest(request: OpenRequest, kind: FindingKind, text: string, details?: FindingDetails): void {
+    const { session } = this;
+    expectKind(kind);
+    if (request === this.current) this.decoder.report(kind, String(text), details);
+    else {
+      const message = headOfRequest(request, session, this.side);
+      const finding = { kind, text: String(text), stream: message.stream, message, ...diagnosisIn(details) };
+      session.context.listener.finding(finding);
     }
   }
 
-  private raise(kind: FindingKind, text: string, field: string | null = null): void {
-    this.decoder.findings.push({ kind, text, field, target: null });
+  private get peer(): Peer {
+    return this.side === this.session.clientSide ? 'client' : 'server';
+  }
+
+  /** The side that pairing books the message at the front under. */
+  private get sender(): Side {
+    return this.from === this.peer ? this.side : otherSide(this.side);
+  }
+
+  private get decoder(): Decoder {
+    return this.session.protocol.decoder(this.session.context.needs);
+  }
+
+  /** All streams of a protocol share one draft, which keeps an idle stream small. */
+  private draftFor(received: ReceiveBuffer): MessageDraft {
+    const { draft } = this.session.protocol;
+    draft.from = this.from;
+    draft.state = this.session.state;
+    draft.finder = this;
+    draft.atStart = received.offset === 0 && this.sawStart;
+    draft.pipelined = this.pipelined;
+    draft.losses = this.pairing.losses;
+    return draft;
+  }
+
+  /** Lines pasted from a log may hold both directions with nothing to mark them, so the better fit decides. */
+  private inferSender({ buffer, start, end }: ReceiveBuffer): void {
+    const { protocol } = this.session;
+    const rank = (from: Peer): number => {
+      const plausibility = protocol.probe(buffer, start, end, { ...this.laterPlace(), from });
+      return PLAUSIBILITY_RANK[protocol.needed > 0 ? 'maybe' : plausibility];
+    };
+    const other = this.from === 'client' ? 'server' : 'client';
+    if (rank(other) > rank(this.from)) this.from = other;
+  }
+
+  private handOver(
+    received: ReceiveBuffer,
+    draft: MessageDraft,
+    present: number,
+    declared: number,
+    ending: Ending,
+  ): void {
+    const { session, pairing, side, decoder } = this;
+    const { stamp } = received.markAt(present);
+    const length = ending === 'gap' || ending === 'limit' ? declared : present;
+    pairing.release(side);
+    if (draft.opens && received.offset === 0 && session.messages === 0) pairing.noteOpening(side);
+    session.messages++;
+    session.context.messages++;
+    const message = new DecodedMessage(session, side, received, draft, decoder, { length, present, stamp });
+    const request = this.pair(message, draft, stamp);
+    if (session.tracker) {
+      this.current = draft.role === 'request' ? request : null;
+      session.tracker.message(new MessageView(message, session, request, draft.facts, decoder, ending === 'whole'));
+      this.current = null;
+    }
+    session.context.listener.message(message);
+    // The draft's Info holds on to the message's bytes.
+    draft.reset();
+  }
+
+  /** Returns the request that the message is or answers. */
+  private pair(message: DecodedMessage, draft: MessageDraft, stamp: Stamp): OpenRequest | null {
+    const { pairing, sender } = this;
+    if (draft.role === 'request') {
+      const request = new OpenRequest(message, this.session.context.needs.info ? message.info : '', stamp, draft, this);
+      pairing.addRequest(sender, request);
+      return request;
+    }
+    if (draft.role !== 'response') return null;
+    const requester = otherSide(sender);
+    // Where one side holds both directions, the request may be among the bytes after this message.
+    if (draft.answers === null && requester !== this.side && pairing.knowsAllRequests(requester))
+      this.decoder.add(UNMATCHED_RESPONSE, 'it answers no open request');
+    pairing.addResponse(requester, draft.answers, draft.more);
+    return draft.answers;
   }
 }

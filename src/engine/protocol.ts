@@ -5,21 +5,21 @@ import type { Dissector, Place, Plausibility } from '../kit/dissector.js';
 import { Fault } from '../kit/fault.js';
 import { DISSECTOR_FAILED, MALFORMED, TRAILING_BYTES, UNKNOWN_TYPE } from '../kit/findings.js';
 import type { Peer } from '../model/endpoint.js';
-import type { Needs } from './context.js';
-import { Decoder, describeFailure } from './decoder.js';
+import { Decoder } from './decoder.js';
 import { MessageDraft } from './draft.js';
+import { DissectorFailure, describeFailure } from './failure.js';
+import type { Needs } from './needs.js';
 
 /** A trial reads no more of a message than this. */
 export const TRIAL_BYTES = 64 * KIB;
 const STRUCTURAL_FAULTS = new Set([MALFORMED, TRAILING_BYTES, UNKNOWN_TYPE, DISSECTOR_FAILED].map((kind) => kind.code));
 
-/** A dissector's `probe`, `frame` or `createState` threw, or its `frame` made no progress. */
-export class DissectorFailure extends Error {}
-
 /** A dissector with its options set, and the safe ways to call it. */
 export class Protocol {
   readonly dissector: Dissector;
   readonly options: unknown;
+  /** The draft of every real message. */
+  readonly draft: MessageDraft;
   /** After `probe` or `frame`: 0 if the answer stands, or else how many bytes it needs. */
   needed = 0;
   private readonly head: Cursor;
@@ -33,6 +33,7 @@ export class Protocol {
     this.checked = checked;
     this.dissector = dissector;
     this.options = options;
+    this.draft = new MessageDraft('client', undefined, options);
     this.head = (checked ? watchedCursor : plainCursor)(dissector.byteOrder, true);
   }
 
@@ -54,14 +55,14 @@ export class Protocol {
   }
 
   /** The place of a message in the middle of a connection of which nothing is known. */
-  anywhere(from: Peer): Place<unknown, unknown> {
-    this.unknownPlaces ??= [this.scratch('client'), this.scratch('server')];
+  unknownPlace(from: Peer): Place<unknown, unknown> {
+    this.unknownPlaces ??= [this.trialDraft('client'), this.trialDraft('server')];
     return this.unknownPlaces[from === 'client' ? 0 : 1];
   }
 
   /** A draft with a state of its own, which pairs with nothing. */
-  scratch(from: Peer): MessageDraft {
-    return new MessageDraft(from, this.createState(), this.options, { findRequest: () => null });
+  trialDraft(from: Peer): MessageDraft {
+    return new MessageDraft(from, this.createState(), this.options);
   }
 
   probe(buffer: Buffer, start: number, end: number, place: Place<unknown, unknown>): Plausibility {
@@ -95,7 +96,7 @@ export class Protocol {
     return !this.trialDecoder.findings.some((finding) => STRUCTURAL_FAULTS.has(finding.kind.code));
   }
 
-  /** What a dissector makes of the zeros after the last byte is no fault of its own. */
+  /** A read past the last byte gives zeros, so a throw after one is not the dissector's fault. */
   private rethrow(thrown: unknown): void {
     if (thrown instanceof Fault || this.head.needed > 0) return;
     throw new DissectorFailure(describeFailure(this.dissector, thrown));

@@ -8,7 +8,7 @@ export interface Mark {
   end: number;
   stamp: Stamp;
   /** Orders the deliveries of both sides. */
-  readonly turn: number;
+  readonly order: number;
 }
 
 const EMPTY: Buffer = Buffer.alloc(0);
@@ -16,7 +16,7 @@ const MOST_MARKS = 65_536;
 const LARGEST_SPARE = 256 * KIB;
 /** By size. Most streams need a buffer only for a moment, so a few serve them all. */
 const spares = new Map<number, Buffer>();
-let turns = 0;
+let deliveryCount = 0;
 
 /** The bytes of one side that have arrived and are not yet consumed: `buffer[start..end)`. */
 export class ReceiveBuffer {
@@ -47,7 +47,7 @@ export class ReceiveBuffer {
   }
 
   /**
-   * An empty inbox only borrows the bytes: call `keep` before they go. `expected` is the length that the inbox will
+   * An empty buffer only borrows the bytes: call `keep` before they go. `expected` is the length that it will
    * have to reach, if that is known; such bytes need no mark of their own.
    */
   append(bytes: Buffer, start: number, end: number, stamp: Stamp, expected = 0): void {
@@ -66,7 +66,7 @@ export class ReceiveBuffer {
     if (last && (length < expected || marks.length - this.firstMark >= MOST_MARKS)) {
       last.end = this.offset + this.length;
       last.stamp = stamp;
-    } else marks.push({ end: this.offset + this.length, stamp, turn: turns++ });
+    } else marks.push({ end: this.offset + this.length, stamp, order: deliveryCount++ });
   }
 
   keep(): void {
@@ -116,7 +116,7 @@ export class ReceiveBuffer {
     return count === 0 ? this.atDeliveryStart : this.markAt(count).end === this.offset + count;
   }
 
-  /** Room doubles with the bytes that have come, never with a declared length, which only caps it. */
+  /** The size follows the bytes that have come. A declared length only caps it, because it may be wrong. */
   private move(needed: number, expected: number): void {
     const doubled = Math.max(256, 2 ** Math.ceil(Math.log2(needed * 1.25)));
     const size = doubled > LARGEST_SPARE && expected >= needed ? Math.min(doubled, expected + 128 * KIB) : doubled;

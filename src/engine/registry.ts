@@ -6,7 +6,7 @@ import { FILLERS } from '../kit/tree-builder.js';
 import type { Side } from '../model/endpoint.js';
 import { otherSide } from '../model/endpoint.js';
 import { likelyClient, type Stream } from '../model/stream.js';
-import type { Reading } from './detect/search.js';
+import type { Candidate } from './detect/candidate.js';
 import { resolveOptions } from './options.js';
 import { Protocol } from './protocol.js';
 
@@ -58,11 +58,11 @@ export class Registry {
 
   /** Whether the user has reason to expect this stream decoded. */
   expects(stream: Stream): boolean {
-    return this.readingsOf(stream).some((reading) => reading.hinted);
+    return this.candidatesFor(stream).some((candidate) => candidate.hinted);
   }
 
-  /** The likeliest first. */
-  readingsOf(stream: Stream): Reading[] {
+  /** The ways to read the stream, the likeliest first. */
+  candidatesFor(stream: Stream): Candidate[] {
     const likely = likelyClient(stream);
     const clients: Side[] = stream.client === null ? [likely, otherSide(likely)] : [stream.client];
     const serverPort = (client: Side): number => stream.endpoints?.[otherSide(client)].port ?? -1;
@@ -73,14 +73,14 @@ export class Registry {
       const told = clients.filter((client) => this.byPort.has(serverPort(client)) || usesPort(forced, client));
       return (told.length === 1 ? told : clients).map((client) => ({ protocol: forced, client, hinted: true }));
     }
-    const readings: Reading[] = [];
+    const candidates: Candidate[] = [];
     for (const protocol of this.all) {
       for (const client of clients) {
         const hinted = usesPort(protocol, client);
-        readings[hinted ? 'unshift' : 'push']({ protocol, client, hinted });
+        candidates[hinted ? 'unshift' : 'push']({ protocol, client, hinted });
       }
     }
-    return readings;
+    return candidates;
   }
 
   private checkFields(name: string): void {
@@ -92,7 +92,8 @@ export class Registry {
     }
   }
 
-  private named(name: string): Protocol {
+  /** Throws InputError. */
+  named(name: string): Protocol {
     const protocol = this.all.find((each) => each.name === name.toLowerCase());
     if (protocol) return protocol;
     throw new InputError(

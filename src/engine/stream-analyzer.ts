@@ -1,25 +1,24 @@
 import { plural } from '../base/words.js';
 import { DIRECTION_ASSUMED, DISSECTOR_FAILED, TCP_GAP } from '../kit/findings.js';
-import type { Side } from '../model/endpoint.js';
-import { otherSide } from '../model/endpoint.js';
+import { otherSide, SIDES, type Side } from '../model/endpoint.js';
 import { likelyClient, type Stream, type StreamSink } from '../model/stream.js';
 import type { DetectedBy, StreamSummary } from '../model/stream-summary.js';
 import type { Stamp } from '../model/time.js';
 import type { Context } from './context.js';
-import { type Reading, Search, type Verdict } from './detect/search.js';
-import { DissectorFailure } from './protocol.js';
+import type { Candidate } from './detect/candidate.js';
+import { type Detection, ProtocolDetector } from './detect/protocol-detector.js';
+import { DissectorFailure } from './failure.js';
 import { Session } from './session.js';
-
-const SIDES: readonly Side[] = [0, 1];
+import { SessionState } from './session-state.js';
 
 /** One stream: finds its protocol and its client, and then has it decoded from as early as can be. */
 export class StreamAnalyzer implements StreamSink {
   tls: StreamSummary['tls'] = null;
   private session: Session | null = null;
-  private reading: Reading | null = null;
+  private chosen: Candidate | null = null;
   /** Null once the protocol is found, or given up on. */
-  private searches: [Search | null, Search | null] | null = [null, null];
-  private readings: readonly Reading[] | null = null;
+  private detectors: [ProtocolDetector | null, ProtocolDetector | null] | null = [null, null];
+  private candidates: readonly Candidate[] | null = null;
   private readonly bytes: [number, number] = [0, 0];
   private readonly missing: [number, number] = [0, 0];
   private readonly ended: [boolean, boolean] = [false, false];
@@ -34,35 +33,35 @@ export class StreamAnalyzer implements StreamSink {
   data(side: Side, bytes: Buffer, start: number, end: number, stamp: Stamp): void {
     this.bytes[side] += end - start;
     this.context.listener.streamBytes?.(this.stream.number, side, bytes.subarray(start, end));
-    const search = this.session ? null : this.searchOf(side);
-    if (!search) {
+    const detector = this.session ? null : this.detectorOf(side);
+    if (!detector) {
       this.session?.data(side, bytes, start, end, stamp);
       return;
     }
-    search.inbox.append(bytes, start, end, stamp);
-    this.conclude(search, search.judge(end - start, false));
+    detector.received.append(bytes, start, end, stamp);
+    this.actOn(detector, detector.detect(end - start, false));
   }
 
   gap(side: Side, length: number): void {
     this.missing[side] += length;
-    const search = this.session ? null : this.searchOf(side);
-    if (search) this.conclude(search, search.judge(0, true));
+    const detector = this.session ? null : this.detectorOf(side);
+    if (detector) this.actOn(detector, detector.detect(0, true));
     if (this.session) this.session.gap(side, length);
-    else if (this.searches) search?.gap(length);
+    else if (this.detectors) detector?.gap(length);
   }
 
   end(side: Side): void {
-    const search = this.searches?.[side];
-    if (search) this.conclude(search, search.judge(0, true));
+    const detector = this.detectors?.[side];
+    if (detector) this.actOn(detector, detector.detect(0, true));
     this.ended[side] = true;
     this.session?.end(side);
   }
 
   close(): void {
-    if (this.searches?.some(Boolean)) this.giveUp();
+    if (this.detectors?.some(Boolean)) this.giveUp();
     this.session?.close();
-    const { stream, reading, session } = this;
-    const client = reading?.client ?? stream.client ?? likelyClient(stream);
+    const { stream, chosen, session } = this;
+    const client = chosen?.client ?? stream.client ?? likelyClient(stream);
     const server = otherSide(client);
     for (const side of session ? [] : SIDES) {
       if (this.missing[side] === 0) continue;
@@ -75,10 +74,10 @@ export class StreamAnalyzer implements StreamSink {
       client: stream.endpoints?.[client] ?? null,
       server: stream.endpoints?.[server] ?? null,
       label: stream.label,
-      protocol: reading?.protocol.name ?? null,
-      detectedBy: reading && this.detectedBy(reading),
+      protocol: chosen?.protocol.name ?? null,
+      detectedBy: chosen && this.detectedBy(chosen),
       tls: this.tls,
-      messages: session?.messages ?? 0,
+      messages: session?.shared.messages ?? 0,
       clientBytes: this.bytes[client],
       serverBytes: this.bytes[server],
     });
@@ -86,90 +85,92 @@ export class StreamAnalyzer implements StreamSink {
 
   stopWaiting(): void {
     for (const side of SIDES) {
-      const search = this.searches?.[side];
-      if (search?.undecided) this.conclude(search, search.judge(0, false, true));
+      const detector = this.detectors?.[side];
+      if (detector?.undecided) this.actOn(detector, detector.detect(0, false, true));
     }
   }
 
-  /** Null if there is nothing to search for, which may be because the stream has just been settled. */
-  private searchOf(side: Side): Search | null {
+  /** Null if there is nothing to detect, which may be because this call has started a session. */
+  private detectorOf(side: Side): ProtocolDetector | null {
     const { stream, context } = this;
-    if (this.tls === 'encrypted') this.stopSearching();
-    if (!this.searches) return null;
-    this.readings ??= context.registry.readingsOf(stream);
-    if (this.readings.length === 1 && context.registry.forcedOn(stream)) {
-      this.decode({ reading: this.readings[0], tied: false });
+    if (this.tls === 'encrypted') this.stopDetecting();
+    if (!this.detectors) return null;
+    this.candidates ??= context.registry.candidatesFor(stream);
+    if (this.candidates.length === 1 && context.registry.forcedOn(stream)) {
+      this.startSession({ candidate: this.candidates[0], tied: false });
       return null;
     }
-    this.searches[side] ??= new Search(stream, side, this.readings, context);
-    return this.searches[side];
+    this.detectors[side] ??= new ProtocolDetector(stream, side, this.candidates, context);
+    return this.detectors[side];
   }
 
-  private conclude(search: Search, verdict: Verdict | null): void {
-    if (verdict) this.decode(verdict);
-    else if (this.searches?.every((each) => each?.exhausted)) this.giveUp();
+  private actOn(detector: ProtocolDetector, detection: Detection | null): void {
+    if (detection) this.startSession(detection);
+    else if (this.detectors?.every((each) => each?.exhausted)) this.giveUp();
     else {
-      search.settle();
-      if (search.undecided) this.context.waiting.add(this);
+      detector.retain();
+      if (detector.undecided) this.context.waiting.add(this);
     }
   }
 
   /** A protocol that the user named holds even where no message bears it out. */
   private giveUp(): void {
-    const reading = this.context.registry.forcedOn(this.stream) ? this.readings?.[0] : undefined;
-    if (reading) this.decode({ reading, tied: (this.readings?.length ?? 0) > 1 }, true);
-    else this.stopSearching();
+    const candidate = this.context.registry.forcedOn(this.stream) ? this.candidates?.[0] : undefined;
+    if (candidate) this.startSession({ candidate, tied: (this.candidates?.length ?? 0) > 1 }, true);
+    else this.stopDetecting();
   }
 
-  private stopSearching(): void {
-    for (const search of this.searches ?? []) search?.drop(search.inbox.length);
-    this.searches = this.readings = null;
+  private stopDetecting(): void {
+    for (const detector of this.detectors ?? []) detector?.discard(detector.received.length);
+    this.detectors = this.candidates = null;
     this.context.waiting.delete(this);
   }
 
-  private decode({ reading, tied }: Verdict, regardless = false): void {
+  private startSession({ candidate, tied }: Detection, isUnconfirmed = false): void {
     const { stream } = this;
     try {
-      this.session = new Session(stream, reading.protocol, reading.client, this.context);
+      this.session = new Session(new SessionState(stream, candidate.protocol, candidate.client, this.context));
     } catch (error) {
       if (!(error instanceof DissectorFailure)) throw error;
       stream.report(DISSECTOR_FAILED, `${error.message}; this stream is not decoded`);
-      this.stopSearching();
+      this.stopDetecting();
       return;
     }
-    this.reading = reading;
-    if (tied) stream.report(DIRECTION_ASSUMED, describeAssumption(stream, reading.client));
-    this.replay(this.session, regardless && stream.origin === 'dump');
-    this.stopSearching();
+    this.chosen = candidate;
+    if (tied) stream.report(DIRECTION_ASSUMED, describeAssumption(stream, candidate.client));
+    this.replay(this.session, isUnconfirmed && stream.tells.boundaries);
+    this.stopDetecting();
   }
 
-  /** Hands over the bytes that were kept, in the order in which they came. */
+  /** Hands the session the bytes that the detectors kept, in the order in which they came. */
   private replay(session: Session, fromFirstByte: boolean): void {
     const deliveries = SIDES.flatMap((side) => {
-      const search = this.searches?.[side];
-      if (!search) return [];
-      const { missing, skipped, inbox } = search;
+      const detector = this.detectors?.[side];
+      if (!detector) return [];
+      const { missing, skipped, received } = detector;
       const hasStart = missing + skipped === 0 && (fromFirstByte || this.stream.seenFromStart(side));
-      if (search.isLate && !hasStart) session.startLate(side, missing, skipped);
-      return inbox.deliveries.map((mark) => ({ side, inbox, mark }));
+      if (detector.isLate && !hasStart) session.startLate(side, missing, skipped);
+      return received.deliveries.map((mark) => ({ side, received, mark }));
     });
-    if (this.searches?.[1]) session.isUnmarked = false;
-    for (const { side, inbox, mark } of deliveries.sort((a, b) => a.mark.turn - b.mark.turn)) {
-      const length = mark.end - inbox.offset;
-      session.data(side, inbox.buffer, inbox.start, inbox.start + length, mark.stamp);
-      inbox.consume(length);
+    if (this.detectors?.[1]) session.shared.isUnmarked = false;
+    for (const { side, received, mark } of deliveries.sort((a, b) => a.mark.order - b.mark.order)) {
+      const length = mark.end - received.offset;
+      session.data(side, received.buffer, received.start, received.start + length, mark.stamp);
+      received.consume(length);
     }
     for (const side of SIDES) if (this.ended[side]) session.end(side);
   }
 
-  private detectedBy(reading: Reading): DetectedBy {
+  private detectedBy(candidate: Candidate): DetectedBy {
     if (this.context.registry.forcedOn(this.stream)) return 'forced';
-    return reading.hinted ? 'port' : 'content';
+    return candidate.hinted ? 'port' : 'content';
   }
 }
 
-function describeAssumption({ endpoints, origin }: Stream, client: Side): string {
+function describeAssumption({ endpoints, tells }: Stream, client: Side): string {
   const fact = 'the bytes read as well in either direction';
-  if (origin === 'dump') return `${fact}, and the first are taken as the client's; --from settles it`;
-  return `${fact}, and port ${endpoints?.[otherSide(client)].port} is taken as the server's; -d settles it`;
+  const port = endpoints?.[otherSide(client)].port;
+  if (tells.boundaries || port === undefined)
+    return `${fact}, and the first are taken as the client's; use --from to name their sender`;
+  return `${fact}, and port ${port} is taken as the server's; use -d tcp.port==N,PROTOCOL to name the server's port`;
 }

@@ -21,7 +21,7 @@ function expectField(name: unknown, value: unknown, format: unknown): void {
   expect(isFormat, `the format of ${name} must be a table of names or a function`);
 }
 
-function expectKind(kind: unknown): void {
+export function expectKind(kind: unknown): void {
   expect(isFindingKind(kind), 'a finding needs its kind, an object with code and severity');
 }
 

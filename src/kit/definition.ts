@@ -40,15 +40,20 @@ const RULES: { readonly [Name in keyof Required<Dissector>]: Rule } = {
   }),
   fields: optional(FUNCTION),
   createState: optional(FUNCTION),
+  createTracker: optional(FUNCTION),
+  statistics: optional({
+    must: 'an object with one line of text for each name',
+    holds: (lines) => isObject(lines) && Object.values(lines).every((line) => typeof line === 'string'),
+  }),
   probe: FUNCTION,
   frame: FUNCTION,
   decode: FUNCTION,
 };
 
 /** Checks a dissector and returns it, with the types of its state, memo and options inferred. Throws InputError. */
-export function defineDissector<State = undefined, Memo = unknown, Options = unknown>(
-  dissector: Dissector<State, Memo, Options>,
-): Dissector<State, Memo, Options> {
+export function defineDissector<State = undefined, Memo = unknown, Options = unknown, Facts = unknown>(
+  dissector: Dissector<State, Memo, Options, Facts>,
+): Dissector<State, Memo, Options, Facts> {
   if (!isObject(dissector)) throw new InputError('a dissector is an object with name, byteOrder, probe, frame, decode');
   const owner = typeof dissector.name === 'string' ? `the dissector "${dissector.name}"` : 'the dissector';
   for (const key of Object.keys(dissector)) {

@@ -1,18 +1,16 @@
 import type { Peer } from '../model/endpoint.js';
-import type { EnumTable } from '../model/field.js';
 import type { FindingKind } from '../model/finding.js';
 import type { ByteOrder, Cursor } from './cursor.js';
+import type { FieldTypes } from './field-types.js';
 import type { Reader } from './reader.js';
+import type { Tracker, TrackerSetup } from './tracker.js';
 
 /** `yes`: chance bytes would hardly look like this. `maybe`: they fit, but only more messages can confirm it. */
 export type Plausibility = 'no' | 'maybe' | 'yes';
 
 export type PairKey = string | number | bigint;
 
-/** What a filter may compare a field with. Below a `data` field, such as JSON or msgpack, any name is allowed. */
-export type FieldType = 'integer' | 'float' | 'boolean' | 'text' | 'bytes' | 'group' | 'data' | 'any' | EnumTable;
-
-export type FieldTypes = Readonly<Record<string, FieldType>>;
+export type { FieldType, FieldTypes } from './field-types.js';
 
 /** Set with `-o PROTOCOL.NAME:VALUE`. */
 export interface Option<T> {
@@ -36,11 +34,13 @@ export interface Place<State, Options> {
 }
 
 /** The message being decoded. `Memo` is what a request leaves for its responses. */
-export interface Draft<State, Memo, Options> extends Place<State, Options> {
+export interface Draft<State, Memo, Options, Facts = unknown> extends Place<State, Options> {
   /** `UNKNOWN` until set. */
   type: string;
   /** One line for the list. A function is called only if the output needs it, before the next message. */
   info: string | (() => string);
+  /** What the dissector's tracker is to know of this message. It must hold no view of the message's bytes. */
+  facts: Facts | undefined;
   /** How often bytes of this connection have been lost so far. State learnt before a loss may be out of date. */
   readonly losses: number;
   /** An earlier request of this side is known to have been unanswered when this message began. */
@@ -64,7 +64,7 @@ export interface Draft<State, Memo, Options> extends Place<State, Options> {
 }
 
 /** One protocol. The engine does all buffering, detection, recovery and pairing. */
-export interface Dissector<State = unknown, Memo = unknown, Options = unknown> {
+export interface Dissector<State = unknown, Memo = unknown, Options = unknown, Facts = unknown> {
   /** Lower case, as used in filters and `-d`. */
   readonly name: string;
   /** As `-G protocols` shows it. */
@@ -80,6 +80,10 @@ export interface Dissector<State = unknown, Memo = unknown, Options = unknown> {
   /** The names that filters may use. Without it, any name is accepted. */
   fields?(options: Options): FieldTypes;
   createState?(options: Options): State;
+  /** Called once a run, for checks that span messages and connections. */
+  createTracker?(setup: TrackerSetup<Options>): Tracker<State, Facts>;
+  /** What the tracker can tell with `-z PROTOCOL,NAME`: each name, with one line about it. */
+  readonly statistics?: Readonly<Record<string, string>>;
 
   /**
    * Does a message plausibly start here? It is tried at every byte while looking for a boundary, so say `no` early.
@@ -89,5 +93,5 @@ export interface Dissector<State = unknown, Memo = unknown, Options = unknown> {
   /** The length of the message that starts here, framing included, or null if its end cannot be known. */
   frame(head: Cursor, place: Place<State, Options>): number | null;
   /** Reads the whole message, from its first byte. */
-  decode(r: Reader, message: Draft<State, Memo, Options>): void;
+  decode(r: Reader, message: Draft<State, Memo, Options, Facts>): void;
 }

@@ -1,46 +1,36 @@
 import { KIB, MIB } from '../../base/limits.js';
 import type { Place } from '../../kit/dissector.js';
+import type { Peer } from '../../model/endpoint.js';
 import type { MessageDraft } from '../draft.js';
 import { type Protocol, TRIAL_BYTES } from '../protocol.js';
 import type { ReceiveBuffer } from '../receive-buffer.js';
+import { type Circumstances, Evidence, MESSAGE_POINTS } from './scoring.js';
 
-/** The points that confirm a boundary: one sure message, or three that merely fit. */
-export const CONFIRMED = 6;
-export const POINTS = {
-  yes: { clean: 6, unfinished: 4, faulty: 3 },
-  maybe: { clean: 2, unfinished: 1, faulty: 1 },
-  no: { clean: 0, unfinished: 0, faulty: 0 },
-} as const;
+/** The most messages that are followed from one boundary. */
 export const LONGEST_CHAIN = 8;
 /** At a known boundary, this many frames that fail the probe may come before those that pass. */
 const MOST_BROKEN = 2;
+/** A frame that fails the probe is not followed if it is longer than this. */
+const LONGEST_BROKEN = 64 * KIB;
+/** Trials may read this many times the bytes that came, which keeps noise that is full of near misses linear. */
+const TRIAL_FACTOR = 8;
 
-export interface Claim {
+/** The guess that one peer's messages of a protocol start at some byte. */
+export interface Hypothesis {
   readonly protocol: Protocol;
   /** What `probe` and `frame` see. Without it they see the state that the trials build. */
-  readonly known?: Place<unknown, unknown>;
-  readonly from: 'client' | 'server';
+  readonly place?: Place<unknown, unknown>;
+  readonly from: Peer;
   /** Something other than the content says that a message starts here, so a broken one counts too. */
   readonly anchored: boolean;
   readonly atStart: boolean;
-  /** Stop at so many points. */
+  /** The chain is not followed beyond so many points. */
   readonly enough: number;
 }
 
-export class Evidence {
-  points = 0;
-  messages = 0;
-  /** Where the last whole message ends, from the start of the inbox. */
-  end = 0;
-  /** The inbox length at which to look again, or 0 if more bytes would change nothing. */
-  wait = 0;
-  /** What follows the messages is no message. */
-  contradicted = false;
-}
-
-/** Weighs the claim that a row of messages starts somewhere, by probing, framing and decoding them on trial. */
+/** Gathers the evidence for a hypothesis, by probing, framing and decoding a chain of messages on trial. */
 export class BoundaryScorer {
-  /** Trials may read a few times the bytes that came, which keeps noise that is full of near misses linear. */
+  /** How many more bytes the trials may read. */
   private allowance = MIB;
   private readonly messageLimit: number;
 
@@ -48,73 +38,87 @@ export class BoundaryScorer {
     this.messageLimit = messageLimit;
   }
 
+  /** Allows more trials, because so many bytes have come. */
   credit(bytes: number): void {
-    this.allowance += 8 * bytes;
+    this.allowance += TRIAL_FACTOR * bytes;
   }
 
   /** `final`: no more bytes will follow these. */
-  weigh(inbox: ReceiveBuffer, from: number, claim: Claim, final: boolean): Evidence {
-    const { protocol } = claim;
+  evaluate(received: ReceiveBuffer, first: number, hypothesis: Hypothesis, final: boolean): Evidence {
+    const { protocol, anchored } = hypothesis;
     const evidence = new Evidence();
-    const draft = protocol.scratch(claim.from);
-    const place = claim.known ?? draft;
-    evidence.end = from;
+    const draft = protocol.trialDraft(hypothesis.from);
+    const place = hypothesis.place ?? draft;
+    evidence.end = first;
     for (let broken = 0; evidence.messages < LONGEST_CHAIN; ) {
       const at = evidence.end;
-      const start = inbox.start + at;
-      draft.atStart = claim.atStart && at === from;
-      const plausibility = at < inbox.length ? protocol.probe(inbox.buffer, start, inbox.end, place) : 'no';
-      const needed = at < inbox.length ? protocol.needed : 1;
-      if (needed > 0) return this.waitFor(evidence, at + needed, final);
-      if (plausibility === 'no' && !(claim.anchored && broken++ < MOST_BROKEN)) return contradict(evidence);
-      if (evidence.points >= claim.enough && (claim.anchored || plausibility === 'yes')) break;
+      const start = received.start + at;
+      draft.atStart = hypothesis.atStart && at === first;
+      const plausibility = at < received.length ? protocol.probe(received.buffer, start, received.end, place) : 'no';
+      const needed = at < received.length ? protocol.needed : 1;
+      if (needed > 0) return waitFor(evidence, at + needed, final);
+      if (plausibility === 'no' && !(anchored && broken++ < MOST_BROKEN)) return contradict(evidence);
+      if (evidence.points >= hypothesis.enough && (anchored || plausibility === 'yes')) break;
 
-      const length = protocol.frame(inbox.buffer, start, inbox.end, place);
+      const points = MESSAGE_POINTS[plausibility];
+      const length = protocol.frame(received.buffer, start, received.end, place);
       const wanted = length ?? protocol.needed;
-      if (wanted === 0) evidence.points += claim.anchored ? POINTS[plausibility].faulty : 0;
-      if (wanted === 0 || (plausibility === 'no' && wanted > 64 * KIB)) return contradict(evidence);
+      if (wanted === 0) evidence.points += anchored ? points.faulty : 0;
+      if (wanted === 0 || (plausibility === 'no' && wanted > LONGEST_BROKEN)) return contradict(evidence);
       if (wanted > this.messageLimit && plausibility !== 'yes') return contradict(evidence);
 
-      const present = Math.min(wanted, inbox.length - at);
-      const clean = plausibility !== 'no' && this.tryOut(protocol, inbox, at, present, length, draft);
-      if (!clean && !claim.anchored) return contradict(evidence);
+      const present = Math.min(wanted, received.length - at);
+      const clean = plausibility !== 'no' && this.tryDecoding(protocol, received.buffer, start, present, length, draft);
+      if (!clean && !anchored) return contradict(evidence);
       // What only opens a connection cannot come after a gap, but the rest of such a message may read like one.
-      if (clean && draft.opens && inbox.followsGap) return contradict(evidence);
+      if (clean && draft.opens && received.followsGap) return contradict(evidence);
       if (present < wanted) {
-        // So long a beginning is as good as a whole message.
-        const isAmple = present >= TRIAL_BYTES && plausibility === 'yes';
-        if (clean && isAmple) evidence.points += POINTS.yes.clean;
+        // A trial would read no more of the whole message than is there already.
+        if (clean && present >= TRIAL_BYTES && plausibility === 'yes') evidence.points += points.clean;
         else if (plausibility === 'yes' || evidence.points === 0)
-          evidence.points += POINTS[plausibility][clean ? 'unfinished' : 'faulty'];
-        return this.waitFor(evidence, at + Math.min(wanted, 2 * present + 16), final);
+          evidence.points += clean ? points.unfinished : points.faulty;
+        // The next trial waits for twice the bytes, so that all of them together stay linear.
+        return waitFor(evidence, at + Math.min(wanted, 2 * present + 16), final);
       }
       // Small integers in a row fit many a loose probe, so a second broken frame adds nothing to the first.
-      const isFeeble = !clean && plausibility === 'maybe';
-      if (!isFeeble || evidence.points === 0) evidence.points += POINTS[plausibility][clean ? 'clean' : 'faulty'];
-      if (isFeeble && broken++ > MOST_BROKEN) return contradict(evidence);
+      const isWeak = !clean && plausibility === 'maybe';
+      if (!isWeak || evidence.points === 0) evidence.points += clean ? points.clean : points.faulty;
+      if (isWeak && broken++ > MOST_BROKEN) return contradict(evidence);
       evidence.messages++;
       evidence.end += wanted;
     }
     return evidence;
   }
 
-  private tryOut(
+  private tryDecoding(
     protocol: Protocol,
-    inbox: ReceiveBuffer,
-    at: number,
+    buffer: Buffer,
+    start: number,
     present: number,
     length: number | null,
     draft: MessageDraft,
   ): boolean {
     if (this.allowance <= 0) return false;
     this.allowance -= Math.min(present, TRIAL_BYTES);
-    return protocol.decodesCleanly(inbox.buffer, inbox.start + at, present, length ?? Number.POSITIVE_INFINITY, draft);
+    return protocol.decodesCleanly(buffer, start, present, length ?? Number.POSITIVE_INFINITY, draft);
   }
+}
 
-  private waitFor(evidence: Evidence, length: number, final: boolean): Evidence {
-    evidence.wait = final ? 0 : length;
-    return evidence;
-  }
+/** The circumstances of the chain that was evaluated from `first`. */
+export function circumstancesOf(
+  received: ReceiveBuffer,
+  first: number,
+  { messages, end }: Evidence,
+  hinted: boolean,
+  final: boolean,
+): Circumstances {
+  const endsSegment = messages > 0 && received.isDeliveryEdge(end);
+  return { hinted, startsSegment: received.isDeliveryEdge(first), endsSegment, final };
+}
+
+function waitFor(evidence: Evidence, length: number, final: boolean): Evidence {
+  evidence.wait = final ? 0 : length;
+  return evidence;
 }
 
 function contradict(evidence: Evidence): Evidence {

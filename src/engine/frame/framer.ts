@@ -2,199 +2,200 @@ import { MIB } from '../../base/limits.js';
 import { DISSECTOR_FAILED, TCP_GAP } from '../../kit/findings.js';
 import type { Stamp } from '../../model/time.js';
 import type { Context } from '../context.js';
-import type { Ending, MessageEmitter } from '../message-emitter.js';
-import { DissectorFailure, type Protocol } from '../protocol.js';
+import { DissectorFailure } from '../failure.js';
+import type { Protocol } from '../protocol.js';
 import { ReceiveBuffer } from '../receive-buffer.js';
+import type { FrameSink } from './frame-sink.js';
 import { Loss } from './loss.js';
 import { Resynchronizer } from './resynchronizer.js';
 
 /** The longest wait for a frame that fails the probe, and the most that is shown of one whose end is unknown. */
 const DOUBTFUL_FRAME_BYTES = MIB;
-/** The most that queues up behind a response that waits for its request. */
+/** The most that queues up behind a message that the sink has postponed. */
 const POSTPONED_BYTES = 4 * MIB;
 /** Enough of a message that is too large to tell what it is. */
 const HEAD_BYTES = 256;
 
-/** Cuts one side's bytes into messages, and finds its way back after a gap or a broken frame. */
+/** Why no more bytes will follow those received, if none will. */
+type Stop = 'gap' | 'end' | null;
+
+/** Cuts one side's bytes into messages, and finds the next boundary after a gap or a broken frame. */
 export class Framer {
-  readonly inbox: ReceiveBuffer;
-  /** The first message in the inbox is a response whose request may still come. */
-  postponed = false;
   ended = false;
-  /** The inbox length below which framing cannot go on. */
+  private readonly received: ReceiveBuffer;
+  /** The number of received bytes below which framing cannot go on. */
   private wanted = 0;
-  /** Bytes still to pass of a message that was shown in part. */
-  private passing = 0;
+  /** How many bytes are still to come of a message that was shown in part. They are not kept. */
+  private toSkip = 0;
   /** Set while the next boundary is unknown. */
   private resynchronizer: Resynchronizer | null = null;
-  /** The declared length of a broken frame at the front of the inbox, which reaches to the next boundary. */
-  private broken: number | null = null;
+  /** The declared length of a broken frame at the front, which is taken to reach to the next boundary. */
+  private brokenLength: number | null = null;
   private loss: Loss | null = null;
   private failed = false;
   private readonly protocol: Protocol;
-  private readonly emitter: MessageEmitter;
+  private readonly sink: FrameSink;
   private readonly context: Context;
 
-  constructor(protocol: Protocol, emitter: MessageEmitter, context: Context) {
+  constructor(protocol: Protocol, sink: FrameSink, context: Context) {
     this.protocol = protocol;
-    this.emitter = emitter;
+    this.sink = sink;
     this.context = context;
-    this.inbox = new ReceiveBuffer(context);
+    this.received = new ReceiveBuffer(context);
   }
 
-  /** Whether it holds bytes back for want of a boundary or a request. */
-  get isAdrift(): boolean {
-    return this.resynchronizer !== null || this.postponed;
+  get hasUnframedBytes(): boolean {
+    return this.received.length > 0;
   }
 
-  /** For a side whose first bytes may lie inside a message. Some may already have been lost or skipped. */
+  get isResynchronizing(): boolean {
+    return this.resynchronizer !== null;
+  }
+
+  /** The side's first bytes may lie inside a message. Some before them may have been lost or skipped. */
   startLate(missing: number, skipped: number): void {
-    this.inbox.offset = missing + skipped;
-    this.inbox.followsGap = missing > 0;
+    this.received.offset = missing + skipped;
+    this.received.followsGap = missing > 0;
     this.loss = new Loss(0);
     this.loss.missing = missing;
     this.loss.skipped = skipped;
-    this.hunt(0);
+    this.resynchronizer = this.searchFrom(0);
   }
 
   data(bytes: Buffer, start: number, end: number, stamp: Stamp): void {
     if (this.failed) return;
-    const passed = this.passing > 0 ? this.pass(end - start, 'skipped') : 0;
-    if (start + passed === end) return;
-    this.inbox.append(bytes, start + passed, end, stamp, this.wanted);
-    if (this.inbox.length < this.wanted && this.context.bufferedBytes < this.context.bufferLimit) return;
-    this.advance(null, this.inbox.length < POSTPONED_BYTES);
-    this.inbox.keep();
+    const { received, context } = this;
+    const skipped = this.toSkip > 0 ? this.skip(end - start, 'skipped') : 0;
+    if (start + skipped === end) return;
+    received.append(bytes, start + skipped, end, stamp, this.wanted);
+    if (received.length < this.wanted && context.bufferedBytes < context.bufferLimit) return;
+    this.advance(null, received.length < POSTPONED_BYTES);
+    received.keep();
   }
 
   gap(length: number): void {
     if (this.failed) return;
+    const { received } = this;
     this.advance('gap', false);
-    this.emitter.noteGap();
-    this.loss ??= new Loss(this.inbox.offset);
-    const beyond = length - this.pass(length, 'missing');
+    this.sink.noteGap();
+    this.loss ??= new Loss(received.offset);
+    const beyond = length - this.skip(length, 'missing');
     if (beyond === 0) return;
-    this.loss ??= new Loss(this.inbox.offset);
+    this.loss ??= new Loss(received.offset);
     this.loss.missing += beyond;
-    this.inbox.offset += beyond;
-    this.inbox.followsGap = true;
-    this.emitter.noteLostMessages();
-    this.hunt(0);
+    received.offset += beyond;
+    received.followsGap = true;
+    this.sink.noteLostMessages();
+    this.resynchronizer = this.searchFrom(0);
   }
 
-  /** A postponed response outlives its side's end, until `close`. */
+  /** A postponed message outlives its side's end, until `resume` hands it over. */
   end(): void {
     this.ended = true;
-    this.retry(true);
+    this.resume(true);
   }
 
-  /** Looks again at a postponed response. */
-  retry(mayPostpone: boolean): void {
+  /** Offers a postponed message again. */
+  resume(mayPostpone: boolean): void {
     this.advance(this.ended ? 'end' : null, mayPostpone);
-    if (this.ended && !this.postponed) this.reportLoss(false);
+    if (this.ended && this.received.length === 0) this.reportLoss(false);
   }
 
-  /** `stop` says why no more bytes will follow those in the inbox, if none will. */
-  private advance(stop: 'gap' | 'end' | null, mayPostpone: boolean): void {
-    this.postponed = false;
+  private advance(stop: Stop, mayPostpone: boolean): void {
+    const { received, sink } = this;
     this.wanted = 0;
     try {
-      for (let moved = true; moved && this.inbox.length > 0; ) {
-        moved = this.resynchronizer ? this.search(this.resynchronizer, stop !== null) : this.next(stop, mayPostpone);
+      for (let moved = true; moved && received.length > 0; ) {
+        const { resynchronizer } = this;
+        moved = resynchronizer ? this.resynchronize(resynchronizer, stop !== null) : this.cutNext(stop, mayPostpone);
       }
     } catch (error) {
       if (!(error instanceof DissectorFailure)) throw error;
-      const rest = `the ${this.emitter.from}'s bytes from offset ${this.inbox.offset} on are not decoded`;
-      this.emitter.report(DISSECTOR_FAILED, `${error.message}; ${rest}`);
-      this.emitter.noteLostMessages();
-      this.inbox.consume(this.inbox.length);
+      const rest = `the ${sink.laterPlace().from}'s bytes from offset ${received.offset} on are not decoded`;
+      sink.report(DISSECTOR_FAILED, `${error.message}; ${rest}`);
+      sink.noteLostMessages();
+      received.consume(received.length);
       this.failed = true;
     }
   }
 
-  /** Handles the message at the front of the inbox. Returns false if it has to wait. */
-  private next(stop: 'gap' | 'end' | null, mayPostpone: boolean): boolean {
-    const { inbox, protocol, emitter, context } = this;
-    const place = emitter.begin(inbox);
-    const length = protocol.frame(inbox.buffer, inbox.start, inbox.end, place);
+  /** Handles the message at the front. Returns false if it has to wait. */
+  private cutNext(stop: Stop, mayPostpone: boolean): boolean {
+    const { received, protocol, sink, context } = this;
+    const place = sink.begin(received);
+    const length = protocol.frame(received.buffer, received.start, received.end, place);
     const wanted = length ?? protocol.needed;
-    if (length !== null && length <= inbox.length && length <= context.messageLimit) {
-      this.postponed = !emitter.say(inbox, length, length, 'whole', mayPostpone);
-      if (!this.postponed) inbox.consume(length);
-      return !this.postponed;
+    if (length !== null && length <= received.length && length <= context.messageLimit) {
+      const isTaken = sink.emitWhole(received, length, mayPostpone);
+      if (isTaken) received.consume(length);
+      return isTaken;
     }
     const declared = length ?? Number.POSITIVE_INFINITY;
-    if (wanted === 0) return this.breakOff(declared);
+    if (wanted === 0) return this.markBroken(declared);
 
-    const answer = protocol.probe(inbox.buffer, inbox.start, inbox.end, place);
+    const answer = protocol.probe(received.buffer, received.start, received.end, place);
     const plausibility = protocol.needed > 0 ? null : answer;
-    const isCrowdedOut = context.bufferedBytes >= context.bufferLimit && inbox.length > MIB;
-    if (plausibility === 'no' && (wanted > DOUBTFUL_FRAME_BYTES || stop === 'gap')) return this.breakOff(declared);
-    if (wanted > context.messageLimit || isCrowdedOut) {
-      if (stop === null && inbox.length < Math.min(wanted, HEAD_BYTES) && plausibility === null) return false;
-      return plausibility === 'yes' && length !== null ? this.showPart(length, 'limit') : this.breakOff(declared);
+    const isOverBudget = context.bufferedBytes >= context.bufferLimit && received.length > MIB;
+    if (plausibility === 'no' && (wanted > DOUBTFUL_FRAME_BYTES || stop === 'gap')) return this.markBroken(declared);
+    if (wanted > context.messageLimit || isOverBudget) {
+      if (stop === null && received.length < Math.min(wanted, HEAD_BYTES) && plausibility === null) return false;
+      return plausibility === 'yes' && length !== null ? this.emitPart(length, 'limit') : this.markBroken(declared);
     }
-    if (stop === 'end' && plausibility !== 'yes' && plausibility !== null && this.holdsBoundary())
-      return this.breakOff(declared);
-    if (stop !== null) return this.showPart(declared, stop);
+    if (stop === 'end' && plausibility !== 'yes' && plausibility !== null && this.searchFrom(1).search(received, true))
+      return this.markBroken(declared);
+    if (stop !== null) return this.emitPart(declared, stop);
     this.wanted = plausibility === null ? Math.min(wanted, protocol.needed) : wanted;
     return false;
   }
 
-  /** Shows what there is of a message, and passes over the rest where its length is known. */
-  private showPart(declared: number, ending: Ending): true {
-    const { inbox } = this;
-    const present = Math.min(inbox.length, declared, ending === 'limit' ? HEAD_BYTES : declared);
-    const shown = this.emitter.say(inbox, present, declared, ending, false);
-    const consumed = Math.min(inbox.length, declared);
+  /** Hands over what there is of a message, and skips the rest where its length is known. */
+  private emitPart(declared: number, ending: 'gap' | 'end' | 'limit'): true {
+    const { received } = this;
+    const present = Math.min(received.length, declared, ending === 'limit' ? HEAD_BYTES : declared);
+    const shown = this.sink.emitPart(received, present, declared, ending);
+    const consumed = Math.min(received.length, declared);
     if (ending === 'gap') {
-      this.loss = new Loss(inbox.offset + (shown ? consumed : 0));
+      this.loss = new Loss(received.offset + (shown ? consumed : 0));
       this.loss.skipped = shown ? 0 : consumed;
     }
-    inbox.consume(consumed);
-    this.passing = ending !== 'end' && Number.isFinite(declared) ? declared - consumed : 0;
+    received.consume(consumed);
+    this.toSkip = ending !== 'end' && Number.isFinite(declared) ? declared - consumed : 0;
     return true;
   }
 
-  /** Returns how many of so many bytes belong to the message that is being passed. */
-  private pass(length: number, counted: 'missing' | 'skipped'): number {
-    const passed = Math.min(length, this.passing);
-    this.passing -= passed;
-    this.inbox.offset += passed;
-    if (this.loss) this.loss[counted] += passed;
-    if (passed > 0 && this.passing === 0 && (counted === 'skipped' || passed === length)) this.reportLoss(true);
-    return passed;
+  /** Returns how many of so many bytes belong to the message whose rest is being skipped. */
+  private skip(length: number, countedAs: 'missing' | 'skipped'): number {
+    const count = Math.min(length, this.toSkip);
+    this.toSkip -= count;
+    this.received.offset += count;
+    if (this.loss) this.loss[countedAs] += count;
+    if (count > 0 && this.toSkip === 0 && (countedAs === 'skipped' || count === length)) this.reportLoss(true);
+    return count;
   }
 
-  private breakOff(declared: number): true {
-    this.broken = declared;
-    this.hunt(1);
+  /** The frame at the front cannot have its declared length, so it ends where the next message is found. */
+  private markBroken(declared: number): true {
+    this.brokenLength = declared;
+    this.resynchronizer = this.searchFrom(1);
     return true;
   }
 
-  private hunt(passed: number): void {
-    this.resynchronizer = new Resynchronizer(this.protocol, this.emitter.midstream, this.context.messageLimit, passed);
+  private searchFrom(position: number): Resynchronizer {
+    return new Resynchronizer(this.protocol, this.sink.laterPlace(), this.context.messageLimit, position);
   }
 
-  private holdsBoundary(): boolean {
-    return new Resynchronizer(this.protocol, this.emitter.midstream, this.context.messageLimit, 1).search(
-      this.inbox,
-      true,
-    );
-  }
-
-  private search(resynchronizer: Resynchronizer, final: boolean): boolean {
-    const { inbox, broken } = this;
-    const found = resynchronizer.search(inbox, final);
-    if (broken !== null) {
+  private resynchronize(resynchronizer: Resynchronizer, final: boolean): boolean {
+    const { received, brokenLength } = this;
+    const found = resynchronizer.search(received, final);
+    if (brokenLength !== null) {
       if (!found && !final && resynchronizer.passed < DOUBTFUL_FRAME_BYTES) return false;
-      this.emitter.say(inbox, Math.min(resynchronizer.passed, broken), broken, 'broken', false);
-      this.emitter.noteLostMessages();
-      this.broken = null;
-      resynchronizer.discard(inbox);
+      this.sink.emitPart(received, Math.min(resynchronizer.passed, brokenLength), brokenLength, 'broken');
+      this.sink.noteLostMessages();
+      this.brokenLength = null;
+      resynchronizer.discard(received);
     } else if (resynchronizer.passed > 0) {
-      this.loss ??= new Loss(inbox.offset);
-      this.loss.skipped += resynchronizer.discard(inbox);
+      this.loss ??= new Loss(received.offset);
+      this.loss.skipped += resynchronizer.discard(received);
     }
     if (found) {
       this.resynchronizer = null;
@@ -204,9 +205,9 @@ export class Framer {
   }
 
   private reportLoss(resumed: boolean): void {
-    const { loss, emitter } = this;
+    const { loss, sink } = this;
     this.loss = null;
     if (loss && loss.missing + loss.skipped > 0)
-      emitter.report(TCP_GAP, loss.describe(emitter.from, resumed, emitter.sawStart));
+      sink.report(TCP_GAP, loss.describe(sink.laterPlace().from, resumed, sink.sawStart));
   }
 }

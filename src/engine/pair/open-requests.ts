@@ -2,41 +2,8 @@ import { LIMITS } from '../../base/limits.js';
 import type { PairKey } from '../../kit/dissector.js';
 import { LIMIT_EXCEEDED } from '../../model/finding.js';
 import type { Stream } from '../../model/stream.js';
-import type { Time } from '../../model/time.js';
 import type { Context } from '../context.js';
-
-export class OpenRequest {
-  readonly number: number;
-  readonly type: string;
-  readonly time: Time | null;
-  readonly key: PairKey | undefined;
-  readonly memo: unknown;
-  readonly optional: boolean;
-  /** It has had a response that promised more. */
-  answered = false;
-  /** Requests may have been lost between the previous one and this. */
-  afterLoss = false;
-  older: OpenRequest | null = null;
-  newer: OpenRequest | null = null;
-  /** Open requests with one key form a ring, in order; the index holds the newest, so this leads to the oldest. */
-  nextWithKey: OpenRequest = this;
-
-  constructor(
-    number: number,
-    type: string,
-    time: Time | null,
-    key: PairKey | undefined,
-    memo: unknown,
-    optional: boolean,
-  ) {
-    this.number = number;
-    this.type = type;
-    this.time = time;
-    this.key = key;
-    this.memo = memo;
-    this.optional = optional;
-  }
-}
+import type { OpenRequest } from './open-request.js';
 
 /** However full the run is, every stream may keep this many. */
 const FEW_REQUESTS = 4;
@@ -46,7 +13,7 @@ export class OpenRequests {
   size = 0;
   /** Every request of this side has been seen and kept, so a response with none is at fault. */
   complete = false;
-  oldest: OpenRequest | null = null;
+  private oldest: OpenRequest | null = null;
   private newest: OpenRequest | null = null;
   private byKey: Map<PairKey, OpenRequest> | null = null;
   /** Requests may have been lost since the newest. */
@@ -69,7 +36,8 @@ export class OpenRequests {
     return !this.responsesLost && !this.overflowed && !(this.byOrder && this.oldest?.afterLoss);
   }
 
-  startsHere(): void {
+  /** The connection begins here, so nothing earlier can have been lost. */
+  restart(): void {
     this.complete = true;
     this.requestsLost = this.responsesLost = false;
   }
@@ -85,9 +53,9 @@ export class OpenRequests {
 
   add(request: OpenRequest): void {
     const { key } = request;
-    const twin = key === undefined ? undefined : this.byKey?.get(key);
+    const sameKey = key === undefined ? undefined : this.byKey?.get(key);
     // A key comes again once it was answered, and that answer may be among the lost bytes.
-    if (twin && this.responsesLost) this.remove(twin.nextWithKey);
+    if (sameKey && this.responsesLost) this.remove(sameKey.nextWithKey);
     request.afterLoss = this.requestsLost;
     // With no key to find its place again, nothing after a loss can be paired by order.
     if (this.byOrder && key === undefined && request.afterLoss) return;
@@ -114,16 +82,20 @@ export class OpenRequests {
       request.afterLoss = this.responsesLost = false;
     }
     if (more) {
-      if (request) request.answered = true;
+      if (request) request.partlyAnswered = true;
     } else if (request) this.remove(request);
     // Whichever it answers, the oldest is answered by now.
     else if (this.byOrder && this.oldest && !this.oldest.afterLoss) this.remove(this.oldest);
   }
 
-  clear(): void {
+  /** Removes them all, and returns them oldest first. */
+  takeAll(): OpenRequest[] {
+    const all: OpenRequest[] = [];
+    for (let request = this.oldest; request; request = request.newer) all.push(request);
     this.context.openRequests -= this.size;
     this.size = 0;
     this.oldest = this.newest = this.byKey = null;
+    return all;
   }
 
   private link(request: OpenRequest): void {
@@ -135,10 +107,10 @@ export class OpenRequests {
     this.context.openRequests++;
     if (request.key === undefined) return;
     this.byKey ??= new Map();
-    const twin = this.byKey.get(request.key);
-    if (twin) {
-      request.nextWithKey = twin.nextWithKey;
-      twin.nextWithKey = request;
+    const sameKey = this.byKey.get(request.key);
+    if (sameKey) {
+      request.nextWithKey = sameKey.nextWithKey;
+      sameKey.nextWithKey = request;
     }
     this.byKey.set(request.key, request);
   }

@@ -1,0 +1,86 @@
+/**
+ * How the engine decides that messages start at some byte, both to detect a protocol and to resume after a loss.
+ *
+ * `BoundaryScorer` follows a chain of messages from that byte. Each earns points, by what `probe` said of it and by how
+ * its trial decoding went. The circumstances then add to the sum or take from it: a usual port, segment edges that
+ * coincide with message edges, bytes that someone picked by hand. The boundary holds at `CONFIRMED` points.
+ */
+
+/** One message that `probe` is sure of reaches this, or three that merely fit. */
+export const CONFIRMED = 6;
+
+/** What one message earns, by the answer of `probe` and the outcome of its trial decoding. */
+export const MESSAGE_POINTS = {
+  yes: { clean: 6, unfinished: 4, faulty: 3 },
+  maybe: { clean: 2, unfinished: 1, faulty: 1 },
+  no: { clean: 0, unfinished: 0, faulty: 0 },
+} as const;
+
+/** Senders mostly write whole messages. This is for each end of the chain that is the edge of a segment. */
+const SEGMENT_EDGE = 2;
+/** Among megabytes of something else, one sure message may be chance. */
+const UNHINTED_SEARCH_PENALTY = 2;
+/** At the start of a connection to a usual port, any point at all confirms. */
+const USUAL_PORT = CONFIRMED - 1;
+/** Someone picked the bytes to be decoded, so one sure message confirms even if it is faulty. */
+const EXCERPT = CONFIRMED - MESSAGE_POINTS.yes.faulty;
+/** If the chain also ends exactly where the picked bytes do, any point at all confirms. */
+const EXCERPT_FILLED = CONFIRMED - 1;
+/** Among protocols that fit picked bytes, the hinted one wins. */
+const EXCERPT_HINTED = 2;
+
+/** What a chain of messages tells by its content. */
+export class Evidence {
+  points = 0;
+  messages = 0;
+  /** Where the last whole message ends, counted from the first unconsumed byte. */
+  end = 0;
+  /** The number of unconsumed bytes at which to look again, or 0 if more bytes would change nothing. */
+  wait = 0;
+  /** What follows the messages is no message. */
+  contradicted = false;
+}
+
+/** Where a chain of messages lies. */
+export interface Circumstances {
+  readonly hinted: boolean;
+  /** The chain begins where a segment does. */
+  readonly startsSegment: boolean;
+  /** The chain has a whole message, and ends where a segment does. */
+  readonly endsSegment: boolean;
+  /** No more bytes will follow. */
+  readonly final: boolean;
+}
+
+/** The score of a chain at the first byte of a connection. */
+export function scoreConnectionStart({ points, contradicted }: Evidence, where: Circumstances): number {
+  const suitsHint = points >= MESSAGE_POINTS.yes.faulty || (!contradicted && (where.endsSegment || where.final));
+  return points > 0 && where.hinted && suitsHint ? points + USUAL_PORT : points;
+}
+
+/** The score of a chain at the first of `length` bytes that someone picked, as for a hex dump. */
+export function scoreExcerptStart({ points, end }: Evidence, where: Circumstances, length: number): number {
+  if (points === 0 || !where.final) return points;
+  return points + (end === length ? EXCERPT_FILLED : EXCERPT) + (where.hinted ? EXCERPT_HINTED : 0);
+}
+
+/** The score of a chain that a search came upon in a stream of unknown protocol. */
+export function scoreSearchHit(evidence: Evidence, where: Circumstances): number {
+  const { points } = evidence;
+  if (points === 0 || isRefuted(evidence)) return 0;
+  const fillsSegments = where.startsSegment && where.endsSegment;
+  if (where.hinted) return points + (fillsSegments ? 2 * SEGMENT_EDGE : 0);
+  return points - (fillsSegments ? 0 : UNHINTED_SEARCH_PENALTY);
+}
+
+/** The score of a chain after a loss, in a stream whose protocol is known. */
+export function scoreResumption(evidence: Evidence, { startsSegment, endsSegment, final }: Circumstances): number {
+  if (isRefuted(evidence)) return 0;
+  const forStart = startsSegment && (endsSegment || final) ? SEGMENT_EDGE : 0;
+  return evidence.points + forStart + (endsSegment ? SEGMENT_EDGE : 0);
+}
+
+/** A lone message with something else after it may be the content of a larger one. */
+function isRefuted({ contradicted, messages }: Evidence): boolean {
+  return contradicted && messages < 2;
+}

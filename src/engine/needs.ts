@@ -1,0 +1,8 @@
+import type { Wanted } from '../kit/tree-builder.js';
+
+/** What the outputs and filters will read of each message. The rest is not built. */
+export interface Needs {
+  readonly fields: Wanted;
+  readonly info: boolean;
+  readonly objects: boolean;
+}
