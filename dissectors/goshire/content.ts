@@ -10,9 +10,17 @@ import {
   type Reader,
   type Unpacking,
 } from '../../src/kit/index.js';
+import {
+  firstJsonByte,
+  isMsgpackArray,
+  isMsgpackMap,
+  JSON_NULL,
+  MSGPACK_NIL,
+  OPEN_BRACE,
+  OPEN_BRACKET,
+} from './first-bytes.js';
 import type { Layout } from './layouts.js';
-import { isMsgpackArray, isMsgpackMap, JSON_NULL, jsonLead, MSGPACK_NIL, OPEN_BRACE, OPEN_BRACKET } from './leads.js';
-import { choice, notNegative } from './parts.js';
+import { choice, notNegative } from './primitives.js';
 import { CONTENT_MISMATCH, JSON_PARAMS, MSGPACK_PARAMS, NOT_UTF8 } from './protocol.js';
 
 export type DataFormat = 'json' | 'msgpack' | 'string' | 'bytes';
@@ -30,7 +38,7 @@ const EXTENSIONS: Readonly<Record<DataFormat, string>> = {
   string: 'txt',
   bytes: 'bin',
 };
-/** Fewer bytes are msgpack by chance too often. */
+/** Shorter content is too often valid msgpack by chance. */
 const SHORTEST_UNLABELLED_MSGPACK = 4;
 
 /** Reads params or a hello, which the peer decodes into a map. */
@@ -40,8 +48,10 @@ export function map(r: Reader, name: string, encoding: number, length: number): 
   if (encoding !== JSON_PARAMS && encoding !== MSGPACK_PARAMS) return { format: 'bytes', bytes, wasCompressed: false };
   const isJson = encoding === JSON_PARAMS;
   const format = unpackAs(r, isJson ? 'json' : 'msgpack', bytes, undefined, MALFORMED);
-  const lead = isJson ? jsonLead(bytes) : bytes[0];
-  const isMapOrNull = isJson ? lead === OPEN_BRACE || lead === JSON_NULL : isMsgpackMap(lead) || lead === MSGPACK_NIL;
+  const first = isJson ? firstJsonByte(bytes) : bytes[0];
+  const isMapOrNull = isJson
+    ? first === OPEN_BRACE || first === JSON_NULL
+    : isMsgpackMap(first) || first === MSGPACK_NIL;
   if (format !== 'bytes' && !isMapOrNull) r.report(MALFORMED, `${name} must be a map of keys to values`, name);
   return { format, bytes, wasCompressed: false };
 }
@@ -56,8 +66,8 @@ export function contentHeader(r: Reader, { contentEncodings }: Layout): ContentH
   return { label, length: notNegative(r, 'content_length', r.i32('content_length')) };
 }
 
-/** `stem` names the content as an exported file. */
-export function content(r: Reader, { label, length }: ContentHeader, stem: () => string): Data | null {
+/** `fileStem` names the content as an exported file. */
+export function content(r: Reader, { label, length }: ContentHeader, fileStem: () => string): Data | null {
   if (length === 0) return null;
   const isText = label === 'json' || label === 'string';
   const sent = isText ? r.textBytes('content', length) : r.bytes('content', length);
@@ -65,7 +75,7 @@ export function content(r: Reader, { label, length }: ContentHeader, stem: () =>
     label === 'gzip' || label === 'json-gzip'
       ? decompressed(r, label, sent)
       : { format: uncompressed(r, label, sent), bytes: sent, wasCompressed: false };
-  r.offer(() => `${stem()}.${EXTENSIONS[data.format]}`, data.bytes);
+  r.offer(() => `${fileStem()}.${EXTENSIONS[data.format]}`, data.bytes);
   return data;
 }
 
@@ -98,11 +108,11 @@ function decompressed(r: Reader, label: string, sent: Uint8Array): Data {
   return { format, bytes, wasCompressed: true };
 }
 
-/** The legacy server labels its JSON replies as bytes, and a misspelling makes the current encoder do so to msgpack. */
+/** The legacy server labels its JSON replies as bytes, and the current encoder does the same to msgpack. */
 function detect(r: Reader, sent: Uint8Array, source: Unpacking['source']): DataFormat {
   const bytes = source?.bytes ?? sent;
-  const lead = jsonLead(bytes);
-  const isJsonLike = lead === OPEN_BRACE || lead === OPEN_BRACKET;
+  const first = firstJsonByte(bytes);
+  const isJsonLike = first === OPEN_BRACE || first === OPEN_BRACKET;
   const isMsgpackLike =
     bytes.length >= SHORTEST_UNLABELLED_MSGPACK && (isMsgpackMap(bytes[0]) || isMsgpackArray(bytes[0]));
   if (!isJsonLike && !isMsgpackLike) return 'bytes';

@@ -2,7 +2,7 @@ import type { FieldTypes } from '../../src/kit/index.js';
 import { LAYOUTS } from './layouts.js';
 import { METHODS, type Options, PARAM_ENCODINGS, TXN_ACCEPTS, TXN_STATUSES } from './protocol.js';
 
-/** A test holds this to what the decoders record. */
+/** The decoders are imperative, so a test checks this list against the fields that they record. */
 export function fields(options: Options): FieldTypes {
   return {
     layout: 'text',
@@ -30,7 +30,7 @@ export function fields(options: Options): FieldTypes {
     param_encoding: PARAM_ENCODINGS,
     params_length: 'integer',
     params: 'data',
-    // A name stands for another number in another layout.
+    // Each layout numbers the encodings differently, so the names work only once a layout is forced.
     content_encoding: LAYOUTS.find((layout) => layout.name === options.layout)?.contentEncodings ?? 'any',
     content_length: 'integer',
     content: 'data',

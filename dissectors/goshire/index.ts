@@ -1,11 +1,11 @@
 import type { Dissector, Reader } from '../../src/kit/index.js';
+import { candidateOf, frame, probe } from './detect.js';
 import { fields } from './fields.js';
 import { hello } from './hello.js';
+import { InfoLine } from './info.js';
 import { ALL_LAYOUTS, LAYOUTS, nameOf } from './layouts.js';
 import { request, response } from './messages.js';
 import { type Connection, FINDINGS, LAYOUT_CHANGED, type Message, type Options, type Transaction } from './protocol.js';
-import { formOf, frame, probe } from './recognise.js';
-import { Summary } from './summary.js';
 
 const DECODERS = { HELLO: hello, REQUEST: request, RESPONSE: response };
 
@@ -31,28 +31,28 @@ export const goshire: Dissector<Connection, Transaction, Options> = {
 
 function createState(options: Options): Connection {
   const allowed = LAYOUTS.find((layout) => layout.name === options.layout)?.bit ?? ALL_LAYOUTS;
-  return { allowed, expected: allowed, clientHasSpoken: false, hasChangedLayout: false };
+  return { allowed, expected: allowed, clientHasSent: false, hasChangedLayout: false };
 }
 
 function decode(r: Reader, message: Message): void {
   const { state } = message;
-  const { form, isSure } = formOf(r.raw, message);
-  const summary = new Summary();
-  message.type = form.type;
-  message.info = () => summary.toString();
+  const { candidate, isSure } = candidateOf(r.raw, message);
+  const info = new InfoLine();
+  message.type = candidate.type;
+  message.info = () => info.toString();
 
-  const isExpected = (form.layouts & state.expected) !== 0;
-  const layouts = form.layouts & (isExpected ? state.expected : state.allowed);
+  const isExpected = (candidate.layouts & state.expected) !== 0;
+  const layouts = candidate.layouts & (isExpected ? state.expected : state.allowed);
   const name = r.computed('layout', nameOf(layouts));
-  if (form.type === 'HELLO' || name !== nameOf(state.expected)) summary.layout = name;
-  // After a loss, it may be the earlier layout that was a misreading.
+  if (candidate.type === 'HELLO' || name !== nameOf(state.expected)) info.layout = name;
+  // After a loss the earlier layout may have been misread, so a change proves nothing.
   const isChange = !isExpected && !state.hasChangedLayout && message.losses === 0;
   if (isChange) {
     r.report(LAYOUT_CHANGED, `the layout is ${name} here, and was ${nameOf(state.expected)} before`, 'layout');
   }
-  DECODERS[form.type](r, message, form.layout, summary);
-  // Only now, since a response may be put off and must then find the state as it was.
+  DECODERS[candidate.type](r, message, candidate.layout, info);
+  // The state changes last, because the engine may postpone a response and decode it again.
   if (isSure) state.expected = layouts;
   state.hasChangedLayout ||= isChange;
-  state.clientHasSpoken ||= form.type !== 'RESPONSE' && isSure;
+  state.clientHasSent ||= candidate.type !== 'RESPONSE' && isSure;
 }

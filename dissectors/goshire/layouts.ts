@@ -1,4 +1,4 @@
-/** One bit a layout. */
+/** A set of layouts, with one bit for each. */
 export type LayoutSet = number;
 
 /** One revision of the wire format. No byte names it, and every hello says version 2. */
@@ -7,7 +7,7 @@ export interface Layout {
   readonly bit: LayoutSet;
   readonly hasHelloEncoding: boolean;
   /** By how much `header_length` overstates the header. Null where messages have no such field. */
-  readonly excess: { readonly request: number; readonly response: number } | null;
+  readonly headerLengthExcess: { readonly request: number; readonly response: number } | null;
   readonly hasShardHeaderLength: boolean;
   readonly lacksShard: boolean;
   /** The size of the length before a request's params. */
@@ -20,7 +20,7 @@ export const DOCUMENTED: Layout = {
   name: 'documented',
   bit: 1,
   hasHelloEncoding: false,
-  excess: { request: 0, response: 0 },
+  headerLengthExcess: { request: 0, response: 0 },
   hasShardHeaderLength: false,
   lacksShard: false,
   paramsLengthBytes: 2,
@@ -32,7 +32,7 @@ export const LEGACY: Layout = {
   ...DOCUMENTED,
   name: 'legacy',
   bit: 2,
-  excess: { request: 3, response: 1 },
+  headerLengthExcess: { request: 3, response: 1 },
   hasShardHeaderLength: true,
 };
 
@@ -40,7 +40,7 @@ export const CURRENT: Layout = {
   name: 'current',
   bit: 4,
   hasHelloEncoding: true,
-  excess: null,
+  headerLengthExcess: null,
   hasShardHeaderLength: false,
   lacksShard: false,
   paramsLengthBytes: 4,

@@ -12,7 +12,7 @@ export const CONTINUE = 1;
 export const JSON_PARAMS = 0;
 export const MSGPACK_PARAMS = 1;
 
-/** `partition`, the length of `shard_key`, and `revision`. */
+/** The size of `partition`, `shard_key_length` and `revision` together. */
 export const FIXED_SHARD_BYTES = 12;
 
 export interface Options {
@@ -22,11 +22,11 @@ export interface Options {
 
 /** What both directions of a connection share. */
 export interface Connection {
-  /** The layouts that the option leaves. */
+  /** The layouts that the `layout` option allows. */
   readonly allowed: LayoutSet;
-  /** Those of them that the messages so far leave. */
+  /** The allowed layouts that fit the messages so far. */
   expected: LayoutSet;
-  clientHasSpoken: boolean;
+  clientHasSent: boolean;
   hasChangedLayout: boolean;
 }
 
@@ -34,13 +34,13 @@ export interface Connection {
 export interface Transaction {
   accept: number | null;
   method: string | undefined;
-  /** Left out if it is too long to keep for every open request. */
+  /** The URI is left out if it is too long to keep for every open request. */
   uri: string | undefined;
   /** The method and the start of the URI. */
   call: string;
 }
 
-export type Where = Place<Connection, Options>;
+export type GoshirePlace = Place<Connection, Options>;
 export type Message = Draft<Connection, Transaction, Options>;
 
 export const MISSING_HELLO: FindingKind = {

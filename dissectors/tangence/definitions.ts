@@ -2,7 +2,7 @@ import { clip, LIMITS, type Scalar } from '../../src/kit/index.js';
 import { DIMENSIONS } from './protocol.js';
 
 /** An item as data. A dict and a record are both maps. */
-export type Kept = Scalar | Kept[] | Map<string, Kept>;
+export type Item = Scalar | Item[] | Map<string, Item>;
 
 export type MemberKind = 'method' | 'event' | 'property';
 
@@ -31,15 +31,15 @@ export const BUILT_IN_STRUCTS: Readonly<Record<number, Struct | undefined>> = {
 
 const LONGEST_SIGNATURE = 200;
 
-/** By their bytes on the wire. A server sends the same classes on every connection, and one copy serves them all. */
+/** A server sends the same classes on every connection, so definitions are shared. The key is their bytes. */
 const shared = new Map<string, ClassDefinition>();
 let sharedBytes = 0;
 
-export function sharedDefinition(sent: Uint8Array, definition: Kept, smashKeys: readonly string[]): ClassDefinition {
+export function sharedDefinition(sent: Uint8Array, definition: Item, smashKeys: readonly string[]): ClassDefinition {
   if (sent.length > LIMITS.learntDefinitionBytes) return classDefinition(definition, smashKeys, sent.length);
   const key = Buffer.from(sent).toString('latin1');
-  const known = shared.get(key);
-  if (known) return known;
+  const cached = shared.get(key);
+  if (cached) return cached;
   if (sharedBytes + sent.length > LIMITS.learntDefinitionBytes) {
     shared.clear();
     sharedBytes = 0;
@@ -50,8 +50,8 @@ export function sharedDefinition(sent: Uint8Array, definition: Kept, smashKeys: 
   return made;
 }
 
-/** From a record of `Tangence.Class`, or from the dict with shorter keys that minors 0 and 1 send. */
-function classDefinition(definition: Kept, smashKeys: readonly string[], bytes: number): ClassDefinition {
+/** Reads a record of `Tangence.Class`, or the dict with shorter keys that minors 0 and 1 send. */
+function classDefinition(definition: Item, smashKeys: readonly string[], bytes: number): ClassDefinition {
   const members = {
     method: signatures(part(definition, 'methods'), callSignature),
     event: signatures(part(definition, 'events'), callSignature),
@@ -60,28 +60,28 @@ function classDefinition(definition: Kept, smashKeys: readonly string[], bytes: 
   return { members, superclasses: strings(part(definition, 'superclasses', 'isa')), smashKeys, bytes };
 }
 
-function signatures(members: Kept, describe: (member: Kept) => string): Map<string, string> {
+function signatures(members: Item, describe: (member: Item) => string): Map<string, string> {
   const entries = members instanceof Map ? [...members] : [];
   return new Map(entries.map(([name, member]) => [name, clip(describe(member), LONGEST_SIGNATURE)]));
 }
 
-function callSignature(member: Kept): string {
+function callSignature(member: Item): string {
   const returns = part(member, 'returns', 'ret');
   const takes = `(${strings(part(member, 'arguments', 'args')).join(', ')})`;
   return returns && typeof returns === 'string' ? `${takes} → ${returns}` : takes;
 }
 
-function propertySignature(member: Kept): string {
+function propertySignature(member: Item): string {
   const dimension = DIMENSIONS[Number(part(member, 'dimension', 'dim'))] ?? 'property';
   const type = part(member, 'type');
   const prefix = part(member, 'smashed', 'smash') ? 'smashed ' : '';
   return `${prefix}${dimension}${typeof type === 'string' ? ` of ${type}` : ''}`;
 }
 
-function part(item: Kept, key: string, oldKey = key): Kept {
+function part(item: Item, key: string, oldKey = key): Item {
   return item instanceof Map ? (item.get(key) ?? item.get(oldKey) ?? null) : null;
 }
 
-function strings(item: Kept): string[] {
+function strings(item: Item): string[] {
   return Array.isArray(item) ? item.filter((each) => typeof each === 'string') : [];
 }

@@ -11,7 +11,7 @@ const BY_TYPE = {
   data: 'arguments value elements identity smashed definition',
 } as const;
 
-/** A test holds this to what the decoders record. */
+/** The decoders are imperative, so a test checks this list against the fields that they record. */
 export function fields(): FieldTypes {
   const plain = Object.entries(BY_TYPE).flatMap(([type, names]) =>
     names.split(/\s+/).map((name) => [name, type as FieldType]),

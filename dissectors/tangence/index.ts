@@ -1,8 +1,7 @@
 import { byteSize, type Dissector, type Reader, UNKNOWN_TYPE } from '../../src/kit/index.js';
-import { Asked, type Frame } from './asked.js';
+import { Connection } from './connection.js';
 import { fields } from './fields.js';
 import { Items } from './items.js';
-import { Knowledge } from './knowledge.js';
 import { Preview } from './preview.js';
 import { probe } from './probe.js';
 import {
@@ -17,17 +16,18 @@ import {
   UNKNOWN,
   WRONG_SENDER,
 } from './protocol.js';
+import { type Message, RequestMemo } from './request-memo.js';
 import { REQUESTS } from './requests.js';
 import { RESPONSES } from './responses.js';
 
-export const tangence: Dissector<Knowledge, Asked> = {
+export const tangence: Dissector<Connection, RequestMemo> = {
   name: 'tangence',
   title: 'Tangence wire protocol',
   byteOrder: 'big',
   pairing: 'order',
   findings: [REPLY_MISMATCH, WRONG_SENDER],
   fields,
-  createState: () => new Knowledge(),
+  createState: () => new Connection(),
   probe,
   frame(head) {
     head.skip(1);
@@ -36,47 +36,47 @@ export const tangence: Dissector<Knowledge, Asked> = {
   decode,
 };
 
-function decode(r: Reader, frame: Frame): void {
+function decode(r: Reader, message: Message): void {
   const number = r.u8('code', MESSAGE_TYPES);
   const code = CODES[number];
-  frame.type = code.type;
-  const request = number < FIRST_RESPONSE ? new Asked(number) : undefined;
-  if (request) frame.request(undefined, request);
-  const answered = request ? undefined : frame.response();
-  frame.state.noteLosses(frame.losses);
-  countOks(frame, code, answered);
+  message.type = code.type;
+  const request = number < FIRST_RESPONSE ? new RequestMemo(number) : undefined;
+  if (request) message.request(undefined, request);
+  const answered = request ? undefined : message.response();
+  message.state.noteLosses(message.losses);
+  countOks(message, code, answered);
   const length = r.u32('length');
 
   if (code === UNKNOWN) {
-    frame.info = () => `${byteSize(length)} of payload`;
+    message.info = () => `${byteSize(length)} of payload`;
     r.report(UNKNOWN_TYPE, `${codeText(number)} is not known`, 'code');
     r.bytes('payload', r.remaining);
     return;
   }
-  if (code.from && code.from !== frame.from) r.report(WRONG_SENDER, `only a ${code.from} sends ${code.type}`, 'code');
+  if (code.from && code.from !== message.from) r.report(WRONG_SENDER, `only a ${code.from} sends ${code.type}`, 'code');
   const preview = new Preview();
-  frame.info = () => preview.toString();
-  const items = new Items(r, frame.state, frame.from, preview);
-  if (request) REQUESTS[code.type](items, request, frame);
-  else RESPONSES[code.type](items, answered && relate(r, code, answered));
+  message.info = () => preview.toString();
+  const items = new Items(r, message.state, message.from, preview);
+  if (request) REQUESTS[code.type](items, request, message);
+  else RESPONSES[code.type](items, answered && linkToRequest(r, code, answered));
   preview.isFinished = true;
 }
 
-/** Only this tells who sent an OK in a dump that does not mark directions. */
-function countOks({ state: { owedOks }, from }: Frame, code: Code, answered: Asked | undefined): void {
-  if (code.answer === 'OK') owedOks[otherPeer(from)]++;
-  else if (owedOks[from] > 0 && (code.type === 'OK' || answered?.code.answer === 'OK')) owedOks[from]--;
+/** In a dump that does not mark directions, only this count tells who sent an OK. */
+function countOks({ state: { pendingOks }, from }: Message, code: Code, answered: RequestMemo | undefined): void {
+  if (code.answer === 'OK') pendingOks[otherPeer(from)]++;
+  else if (pendingOks[from] > 0 && (code.type === 'OK' || answered?.code.answer === 'OK')) pendingOks[from]--;
 }
 
 /** Records what a response is about. Returns the request, unless that calls for another response. */
-function relate(r: Reader, { type }: Code, asked: Asked): Asked | undefined {
-  const { answer } = asked.code;
+function linkToRequest(r: Reader, { type }: Code, memo: RequestMemo): RequestMemo | undefined {
+  const { answer } = memo.code;
   if (type !== answer && type !== 'ERROR') {
-    if (answer) r.report(REPLY_MISMATCH, `the oldest open request is ${asked.code.type}, which gets ${answer}`, 'code');
+    if (answer) r.report(REPLY_MISMATCH, `the oldest open request is ${memo.code.type}, which gets ${answer}`, 'code');
     return undefined;
   }
-  if (asked.object) r.computed('request_object_id', asked.object.id);
-  if (asked.object?.className !== undefined) r.computed('object_class', asked.object.className);
-  if (asked.member) r.computed('request_member', asked.member.name);
-  return asked;
+  if (memo.object) r.computed('request_object_id', memo.object.id);
+  if (memo.object?.className !== undefined) r.computed('object_class', memo.object.className);
+  if (memo.member) r.computed('request_member', memo.member.name);
+  return memo;
 }

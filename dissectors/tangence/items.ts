@@ -8,7 +8,7 @@ import {
   textOrBytes,
   textPreview,
 } from '../../src/kit/index.js';
-import type { Knowledge } from './knowledge.js';
+import type { Connection } from './connection.js';
 import {
   describeLeader,
   type Integer,
@@ -24,13 +24,13 @@ import {
 import { meta } from './meta.js';
 import type { Preview } from './preview.js';
 
-/** What is remembered of a name. The tree has all of it. */
+/** Only this much of a name is remembered. The tree has all of it. */
 export const NAME_BYTES = 256;
 
 /** Reads the items whose kind a layout fixes, and the meta items before any item. */
 export class Items {
   readonly r: Reader;
-  readonly known: Knowledge;
+  readonly connection: Connection;
   readonly from: Peer;
   readonly preview: Preview;
   /** Up to this position, values are also returned as data. */
@@ -38,9 +38,9 @@ export class Items {
   /** Records in a class definition are of the built-in structs, whatever else has taken their ids. */
   isInClass = false;
 
-  constructor(r: Reader, known: Knowledge, from: Peer, preview: Preview) {
+  constructor(r: Reader, connection: Connection, from: Peer, preview: Preview) {
     this.r = r;
-    this.known = known;
+    this.connection = connection;
     this.from = from;
     this.preview = preview;
   }
@@ -109,7 +109,7 @@ export class Items {
   }
 
   /** A class name or a dict key of minor 0: bytes up to a NUL, with no leader. */
-  bareString(): string | Uint8Array {
+  nulTerminated(): string | Uint8Array {
     const { raw } = this.r;
     let length = 0;
     while (raw.peek(length) !== 0) length++;

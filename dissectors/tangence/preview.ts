@@ -13,7 +13,7 @@ export class Preview {
   /** No fault ended the message early. */
   isFinished = false;
   private readonly parts: Part[] = [];
-  /** What the open brackets still need, innermost first. */
+  /** The closing brackets that are still due, innermost first. */
   private closers = '';
   private room: number;
   private isCut: boolean;
@@ -24,7 +24,7 @@ export class Preview {
   }
 
   /** Whether there is room for another value. The first that is refused leaves an ellipsis. */
-  admits(): boolean {
+  hasRoom(): boolean {
     if (this.room > 0) return true;
     if (!this.isCut) this.parts.push('…');
     this.isCut = true;
@@ -38,19 +38,19 @@ export class Preview {
 
   /** The string at the cursor, which is left unread. */
   addString(raw: Cursor, length: number): void {
-    if (this.admits()) this.add(new Excerpt(raw, length), Math.min(length, LONGEST_STRING) + 2);
+    if (this.hasRoom()) this.add(new Excerpt(raw, length), Math.min(length, LONGEST_STRING) + 2);
   }
 
-  /** Goes before each item of a row. */
+  /** Adds the comma and the key that go before an item. */
   next(index: number, key?: string): void {
     if (this.isCut) return;
     if (index > 0) this.add(', ', 2);
-    if (key !== undefined && this.admits()) this.add(new Key(key), Math.min(key.length, LONGEST_STRING) + 2);
+    if (key !== undefined && this.hasRoom()) this.add(new Key(key), Math.min(key.length, LONGEST_STRING) + 2);
   }
 
   /** `closer` is one character. Returns what `close` needs. */
   open(opener: Part, closer: string, width = 2): boolean {
-    if (!this.admits()) return false;
+    if (!this.hasRoom()) return false;
     this.add(opener, width);
     this.closers = closer + this.closers;
     return true;
@@ -71,7 +71,7 @@ export class Preview {
   }
 }
 
-/** For items that Info leaves out. */
+/** This takes the items that Info leaves out. */
 export const NO_PREVIEW: Preview = new Preview(0);
 
 /** A name from the wire, in quotes if it could be taken for something else. */

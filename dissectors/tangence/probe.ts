@@ -1,5 +1,5 @@
 import type { Cursor, Place, Plausibility } from '../../src/kit/index.js';
-import type { Knowledge } from './knowledge.js';
+import type { Connection } from './connection.js';
 import {
   beginsName,
   CLASS,
@@ -21,26 +21,26 @@ import {
 import { CODES, HEADER_BYTES, UNKNOWN } from './protocol.js';
 
 /** Judges a payload that begins at the cursor and ends at the position `end`. It reads nothing from there on. */
-type Fit = (head: Cursor, end: number, place: Place<Knowledge, unknown>) => Plausibility;
+type PayloadCheck = (head: Cursor, end: number, place: Place<Connection, unknown>) => Plausibility;
 
-/** A length and one exact size that agree are convincing from here on. */
-const TELLING_BYTES = 8;
+/** From this size on, an item that exactly fills the payload is unlikely to be chance. */
+const CONVINCING_BYTES = 8;
 /** A longer container proves little by its first bytes. */
 const USUAL_BYTES = 65_536;
 const CHECKED_NAME_BYTES = 8;
 
-const empty: Fit = (head, end) => (head.position === end ? 'maybe' : 'no');
+const empty: PayloadCheck = (head, end) => (head.position === end ? 'maybe' : 'no');
 
 const integers =
-  (count: number, verdict: Plausibility): Fit =>
+  (count: number, verdict: Plausibility): PayloadCheck =>
   (head, end) => {
     for (let index = 0; index < count; index++) if (!skipInteger(head, end)) return 'no';
     return head.position === end ? verdict : 'no';
   };
 
-/** An object id and a member's name, with so many bytes after them. */
+/** Checks for an object id and a member's name, followed by `least` to `most` bytes. */
 const member =
-  (least: number, most: number): Fit =>
+  (least: number, most: number): PayloadCheck =>
   (head, end) => {
     if (!skipInteger(head, end) || head.position >= end) return 'no';
     const length = stringSize(head, end, head.u8());
@@ -54,7 +54,7 @@ const member =
 
 const ANY = Number.POSITIVE_INFINITY;
 
-const FITS: Readonly<Record<string, Fit>> = {
+const PAYLOAD_CHECKS: Readonly<Record<string, PayloadCheck>> = {
   CALL: member(0, ANY),
   SUBSCRIBE: member(0, 0),
   UNSUBSCRIBE: member(0, 0),
@@ -72,7 +72,7 @@ const FITS: Readonly<Record<string, Fit>> = {
   GETROOT: oneItem,
   GETREGISTRY: empty,
   INIT: integers(3, 'yes'),
-  OK: (head, end, { state, from }) => (head.position !== end ? 'no' : state.owedOks[from] > 0 ? 'yes' : 'maybe'),
+  OK: (head, end, { state, from }) => (head.position !== end ? 'no' : state.pendingOks[from] > 0 ? 'yes' : 'maybe'),
   ERROR(head, end, { from }) {
     if (head.position === end || kindOf(head.peek()) !== STRING) return 'no';
     const verdict = oneItem(head, end);
@@ -87,21 +87,21 @@ const FITS: Readonly<Record<string, Fit>> = {
   INITED: integers(2, 'yes'),
 };
 
-/** There is no magic number: the code has to suit the sender, and the first items the code and the length. */
-export function probe(head: Cursor, place: Place<Knowledge, unknown>): Plausibility {
+/** There is no magic number: the code must fit the sender, and the first items must fit the code and the length. */
+export function probe(head: Cursor, place: Place<Connection, unknown>): Plausibility {
   const code = CODES[head.u8()];
   if (code === UNKNOWN) return unknown(head);
   if (code.from !== undefined && code.from !== place.from) return 'no';
   // No item can be as long as 2 GiB.
   if (head.peek() >= 0x80) return 'no';
-  return FITS[code.type](head, HEADER_BYTES + head.u32(), place);
+  return PAYLOAD_CHECKS[code.type](head, HEADER_BYTES + head.u32(), place);
 }
 
-/** A short payload that begins as a request does, or is one string of text. */
+/** An unknown code is plausible if its payload is short, and begins like a request or is one string of text. */
 function unknown(head: Cursor): Plausibility {
   if (head.peek() !== 0 || head.peek(1) !== 0) return 'no';
   const end = HEADER_BYTES + head.u32();
-  if (end - head.position < TELLING_BYTES) return 'no';
+  if (end - head.position < CONVINCING_BYTES) return 'no';
   const hasObject = isInteger(head.peek());
   if (hasObject && (!skipInteger(head, end) || head.position >= end)) return 'no';
   const length = stringSize(head, end, head.u8());
@@ -113,16 +113,16 @@ function oneItem(head: Cursor, end: number): Plausibility {
   const length = end - head.position;
   if (length === 0) return 'no';
   const leader = head.u8();
-  const whenFull = length >= TELLING_BYTES ? 'yes' : 'maybe';
+  const ifExact = length >= CONVINCING_BYTES ? 'yes' : 'maybe';
   switch (kindOf(leader)) {
     case NUMBER:
-      return NUMBER_TYPES[leader]?.bytes === length - 1 ? whenFull : 'no';
+      return NUMBER_TYPES[leader]?.bytes === length - 1 ? ifExact : 'no';
     case STRING: {
       const size = stringSize(head, end, leader);
-      if (size >= 0 && head.position + size === end) return whenFull;
+      if (size >= 0 && head.position + size === end) return ifExact;
       // Text of the wrong size makes a broken message, which counts only where a message is known to start.
       const left = end - head.position;
-      return left >= TELLING_BYTES && end < USUAL_BYTES && isText(head, left) ? 'maybe' : 'no';
+      return left >= CONVINCING_BYTES && end < USUAL_BYTES && isText(head, left) ? 'maybe' : 'no';
     }
     case LIST:
     case DICT:
@@ -130,17 +130,17 @@ function oneItem(head: Cursor, end: number): Plausibility {
       const size = sizeWithin(head, end, leader);
       const isEmpty = size === 0 && kindOf(leader) !== RECORD;
       if (size < 0 || head.position + size > end || isEmpty !== (head.position === end)) return 'no';
-      return length < USUAL_BYTES ? whenFull : 'maybe';
+      return length < USUAL_BYTES ? ifExact : 'maybe';
     }
     default:
       if (leader === NULL_OBJECT || leader === OBJECT_REFERENCE) return length === 1 + (leader & 4) ? 'maybe' : 'no';
-      return length >= TELLING_BYTES ? metaItem(head, end, leader) : 'no';
+      return length >= CONVINCING_BYTES ? metaItem(head, end, leader) : 'no';
   }
 }
 
 function metaItem(head: Cursor, end: number, leader: number): Plausibility {
   if (leader === CONSTRUCT) {
-    // In minor 0 a raw id.
+    // Minor 0 has a raw id here.
     if (head.peek() === 0) return 'maybe';
     return skipInteger(head, end) && skipInteger(head, end) ? 'yes' : 'no';
   }
@@ -179,7 +179,7 @@ function isText(head: Cursor, length: number): boolean {
   return true;
 }
 
-/** Whether the string at the cursor begins as an identifier does, or a dotted row of them. */
+/** Whether the string at the cursor begins as an identifier does, or a dotted name. */
 function isName(head: Cursor, length: number): boolean {
   if (length <= 0 || !beginsName(head.peek())) return false;
   for (let index = 1; index < length && index < CHECKED_NAME_BYTES; index++) {

@@ -6,7 +6,7 @@ export const FIRST_RESPONSE = 0x80;
 
 export interface Code {
   readonly type: string;
-  /** Without it, either peer sends it. */
+  /** The peer that sends it. If this is absent, either may. */
   readonly from?: Peer;
   /** The response that a request gets, if not ERROR. */
   readonly answer?: string;

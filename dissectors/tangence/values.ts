@@ -1,9 +1,9 @@
-/** Items of any kind. They describe themselves, so only their names depend on what the connection has told. */
+/** Reads items of any kind. Items describe themselves, so only their names depend on earlier messages. */
 
 import { itemName, plural, readText } from '../../src/kit/index.js';
-import type { Kept } from './definitions.js';
+import { builtInStruct } from './connection.js';
+import type { Item } from './definitions.js';
 import { asName, type Items } from './items.js';
-import { builtInStruct } from './knowledge.js';
 import {
   beginsName,
   DICT,
@@ -26,7 +26,7 @@ import { DIMENSIONS } from './protocol.js';
 const USUAL_NAME = 9;
 
 /** Reads one item. The result is null unless the item is being kept. The field of a dict's entry begins at its key. */
-export function value(items: Items, name: string, keyStart?: number): Kept {
+export function value(items: Items, name: string, keyStart?: number): Item {
   const leader = items.leader(name);
   const start = keyStart ?? items.r.position - 1;
   switch (kindOf(leader)) {
@@ -45,8 +45,8 @@ export function value(items: Items, name: string, keyStart?: number): Kept {
   }
 }
 
-/** The items up to the end of the message, as an array between these brackets in Info. */
-export function row(items: Items, name: string, opener: string, closer: string): void {
+/** Reads the items up to the end of the message as an array. Info shows them between these brackets. */
+export function remainingItems(items: Items, name: string, opener: string, closer: string): void {
   const { r, preview } = items;
   const opened = preview.open(opener, closer);
   r.open(name, 'array');
@@ -62,12 +62,12 @@ function isKept({ r, keepUntil }: Items, ahead = 0): boolean {
   return r.position + ahead <= keepUntil;
 }
 
-function number(items: Items, name: string, start: number, leader: number): Kept {
+function number(items: Items, name: string, start: number, leader: number): Item {
   const { r, preview } = items;
   const type = NUMBER_TYPES[leader] ?? items.reject(name, leader, 'a value');
   const format = items.isInClass && name === 'dimension' ? dimensionText : type.format;
   const read = r.emit(name, start, type.read(r.raw), format);
-  if (!preview.admits()) return read;
+  if (!preview.hasRoom()) return read;
   if (leader <= TRUE || isInteger(leader)) preview.add(read, 2 + 2 * type.bytes);
   else preview.add({ toString: () => floatText(read as number, leader !== FLOAT64) }, 2 * type.bytes);
   return read;
@@ -77,7 +77,7 @@ function dimensionText(dimension: Integer | boolean): string {
   return DIMENSIONS[Number(dimension)] ?? '';
 }
 
-function string(items: Items, name: string, start: number, leader: number): Kept {
+function string(items: Items, name: string, start: number, leader: number): Item {
   const { r } = items;
   const length = items.stringLength(name, leader);
   items.preview.addString(r.raw, length);
@@ -86,9 +86,9 @@ function string(items: Items, name: string, start: number, leader: number): Kept
   return r.emit(name, start, null);
 }
 
-function list(items: Items, name: string, start: number, count: number): Kept {
+function list(items: Items, name: string, start: number, count: number): Item {
   const { r, preview } = items;
-  const kept: Kept[] | null = isKept(items) ? [] : null;
+  const kept: Item[] | null = isKept(items) ? [] : null;
   r.open(name, 'array', start);
   const opened = preview.open('[', ']');
   for (let index = 0; index < count; index++) {
@@ -101,16 +101,16 @@ function list(items: Items, name: string, start: number, count: number): Kept {
   return kept;
 }
 
-function dict(items: Items, name: string, start: number, count: number): Kept {
+function dict(items: Items, name: string, start: number, count: number): Item {
   const { r, preview } = items;
-  const kept = isKept(items) ? new Map<string, Kept>() : null;
+  const kept = isKept(items) ? new Map<string, Item>() : null;
   r.open(name, 'object', start);
   const opened = preview.open('{', '}');
   for (let index = 0; index < count; index++) {
     const isBare = hasBareKey(items);
     if (!isBare) items.peek('key');
     const keyStart = r.position;
-    const text = isBare ? items.bareString() : readText(r.raw, items.stringLength('key', r.raw.u8()));
+    const text = isBare ? items.nulTerminated() : readText(r.raw, items.stringLength('key', r.raw.u8()));
     const key = asName(text);
     preview.next(index, key);
     const entry = value(items, key, keyStart);
@@ -122,7 +122,7 @@ function dict(items: Items, name: string, start: number, count: number): Kept {
 }
 
 /** Where the minor is not known, a printable name that a NUL ends is taken for a key of minor 0. */
-function hasBareKey({ r: { raw }, known: { minor } }: Items): boolean {
+function hasBareKey({ r: { raw }, connection: { minor } }: Items): boolean {
   if (minor !== null) return minor === 0;
   if (raw.available === 0 || !beginsName(raw.peek())) return false;
   let length = 1;
@@ -130,10 +130,10 @@ function hasBareKey({ r: { raw }, known: { minor } }: Items): boolean {
   return length < raw.available && raw.peek(length) === 0;
 }
 
-function object(items: Items, name: string, start: number, size: number): Kept {
-  const { r, known, preview } = items;
+function object(items: Items, name: string, start: number, size: number): Item {
+  const { r, connection, preview } = items;
   if (size === 0) {
-    if (preview.admits()) preview.add('null', 4);
+    if (preview.hasRoom()) preview.add('null', 4);
     return r.emit(name, start, null);
   }
   if (size !== 4) {
@@ -142,27 +142,27 @@ function object(items: Items, name: string, start: number, size: number): Kept {
   }
   r.open(name, 'object', start);
   const instance = r.annotation(() => {
-    const found = known.object(r.u32('object'));
+    const found = connection.object(r.u32('object'));
     if (found.className !== undefined) r.computed('class_name', found.className);
     return found;
   });
   r.describe(() => instance.toString(), instance.id);
   r.close();
-  const isNew = known.newest === instance;
-  known.newest = null;
-  if (preview.admits()) {
+  const isNew = connection.newest === instance;
+  connection.newest = null;
+  if (preview.hasRoom()) {
     if (isNew) preview.add('new ', 4);
     preview.add(instance, instance.className?.length ?? USUAL_NAME);
   }
   return null;
 }
 
-function record(items: Items, name: string, start: number, count: number): Kept {
+function record(items: Items, name: string, start: number, count: number): Item {
   const { r, preview } = items;
-  const kept = isKept(items) ? new Map<string, Kept>() : null;
+  const kept = isKept(items) ? new Map<string, Item>() : null;
   r.open(name, 'object', start);
   const id = r.annotation(() => items.integer('struct_id'));
-  const struct = items.isInClass ? builtInStruct(id, count) : items.known.struct(id, count, items.from);
+  const struct = items.isInClass ? builtInStruct(id, count) : items.connection.struct(id, count, items.from);
   if (struct && !items.isInClass) r.annotation(() => r.computed('struct_name', struct.name));
   r.describe(struct?.name ?? 'a record of an unknown struct');
   const opener = { toString: () => `${struct ? shortName(struct.name) : `struct#${id}`}{` };

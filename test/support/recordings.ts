@@ -2,8 +2,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { catalog } from '../../src/api/index.js';
+import type { FieldTypes } from '../../src/kit/index.js';
 import { cliReport, fixture } from './cli.js';
-import { alarms, codes } from './report.js';
+import { alarms, codes, report } from './report.js';
 import { allNodes, treeFaults } from './tree.js';
 
 const isContainer = (value) => typeof value === 'object' && value !== null;
@@ -69,5 +70,28 @@ export function testRecordings(protocol: string): void {
     const types = new Map(declared.map((field) => [field.name.slice(protocol.length + 1), field.type]));
     expect([...new Set(messages.flatMap((message) => undeclaredNames(message.tree, types)))]).toEqual([]);
     expect(codes(known)).toEqual(expect.arrayContaining(codes({ findings })));
+  });
+}
+
+const HOLDS: Record<string, (value: unknown) => boolean> = {
+  integer: (value) => /^-?\d+$/.test(`${value}`),
+  boolean: (value) => typeof value === 'boolean',
+  text: (value) => typeof value === 'string',
+};
+
+/** For a dissector that lists its fields by hand: the recordings have each one, with the type that is listed. */
+export function testListedFields(protocol: string, listed: FieldTypes): void {
+  test('every listed field is recorded, with its type', async () => {
+    const captures = readdirSync(fixture(protocol)).filter((name) => /(?<!lossy.*)\.pcap(ng)?$/.test(name));
+    const reports = await Promise.all(captures.map((name) => report(fixture(`${protocol}/${name}`))));
+    const roots = reports.flatMap(({ messages }) => messages.flatMap(({ tree }) => tree));
+    const recorded = new Set(allNodes(roots).map(({ name }) => name));
+    expect(Object.keys(listed).filter((name) => !recorded.has(name))).toEqual([]);
+
+    const outsideData = (nodes) =>
+      nodes.flatMap((node) => (listed[node.name] === 'data' ? [] : [node, ...outsideData(node.children ?? [])]));
+    const typeOf = (name: string) => (typeof listed[name] === 'object' ? 'integer' : listed[name]);
+    const leaves = outsideData(roots).filter(({ value, children }) => value !== undefined && !children);
+    expect(leaves.filter(({ name, value }) => HOLDS[typeOf(name)]?.(value) === false)).toEqual([]);
   });
 }

@@ -1,57 +1,57 @@
 import type { Cursor } from '../../src/kit/index.js';
-import { isSpace } from './leads.js';
+import { isSpace } from './first-bytes.js';
 
-/** How much a thing speaks against a reading: it only breaks ties, it may happen once, or it is hardly ever seen. */
+/** Penalties. A slight one only breaks ties, one odd one is tolerated, and an unlikely one rules a probe out. */
 export const SLIGHT = 1;
 export const ODD = 2;
 export const UNLIKELY = 4;
 
-/** So much of a text is looked at, which keeps a walk's time constant. */
+/** Only this much of a text is checked, so that a scan takes constant time. */
 const TEXT_SAMPLE = 64;
 
 /**
- * Steps over a message's fields in one layout, and adds up what speaks against that reading. It never reads past the
- * bytes at hand, so a wrong layout cannot make the engine wait. Each step returns whether the walk goes on.
+ * Steps over a message's fields in one layout, and adds up penalties for what does not fit. It never reads past the
+ * available bytes, so a wrong layout cannot make the engine wait. Each step returns whether the scan goes on.
  */
-export class Walk {
-  /** The offset of the next field. After a whole walk, the message's length. */
+export class Scanner {
+  /** The offset of the next field. After a complete scan it is the message's length. */
   at = 0;
   /** The integer last read. */
   value = 0;
-  doubts = 0;
-  /** How far it came before anything was odd. */
-  reach = 0;
-  /** If it ran out of bytes, how many it takes to go on; otherwise 0. */
+  penalty = 0;
+  /** How many bytes were scanned before the first odd value. */
+  cleanBytes = 0;
+  /** How many bytes the scan needs if it ran out of them; otherwise 0. */
   needed = 0;
-  /** Enough has been seen to judge the reading without the rest of the header. */
-  isTelling = false;
+  /** Enough has been seen to judge the candidate without the rest of the header. */
+  isConclusive = false;
   private head!: Cursor;
   private available = 0;
-  private isFaulty = false;
+  private isInvalid = false;
   private tolerance = 0;
   private isLenient = false;
 
-  /** `isLenient`: doubts past the tolerance end the walk only if the protocol rules out something in it. */
-  start(head: Cursor, doubts: number, tolerance: number, isLenient: boolean): void {
+  /** A lenient scan goes on past its tolerance, unless it has met an invalid value. */
+  start(head: Cursor, penalty: number, tolerance: number, isLenient: boolean): void {
     this.head = head;
     this.available = head.available;
-    this.doubts = doubts;
+    this.penalty = penalty;
     this.tolerance = tolerance;
     this.isLenient = isLenient;
-    this.at = this.reach = this.needed = 0;
-    this.isFaulty = this.isTelling = false;
+    this.at = this.cleanBytes = this.needed = 0;
+    this.isInvalid = this.isConclusive = false;
   }
 
-  /** The protocol allows this, but real peers don't write it. */
-  doubt(weight: number): boolean {
-    this.doubts += weight;
-    return this.doubts <= this.tolerance || (this.isLenient && !this.isFaulty);
+  /** Penalises a value that the protocol allows, but that real peers don't write. */
+  unusual(weight: number): boolean {
+    this.penalty += weight;
+    return this.penalty <= this.tolerance || (this.isLenient && !this.isInvalid);
   }
 
-  /** The protocol rules this out. */
-  fault(weight: number): boolean {
-    this.isFaulty = true;
-    return this.doubt(weight);
+  /** Penalises a value that the protocol rules out. */
+  invalid(weight: number): boolean {
+    this.isInvalid = true;
+    return this.unusual(weight);
   }
 
   /** Whether so many bytes of the next field are there. */
@@ -67,7 +67,7 @@ export class Walk {
   }
 
   skip(count: number): true {
-    if (this.doubts < ODD) this.reach = this.at;
+    if (this.penalty < ODD) this.cleanBytes = this.at;
     this.at += count;
     return true;
   }
@@ -92,12 +92,12 @@ export class Walk {
     const present = Math.min(sample, this.available - this.at);
     for (let index = 0; index < present; index++) {
       const byte = this.byte(index);
-      if (byte < 0x20 && !isSpace(byte)) return this.doubt(length > sample ? UNLIKELY : ODD) && this.skip(length);
+      if (byte < 0x20 && !isSpace(byte)) return this.unusual(length > sample ? UNLIKELY : ODD) && this.skip(length);
     }
     return this.has(sample) && this.skip(length);
   }
 
-  /** Whether the next `length` bytes, which are there, hold these. */
+  /** Whether `part` occurs in the next `length` bytes, which must be available. */
   includes(part: Uint8Array, length: number): boolean {
     for (let start = 0; start + part.length <= length; start++) {
       let matched = 0;

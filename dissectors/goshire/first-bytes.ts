@@ -1,4 +1,5 @@
-/** What the first byte of JSON or msgpack says of the value. */
+// The first byte of a JSON or msgpack value tells its type.
+
 export const OPEN_BRACE = 0x7b;
 export const CLOSE_BRACE = 0x7d;
 export const OPEN_BRACKET = 0x5b;
@@ -11,16 +12,16 @@ export function isSpace(byte: number): boolean {
 }
 
 /** The first byte that is not white space. */
-export function jsonLead(bytes: Uint8Array): number {
+export function firstJsonByte(bytes: Uint8Array): number {
   let index = 0;
   while (isSpace(bytes[index])) index++;
   return bytes[index];
 }
 
-export function isMsgpackMap(lead: number): boolean {
-  return lead >> 4 === 0x8 || lead === 0xde || lead === 0xdf;
+export function isMsgpackMap(first: number): boolean {
+  return first >> 4 === 0x8 || first === 0xde || first === 0xdf;
 }
 
-export function isMsgpackArray(lead: number): boolean {
-  return lead >> 4 === 0x9 || lead === 0xdc || lead === 0xdd;
+export function isMsgpackArray(first: number): boolean {
+  return first >> 4 === 0x9 || first === 0xdc || first === 0xdd;
 }

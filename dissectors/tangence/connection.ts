@@ -7,7 +7,7 @@ import { otherPeer } from './protocol.js';
 const REGISTRY_ID = 0;
 const REGISTRY_CLASS = 'Tangence.Registry';
 /** Superclasses come from the wire, so they may form a cycle. */
-const MOST_ANCESTORS = 64;
+const MAX_ANCESTORS = 64;
 
 /** An object for as long as it holds its id. */
 export class Instance {
@@ -89,7 +89,7 @@ class Table<Key, Value extends object | string> {
 const bytesOf = (definition: { readonly bytes: number }): number => definition.bytes;
 
 /** What the messages of a connection have told so far. */
-export class Knowledge {
+export class Connection {
   /** Null until INITED or the form of a meta item tells. */
   minor: Integer | null = null;
   rootId: Integer = REGISTRY_ID;
@@ -106,7 +106,7 @@ export class Knowledge {
   /** Both directions have been seen from the handshake on, so a STRUCT that is not known was never sent. */
   isComplete = false;
   /** How many requests wait for an OK from each peer, as far as was seen. */
-  readonly owedOks: Record<Peer, number> = { client: 0, server: 0 };
+  readonly pendingOks: Record<Peer, number> = { client: 0, server: 0 };
   private losses = 0;
 
   /**
@@ -117,7 +117,7 @@ export class Knowledge {
     if (losses === this.losses) return;
     this.losses = losses;
     this.isComplete = false;
-    this.owedOks.client = this.owedOks.server = 0;
+    this.pendingOks.client = this.pendingOks.server = 0;
     this.objects.keepOnly([REGISTRY_ID, this.rootId]);
   }
 
@@ -139,13 +139,13 @@ export class Knowledge {
   signature({ className }: Instance, kind: MemberKind, name: string): string {
     const pending = className === undefined ? [] : [className];
     const seen = new Set<string>();
-    for (let next = pending.pop(); next !== undefined && seen.size < MOST_ANCESTORS; next = pending.pop()) {
+    for (let next = pending.pop(); next !== undefined && seen.size < MAX_ANCESTORS; next = pending.pop()) {
       if (seen.has(next)) continue;
       seen.add(next);
       const definition = this.classes.get(next);
       const signature = definition?.members[kind].get(name);
       if (signature !== undefined) return next === className ? signature : `${signature}, from ${next}`;
-      pending.push(...(definition?.superclasses.slice(0, MOST_ANCESTORS).reverse() ?? []));
+      pending.push(...(definition?.superclasses.slice(0, MAX_ANCESTORS).reverse() ?? []));
     }
     return '';
   }

@@ -1,12 +1,12 @@
 import type { Draft } from '../../src/kit/index.js';
-import type { Instance, Knowledge, Member } from './knowledge.js';
+import type { Connection, Instance, Member } from './connection.js';
 import type { Integer } from './leader.js';
 import { CODES, type Code } from './protocol.js';
 
-export type Frame = Draft<Knowledge, Asked, unknown>;
+export type Message = Draft<Connection, RequestMemo, unknown>;
 
 /** What a request leaves for its response. It is filled as far as the request can be read. */
-export class Asked {
+export class RequestMemo {
   readonly number: number;
   readonly code: Code;
   object: Instance | undefined;
@@ -20,7 +20,7 @@ export class Asked {
     this.code = CODES[number];
   }
 
-  /** What it is about, or nothing. */
+  /** Names the request's target for Info. It is empty if the request has none. */
   toString(): string {
     if (this.cursor !== undefined) return `cursor ${this.cursor}${this.member ? ` on ${this.member}` : ''}`;
     return this.member ? `${this.member}${this.suffix}` : (this.object?.toString() ?? '');

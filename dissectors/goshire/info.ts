@@ -1,13 +1,13 @@
 import { byteSize, clip, quote } from '../../src/kit/index.js';
 import type { ContentHeader, Data } from './content.js';
-import { packedText } from './packed-text.js';
+import { msgpackPreview } from './msgpack-preview.js';
 
 const PREVIEW_CHARACTERS = 48;
-/** Enough for the preview in any script. */
+/** A character takes up to four bytes. */
 const PREVIEW_BYTES = 4 * PREVIEW_CHARACTERS;
 
-/** What a message's Info line says. It is filled as the fields are read, so a broken message has its share. */
-export class Summary {
+/** What a message's Info line says. It is filled as the fields are read, so a broken message shows what it had. */
+export class InfoLine {
   /** The call, or the status. */
   subject = '';
   txnId: string | null = null;
@@ -17,20 +17,20 @@ export class Summary {
   params: Data | null = null;
   contentHeader: ContentHeader | null = null;
   content: Data | null = null;
-  /** Set where the layout is news. */
+  /** The layout is shown only on a message that narrows or changes it. */
   layout = '';
 
   toString(): string {
     const { txnId, mode, layout } = this;
     let line = this.subject;
-    if (txnId !== null) line = join(line, `txn ${word(txnId)}${mode && ` ${mode}`}`);
+    if (txnId !== null) line = join(line, `txn ${quoteIfNeeded(txnId)}${mode && ` ${mode}`}`);
     line = join(join(line, layout && `[${layout}]`), this.shard);
     return join(join(line, describeParams(this.params)), describeContent(this.contentHeader, this.content));
   }
 }
 
 /** Captured text, quoted unless it is one plain word. */
-export function word(text: string): string {
+export function quoteIfNeeded(text: string): string {
   return /^[^\s"]+$/.test(text) ? clip(text, 40) : quote(text);
 }
 
@@ -53,7 +53,7 @@ function describeContent(header: ContentHeader | null, content: Data | null): st
 
 function preview({ format, bytes }: Data): string {
   if (format === 'bytes') return '';
-  if (format === 'msgpack') return clip(packedText(bytes, PREVIEW_CHARACTERS), PREVIEW_CHARACTERS);
+  if (format === 'msgpack') return clip(msgpackPreview(bytes, PREVIEW_CHARACTERS), PREVIEW_CHARACTERS);
   const text = Buffer.from(bytes.buffer, bytes.byteOffset, Math.min(bytes.length, PREVIEW_BYTES)).toString();
   if (format === 'string') return quote(text, PREVIEW_CHARACTERS);
   // JSON has line breaks only between tokens.

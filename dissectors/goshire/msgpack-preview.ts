@@ -1,10 +1,10 @@
 import { hex, quote } from '../../src/kit/index.js';
-import { isMsgpackArray, isMsgpackMap } from './leads.js';
+import { isMsgpackArray, isMsgpackMap } from './first-bytes.js';
 
 type Read = (bytes: Buffer, at: number) => number | bigint;
 
 const CONSTANTS: Readonly<Record<number, string | undefined>> = { 192: 'null', 194: 'false', 195: 'true' };
-/** By lead, from 0xca: a number's size and how to read it. */
+/** The size and the reader of each number format, from 0xca on. */
 const NUMBERS: readonly (readonly [number, Read])[] = [
   [4, (bytes, at) => Number(bytes.readFloatBE(at).toPrecision(7))],
   [8, (bytes, at) => bytes.readDoubleBE(at)],
@@ -14,8 +14,8 @@ const NUMBERS: readonly (readonly [number, Read])[] = [
   [8, (bytes, at) => bytes.readBigInt64BE(at)],
 ];
 
-/** Valid msgpack in the manner of JSON. It stops reading once the text is longer than `room`. */
-export function packedText(packed: Uint8Array, room: number): string {
+/** Formats valid msgpack like JSON. It stops reading once the text is longer than `room`. */
+export function msgpackPreview(packed: Uint8Array, room: number): string {
   const bytes = Buffer.from(packed.buffer, packed.byteOffset, packed.length);
   let at = 0;
   let text = '';
@@ -30,8 +30,8 @@ export function packedText(packed: Uint8Array, room: number): string {
     return bytes.subarray(at - length, at).subarray(0, 4 * room);
   }
 
-  function container(lead: number, isMap: boolean): void {
-    const count = lead < 0xdc ? lead & 0x0f : size(lead & 1 ? 4 : 2);
+  function container(first: number, isMap: boolean): void {
+    const count = first < 0xdc ? first & 0x0f : size(first & 1 ? 4 : 2);
     text += isMap ? '{' : '[';
     for (let index = 0; index < (isMap ? 2 * count : count) && text.length <= room; index++) {
       if (index > 0) text += isMap && index % 2 === 1 ? ':' : ',';
@@ -40,25 +40,25 @@ export function packedText(packed: Uint8Array, room: number): string {
     text += isMap ? '}' : ']';
   }
 
-  function scalar(lead: number): string {
-    if (lead < 0x80 || lead >= 0xe0) return String((lead << 24) >> 24);
-    if (lead < 0xc0 || lead >= 0xd9) {
-      return quote(take(lead < 0xc0 ? lead & 0x1f : size(1 << (lead - 0xd9))).toString(), room);
+  function scalar(first: number): string {
+    if (first < 0x80 || first >= 0xe0) return String((first << 24) >> 24);
+    if (first < 0xc0 || first >= 0xd9) {
+      return quote(take(first < 0xc0 ? first & 0x1f : size(1 << (first - 0xd9))).toString(), room);
     }
-    if (lead >= 0xd4) return `<ext ${hex(take(1 + (1 << (lead - 0xd4))))}>`;
-    if (lead >= 0xca) {
-      const [width, read] = NUMBERS[lead - 0xca];
+    if (first >= 0xd4) return `<ext ${hex(take(1 + (1 << (first - 0xd4))))}>`;
+    if (first >= 0xca) {
+      const [width, read] = NUMBERS[first - 0xca];
       at += width;
       return String(read(bytes, at - width));
     }
-    if (lead >= 0xc7) return `<ext ${hex(take(1 + size(1 << (lead - 0xc7))))}>`;
-    return CONSTANTS[lead] ?? `<${hex(take(size(1 << (lead - 0xc4))))}>`;
+    if (first >= 0xc7) return `<ext ${hex(take(1 + size(1 << (first - 0xc7))))}>`;
+    return CONSTANTS[first] ?? `<${hex(take(size(1 << (first - 0xc4))))}>`;
   }
 
   function value(): void {
-    const lead = bytes[at++];
-    if (isMsgpackMap(lead) || isMsgpackArray(lead)) container(lead, isMsgpackMap(lead));
-    else text += scalar(lead);
+    const first = bytes[at++];
+    if (isMsgpackMap(first) || isMsgpackArray(first)) container(first, isMsgpackMap(first));
+    else text += scalar(first);
   }
 
   value();
