@@ -5,8 +5,9 @@ import { ZstdStream } from '../base/zstd.js';
 import { PcapParser } from './capture/pcap.js';
 import { PcapngParser } from './capture/pcapng.js';
 import { RecordParser } from './capture/record-parser.js';
-import { GzipStream } from './compression/gzip.js';
-import { createDumpParser, type DumpFormat } from './dump/index.js';
+import type { GzipStream } from './compression/gzip.js';
+import type { DumpFormat } from './dump/formats.js';
+import { createDumpParser } from './dump/index.lazy.js';
 import { CAPTURE_TRUNCATED } from './findings.js';
 import { type CaptureFormat, type Compression, identify, SNIFFED_BYTES, startsMagic } from './signatures.js';
 import type { InputParser, InputSink } from './sink.js';
@@ -76,7 +77,7 @@ export class FormatReader {
     this.head = Buffer.alloc(0);
     // Raw bytes may start like anything, so asking for them is the one way to stop decompression.
     const content = format === 'raw' ? undefined : identify(head);
-    if (content === 'gzip' || content === 'zstd') this.packed = this.unpack(content);
+    if (content === 'gzip' || content === 'zstd') this.packed = await this.unpack(content);
     else if (typeof content === 'object') {
       throw new InputError(`${name} is ${content.what}, which cannot be read.\n${content.remedy(shellWord(name))}`);
     } else {
@@ -87,11 +88,11 @@ export class FormatReader {
     yield* this.pass(head);
   }
 
-  private unpack(compression: Compression): Packed {
+  private async unpack(compression: Compression): Promise<Packed> {
     if (this.depth === LIMITS.compressionDepth) {
       throw new InputError(`${this.name} is compressed more times over than the limit of ${LIMITS.compressionDepth}`);
     }
-    const stream = compression === 'gzip' ? new GzipStream() : new ZstdStream();
+    const stream = compression === 'gzip' ? new (await import('./compression/gzip.js')).GzipStream() : new ZstdStream();
     return { compression, stream, inner: new FormatReader(this.name, this.sink, this.format, this.depth + 1) };
   }
 
