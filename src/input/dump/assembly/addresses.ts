@@ -1,6 +1,7 @@
+import { LIMITS } from '../../../base/limits.js';
+import { RecentMap } from '../../../base/recent-map.js';
 import type { Endpoint, Side } from '../../../model/endpoint.js';
 import type { Channel } from '../../sink.js';
-import { remember } from '../remember.js';
 
 const ENDPOINT = String.raw`(?:(\d{1,3}(?:\.\d{1,3}){3})|\[([\da-f:.]{2,45})\])[:.](\d{1,5})`;
 /** `10.0.0.1:5000 -> 10.0.0.2:9009`, with an arrow either way. */
@@ -15,7 +16,7 @@ function keyOf(endpoints: readonly Endpoint[]): string {
 
 /** The conversations of a log that names the sender and receiver of each message. */
 export class AddressBook {
-  private readonly channels = new Map<string, Channel>();
+  private readonly channels = new RecentMap<string, Channel>(2 * LIMITS.openStreams);
 
   find([, ipv4, ipv6, port, leftwards, otherIpv4, otherIpv6, otherPort]: RegExpExecArray): {
     channel: Channel;
@@ -27,7 +28,7 @@ export class AddressBook {
     const reverse = this.channels.get(keyOf(endpoints.toReversed()));
     if (reverse) return { channel: reverse, side: 1 };
     const channel = this.channels.get(keyOf(endpoints)) ?? { endpoints };
-    remember(this.channels, keyOf(endpoints), channel);
+    this.channels.set(keyOf(endpoints), channel);
     return { channel, side: 0 };
   }
 }

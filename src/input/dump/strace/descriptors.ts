@@ -1,7 +1,8 @@
+import { LIMITS } from '../../../base/limits.js';
+import { RecentMap } from '../../../base/recent-map.js';
 import type { Endpoint, Side } from '../../../model/endpoint.js';
 import type { Channel } from '../../sink.js';
 import type { DumpError } from '../lines.js';
-import { remember } from '../remember.js';
 import { endpointsOf } from './syntax.js';
 
 /** `unknown`: a pipe, or anything whose opening the trace does not show. `other`: files, datagrams, timers. */
@@ -48,15 +49,23 @@ function identityOf(about: string): string {
   return inode ? `socket ${inode[1]}` : about;
 }
 
-type Table = Map<number, Descriptor>;
+type Table = RecentMap<number, Descriptor>;
+
+const REMEMBERED = 2 * LIMITS.openStreams;
+
+function createTable(inherited: Iterable<[number, Descriptor]> = []): Table {
+  const table: Table = new RecentMap(REMEMBERED);
+  for (const [fd, descriptor] of inherited) table.set(fd, descriptor);
+  return table;
+}
 
 /** The descriptors of each traced process. Processes that the trace does not show being forked count as threads. */
 export class Descriptors {
   /** A number was read to its end and opened again with no close between, so the trace leaves close out. */
   private closesUnseen = false;
-  private readonly shared: Table = new Map();
-  private readonly tables = new Map<string, Table>();
-  private readonly sockets = new Map<string, Descriptor>();
+  private readonly shared: Table = createTable();
+  private readonly tables = new RecentMap<string, Table>(REMEMBERED);
+  private readonly sockets = new RecentMap<string, Descriptor>(REMEMBERED);
 
   knows(pid: string): boolean {
     return this.tables.has(pid);
@@ -64,7 +73,7 @@ export class Descriptors {
 
   spawn(parent: string, child: string, sharesTable: boolean): void {
     const table = this.table(parent);
-    if (!this.knows(child)) remember(this.tables, child, sharesTable ? table : new Map(table));
+    if (!this.knows(child)) this.tables.set(child, sharesTable ? table : createTable(table));
   }
 
   open(pid: string, fd: number, kind: Kind, about?: string): Descriptor {
@@ -76,7 +85,7 @@ export class Descriptors {
   }
 
   set(pid: string, fd: number, descriptor: Descriptor): void {
-    remember(this.table(pid), fd, descriptor);
+    this.table(pid).set(fd, descriptor);
   }
 
   close(pid: string, fd: number): void {
@@ -114,14 +123,14 @@ export class Descriptors {
 
   private describe(descriptor: Descriptor, about: string): void {
     descriptor.identity = identityOf(about);
-    if (kindOf(about) === 'stream') remember(this.sockets, descriptor.identity, descriptor);
+    if (kindOf(about) === 'stream') this.sockets.set(descriptor.identity, descriptor);
     const endpoints = endpointsOf(about);
     if (endpoints) [descriptor.local, descriptor.peer] = endpoints;
   }
 
   private table(pid: string): Table {
     const table = this.tables.get(pid);
-    if (!table) remember(this.tables, pid, this.shared);
+    if (!table) this.tables.set(pid, this.shared);
     return table ?? this.shared;
   }
 }

@@ -1,4 +1,5 @@
 import { LIMITS } from '../../../base/limits.js';
+import { RecentMap } from '../../../base/recent-map.js';
 import { byteSize } from '../../../base/words.js';
 import type { Time } from '../../../model/time.js';
 import type { InputSink } from '../../sink.js';
@@ -6,7 +7,6 @@ import { ByteBuffer } from '../byte-buffer.js';
 import { Clock } from '../clock.js';
 import { DumpError, type Line, type LineReader } from '../lines.js';
 import { LONGEST_LABEL } from '../prose.js';
-import { remember } from '../remember.js';
 import { WIRE_HEX } from '../rows/cells.js';
 import { type Descriptor, Descriptors } from './descriptors.js';
 import { type Call, SPAWNS, sharesTable, trackDescriptors } from './lifecycle.js';
@@ -34,7 +34,7 @@ export class TraceReader implements LineReader {
   private readonly descriptors = new Descriptors();
   private readonly transfers: Transfers;
   private readonly clock = new Clock();
-  private readonly unfinished = new Map<string, Begun>();
+  private readonly unfinished = new RecentMap<string, Begun>(2 * LIMITS.openStreams);
   /** A call whose line was broken by wrapping, or by the traced program's own output. */
   private broken: Begun | undefined;
   /** The last transfer, if its string is cut, and what the rows below it have given. */
@@ -129,7 +129,7 @@ export class TraceReader implements LineReader {
     const pid = this.unfinished.has(start.pid)
       ? start.pid
       : start.pid === ''
-        ? ([...this.unfinished.keys()].at(-1) ?? '')
+        ? ([...this.unfinished].at(-1)?.[0] ?? '')
         : '';
     const begun = this.unfinished.get(pid);
     if (begun?.name !== start.name) return;
@@ -165,7 +165,7 @@ export class TraceReader implements LineReader {
     this.broken = undefined;
     if (result) this.finish(begun, { ...begun, result: result.value, about: result.about });
     else if (UNFINISHED.test(end)) {
-      remember(this.unfinished, begun.pid, begun);
+      this.unfinished.set(begun.pid, begun);
       if (SPAWNS.test(begun.name)) this.spawning = begun;
       if (begun.descriptor && TRANSFER.exec(begun.name)?.[1]) this.transfers.writeStarted(begun.descriptor);
     } else this.broken = begun;
