@@ -12,4 +12,5 @@ export { type Catalog, catalog } from './catalog.js';
 export { decode, dissect } from './dissect.js';
 export { compileFilter } from './filter.js';
 export type { DecodeOptions, ProtocolOptions, ReadOptions } from './options.js';
-export { type Outcome, type RunOptions, run } from './run.js';
+export { run } from './run.js';
+export type { Outcome, RunOptions } from './run-options.js';

@@ -1,6 +1,6 @@
 import type { Needs } from '../engine/index.js';
 
-/** The least that serves all. */
+/** The union of what the outputs and filters read. */
 export function joinNeeds(all: readonly Partial<Needs>[]): Needs {
   const wanted = all.map(({ fields }) => fields ?? 'none');
   const names = new Set(wanted.flatMap((fields) => (typeof fields === 'string' ? [] : [...fields])));

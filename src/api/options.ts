@@ -2,6 +2,7 @@ import { BUILT_IN } from '../../dissectors/index.js';
 import { Registry } from '../engine/registry.js';
 import type { InputFormat } from '../input/index.js';
 import type { Dissector } from '../kit/dissector.js';
+import { checkOptions } from './check-options.js';
 
 /** Which protocols there are, and how they are set. */
 export interface ProtocolOptions {
@@ -36,6 +37,8 @@ export interface ReadOptions extends DecodeOptions {
   readonly signal?: AbortSignal;
 }
 
+/** Every entry point starts here, so this is where options are checked. Throws InputError. */
 export function createRegistry(options: ReadOptions): Registry {
+  checkOptions(options);
   return new Registry(BUILT_IN, options);
 }

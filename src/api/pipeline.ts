@@ -1,4 +1,3 @@
-import { InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { Context, type Needs, StreamAnalyzer } from '../engine/index.js';
 import type { Registry } from '../engine/registry.js';
@@ -29,7 +28,6 @@ export class Pipeline implements InputSink {
 
   constructor(registry: Registry, options: ReadOptions, listener: Listener, needs: Needs) {
     const { maxMessageSize = LIMITS.messageBytes, maxPackets = Number.POSITIVE_INFINITY } = options;
-    if (!(maxMessageSize > 0 && maxPackets > 0)) throw new InputError('maxMessageSize and maxPackets must be above 0');
     this.listener = listener;
     this.maxPackets = maxPackets;
     this.context = new Context(registry, listener, needs, maxMessageSize);
@@ -54,7 +52,7 @@ export class Pipeline implements InputSink {
     return this.layers.others;
   }
 
-  get isSatisfied(): boolean {
+  get isAtPacketLimit(): boolean {
     return this.packets >= this.maxPackets;
   }
 
@@ -68,7 +66,7 @@ export class Pipeline implements InputSink {
   }
 
   packet(packet: Packet): void {
-    if (this.isSatisfied) return;
+    if (this.isAtPacketLimit) return;
     this.packets++;
     this.context.origin ??= packet.time;
     const segment = this.layers.decode(packet, ++this.frames);
@@ -92,7 +90,7 @@ export class Pipeline implements InputSink {
 
   /** A parser finishes its chunk, but what lies past the packets that were asked for is of no concern. */
   report(kind: FindingKind, text: string): void {
-    if (!this.isSatisfied) this.listener.finding({ kind, text, stream: null });
+    if (!this.isAtPacketLimit) this.listener.finding({ kind, text, stream: null });
   }
 
   /** A live input has fallen quiet: pass on what waits for more of it. */

@@ -1,59 +1,81 @@
-import { type Input, sourceOf } from '../input/source.js';
-import type { Severity } from '../model/finding.js';
-import type { Write } from '../output/files/writer.js';
-import type { OutputFormat } from '../output/formats/index.js';
-import type { Presentation } from '../output/renderer.js';
-import type { GateResult } from '../query/gates.js';
-import type { StatisticsResults } from '../query/statistics/index.js';
-import type { Summary } from '../query/tally.js';
+import { basename } from 'node:path';
+import { InputError } from '../base/errors.js';
+import { type Input, type Source, sourceOf } from '../input/source.js';
+import type { Totals } from '../output/renderer.js';
+import { describeEmptyRun, describeFailure, describeUnseenCodes } from '../output/text/notices.js';
+import type { Gate } from '../query/gates.js';
+import type { Statistics } from '../query/statistics/index.js';
 import { Driver } from './driver.js';
-import type { ReadOptions } from './options.js';
+import { Outputs } from './outputs.js';
+import type { Pipeline } from './pipeline.js';
+import { Results } from './results.js';
+import type { Outcome, RunOptions } from './run-options.js';
 
-/** All that the command line can ask for. */
-export interface RunOptions extends ReadOptions, Presentation {
-  /** Takes the main output. Without it there is none. */
-  readonly write?: Write;
-  /** `table` by default. */
-  readonly format?: OutputFormat;
-  readonly reports?: readonly { readonly format: OutputFormat; readonly path: string }[];
-  /** What `SSLKEYLOGFILE` names. It may be set for another program, so a file of no use is only remarked on. */
-  readonly defaultKeyLog?: string;
-  /** The `-z` values, such as `conv` and `io,0.5`. */
-  readonly statistics?: readonly string[];
-  readonly failOn?: Severity;
-  readonly failIf?: readonly string[];
-  readonly require?: readonly string[];
-  /** A folder for every stream's bytes. */
-  readonly exportStreams?: string;
-  /** A folder for the blobs that the matching messages carry. */
-  readonly exportObjects?: string;
-  /** A path or a function, for a pcapng file of the streams that have a matching message. */
-  readonly writePackets?: string | Write;
-  /** Paths or descriptors of files that no output may replace. Inputs, key logs and options' files are safe anyway. */
-  readonly filesInUse?: readonly (string | number)[];
-  /** Takes the lines for a person that the main output has no place for. */
-  readonly onRemark?: (line: string) => void;
-  /** The width of the terminal that shows the remarks. */
-  readonly remarkWidth?: number;
-  /** Called often while files are read. */
-  readonly onProgress?: (bytesRead: number, bytesInAll: number) => void;
-}
-
-export interface Outcome {
-  readonly summary: Summary;
-  readonly gates: readonly GateResult[];
-  readonly statistics: StatisticsResults;
-  /** Why inputs, or parts of them, could not be read. What could be read is in the outputs. */
-  readonly errors: readonly string[];
-}
+export type { RunOptions };
 
 /** Reads the inputs as one capture, writes the outputs and judges the gates. Throws InputError if it can do none of it. */
 export async function run(inputs: readonly Input[], options: RunOptions = {}): Promise<Outcome> {
-  const job = new Driver(inputs.map(sourceOf), options);
+  const sources = [inputs].flat().map(sourceOf);
+  const driver = new Driver(options);
+  const { pipeline } = driver;
+  const outputs = new Outputs(options, {
+    catalog: driver.catalog,
+    inputs: sources.map(({ name }) => basename(name)),
+    filter: driver.filter && (options.filter as string),
+    needsChanged: () => driver.need(results.needs),
+  });
+  const gates = await loadGates(options, driver);
+  const results = new Results(gates, await loadStatistics(options, driver), outputs.renderers);
+  followDefaultKeyLog(options, pipeline);
   try {
-    await job.prepare();
-    return await job.run();
+    await outputs.open(sources, driver.registry.dissectors);
+    results.streamBytes = outputs.streamBytes;
+    pipeline.tap = outputs.tap;
+    driver.listener = results;
+    driver.need(results.needs);
+    await readAll(sources, driver, outputs, options);
+    const errors = driver.finish();
+    const totals = results.totals(pipeline);
+    outputs.finish(totals);
+    for (const line of closingNotices(totals, pipeline, results, options)) options.onRemark?.(line);
+    return { summary: totals.summary, gates: totals.gates, statistics: totals.statistics, errors };
   } finally {
-    job.close();
+    outputs.close();
   }
+}
+
+async function loadGates(options: RunOptions, { catalog }: Driver): Promise<Gate[]> {
+  const hasGates = options.failOn ?? options.failIf ?? options.require;
+  return hasGates ? (await import('../query/gates.js')).createGates(options, catalog) : [];
+}
+
+async function loadStatistics({ statistics }: RunOptions, { filter }: Driver): Promise<Statistics | null> {
+  if (!statistics?.length) return null;
+  return new (await import('../query/statistics/index.js')).Statistics(statistics, filter !== null);
+}
+
+function followDefaultKeyLog({ defaultKeyLog, onRemark }: RunOptions, pipeline: Pipeline): void {
+  try {
+    if (defaultKeyLog) pipeline.followKeyLog(defaultKeyLog);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    onRemark?.(`warning: SSLKEYLOGFILE is ignored: ${error.message.split('\n')[0]}`);
+  }
+}
+
+async function readAll(sources: Source[], driver: Driver, outputs: Outputs, { onProgress }: RunOptions): Promise<void> {
+  const bytesInAll = sources.reduce((sum, { size = 0 }) => sum + size, 0);
+  for await (const { bytesRead, quiet } of driver.read(sources)) {
+    if (quiet) for (const renderer of outputs.renderers) renderer.idle?.();
+    if (bytesRead === null) outputs.flush();
+    else onProgress?.(bytesRead, bytesInAll);
+  }
+}
+
+function* closingNotices(totals: Totals, pipeline: Pipeline, results: Results, options: RunOptions): Generator<string> {
+  if (totals.decoded === 0) yield* describeEmptyRun(totals, pipeline.otherPackets, results.captureCodes);
+  yield* describeUnseenCodes(totals.gates, results.captureCodes);
+  if (options.maxPackets !== undefined && pipeline.packets === 0 && pipeline.streams > 0)
+    yield '-c counts packets, and this dump has none, so all of it was read';
+  yield* totals.gates.filter((gate) => !gate.passed).flatMap(describeFailure);
 }

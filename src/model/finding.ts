@@ -28,6 +28,20 @@ export const LIMIT_EXCEEDED: FindingKind = {
   about: 'Something is larger, deeper or more numerous than a stated limit, and was not analysed in full.',
 };
 
+/** The usual mistakes. A user's dissector may name others. */
+export const CAUSES = {
+  byte_order: 'The header, the body or an id makes sense with its bytes swapped.',
+  length_counts_header: 'The length is right if it includes the header, or itself.',
+  compressed_length: 'The length is that of the compressed bytes.',
+  hash_of_compressed: 'The hash is that of the compressed bytes.',
+  other_hash: 'The hash was made with another algorithm.',
+  hex_for_bytes: 'Hex text stands where bytes belong.',
+  other_encoding: 'The content is not in the encoding that is declared.',
+  missing_flag: 'Content is there that its flag denies.',
+  missing_field: 'The message ends exactly where a field should begin.',
+  unknown_reference: 'A dropped request names something that nothing seen accounts for. This is only probable.',
+} as const;
+
 /** The mistake behind a finding. It is given only when that reading of the bytes is confirmed. */
 export interface Diagnosis {
   /** A word that scripts can match, such as `byte_order`. */

@@ -38,8 +38,6 @@ const LONGEST_OFFENCE = 300;
 
 /** A condition that is given twice is one gate. Throws InputError. */
 export function createGates({ failOn, failIf, require }: Conditions, catalog: FieldCatalog): Gate[] {
-  if (failOn !== undefined && !SEVERITIES.includes(failOn))
-    throw new InputError(`failOn is one of ${SEVERITIES.join(', ')}, not "${failOn}"`);
   const filterGates = (kind: GateResult['gate'], texts: readonly string[] = []): Gate[] =>
     [...new Set(texts)].map((text) => {
       // A shell variable that is not set must not make a gate that any message passes.
