@@ -1,6 +1,6 @@
 import { asBuffer } from '../base/bytes.js';
 import { InputError } from '../base/errors.js';
-import { createDumpParser } from '../input/dump/index.js';
+import { createDumpParser } from '../input/dump/index.lazy.js';
 import type { InputSink } from '../input/sink.js';
 import { type Input, sourceOf } from '../input/source.js';
 import { type MessageRecord, type PlacedFinding, placedFinding } from '../output/records/record.js';

@@ -1,5 +1,5 @@
 import type { MessageRecord } from '../output/records/record.js';
-import { compileFilter as compile } from '../query/filter/index.js';
+import { compileFilter as compile } from '../query/filter/index.lazy.js';
 import { fieldCatalog } from './catalog.js';
 import { createRegistry, type ProtocolOptions } from './options.js';
 import { messageOf } from './record-message.js';

@@ -2,9 +2,9 @@
  * Rebuilds a message's fields from its record. `tree` has every node but not the long values, and `values` has those
  * and shows which nodes are data, so the two are walked side by side.
  */
-import type { Use } from '../model/field.js';
+import type { Scalar, Use } from '../model/field.js';
 import type { TreeNode } from '../output/records/record.js';
-import type { Plain, PlainObject } from '../output/records/values.js';
+import type { Plain, PlainObject, PlainScalar } from '../output/records/values.js';
 import type { FilterableField } from '../query/filter/index.js';
 
 export function restoreFields(nodes: readonly TreeNode[], values: PlainObject): FilterableField[] {
@@ -35,14 +35,22 @@ function restore(node: TreeNode, value: Plain): FilterableField {
     return { ...node, shape: 'object', children: restoreFields(children ?? [], value) };
   }
   const content = children?.findLast((child) => mayHold(child, value));
-  return { ...node, shape: 'wrapper', children: withData(node, content ? [content] : [], [value]) };
+  return { ...node, value: wireValue(node, node.value), shape: 'wrapper', children: withData(node, content ? [content] : [], [value]) };
 }
 
-function restoreScalar(node: TreeNode, value: string | number | boolean | null): FilterableField {
+function restoreScalar(node: TreeNode, value: PlainScalar): FilterableField {
   const isEnum = node.value !== undefined && value !== node.value;
   const children = node.children?.map((child) => outsideData(child, false));
   if (isEnum) return { ...node, shape: 'scalar', children, enumName: String(value) };
-  return { ...node, shape: 'scalar', children, value };
+  return { ...node, shape: 'scalar', children, value: wireValue(node, value) };
+}
+
+/** JSON has bytes as hex, which is longer than their range, and text never is. Digits may be a wide integer. */
+function wireValue({ length }: TreeNode, value: PlainScalar | undefined): Scalar | undefined {
+  if (typeof value !== 'string' || length === undefined || value.length <= length || value.length > 2 * length)
+    return value;
+  const isBytes = /^(?:[\da-f]{2})+$/.test(value) && (/[a-f]/.test(value) || (value.length === 2 * length && length !== 8));
+  return isBytes ? Buffer.from(value, 'hex') : value;
 }
 
 /** The children that are an array's items, or null if the node only wraps an array. */
@@ -74,5 +82,5 @@ function withData(node: TreeNode, data: readonly TreeNode[], values: readonly Pl
 
 function outsideData(node: TreeNode, isAnnotation: boolean): FilterableField {
   const use: Use = isAnnotation ? 'annotation' : 'framing';
-  return { ...node, use };
+  return { ...node, value: wireValue(node, node.value), use };
 }

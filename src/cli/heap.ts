@@ -1,4 +1,4 @@
-/** By then a short run has ended. A changed flag makes Node compile its own modules afresh. */
+/** A short run is spared the change, because changing a V8 flag invalidates Node's code cache. */
 const AFTER_MILLISECONDS = 100;
 
 /** V8 lets garbage grow to three times the live heap, which with many open streams is hundreds of megabytes. */

@@ -6,7 +6,7 @@ const STANDARD_OUTPUT = 1;
 const STANDARD_ERROR = 2;
 
 /** What the flags ask of the library. */
-export function optionsFrom(flags: Flags): RunOptions {
+export async function optionsFrom(flags: Flags): Promise<RunOptions> {
   const settings = flags.option ?? [];
   const format = flags.json ? 'json' : (flags.format ?? (flags.field && !hasFieldsReport(flags) ? 'fields' : 'table'));
   if ((flags.field || flags.fieldOption) && format !== 'fields' && !hasFieldsReport(flags)) {
@@ -20,6 +20,7 @@ export function optionsFrom(flags: Flags): RunOptions {
     ...settings.flatMap(([name, path]) => (KEY_LOG_OPTIONS.includes(name) ? path : [])),
   ];
   return {
+    dissectors: flags.dissector && (await loadDissectors(flags.dissector)),
     inputFormat: flags.inputFormat,
     from: flags.from,
     maxPackets: flags.count,
@@ -48,6 +49,11 @@ export function optionsFrom(flags: Flags): RunOptions {
     failIf: flags.failIf,
     require: flags.require,
   };
+}
+
+async function loadDissectors(paths: readonly string[]): Promise<RunOptions['dissectors']> {
+  (await import('./console.js')).writeConsoleAtOnce();
+  return (await import('./own-dissectors.js')).loadDissectors(paths);
 }
 
 function hasFieldsReport({ report }: Flags): boolean {

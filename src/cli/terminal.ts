@@ -10,6 +10,22 @@ const PROGRESS_EVERY_MILLISECONDS = 200;
 /** Thrown through the run when nobody reads its output any more, as after `| head`. */
 export const READER_GONE: unique symbol = Symbol('reader gone');
 
+const CLOSED_PIPE: readonly unknown[] = ['EPIPE', 'ECONNRESET'];
+
+/** In columns, for the outputs that are terminals. */
+export interface Widths {
+  readonly width?: number;
+  readonly remarkWidth?: number;
+}
+
+/** Only the main thread can tell them. */
+export function terminalWidths(): Widths {
+  return {
+    width: isatty(1) ? process.stdout.columns || 80 : undefined,
+    remarkWidth: isatty(2) ? process.stderr.columns || undefined : undefined,
+  };
+}
+
 /** Standard output and standard error. Both are written at once, so a slow reader slows the run. */
 export class Terminal {
   readonly isInteractive: boolean = isatty(1);
@@ -18,10 +34,6 @@ export class Terminal {
   private readerGone = false;
   private progressDue = isatty(2) ? Date.now() + PROGRESS_AFTER_MILLISECONDS : Number.POSITIVE_INFINITY;
   private showsProgress = false;
-
-  get width(): number | undefined {
-    return this.isInteractive ? process.stdout.columns || 80 : undefined;
-  }
 
   get color(): boolean {
     const { FORCE_COLOR, NO_COLOR, TERM } = process.env;
@@ -35,7 +47,8 @@ export class Terminal {
     try {
       if (!this.readerGone) write(1, bytes);
     } catch (error) {
-      this.readerGone = errorCode(error) === 'EPIPE' || errorCode(error) === 'ECONNRESET';
+      // A terminal that has hung up gives EIO.
+      this.readerGone = errorCode(error) === 'EIO' ? this.isInteractive : CLOSED_PIPE.includes(errorCode(error));
       if (!this.readerGone) throw new OutputError(`cannot write to standard output: ${reasonOf(error)}`);
       if (!this.outlivesReader) throw READER_GONE;
     }

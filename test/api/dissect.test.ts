@@ -1,6 +1,6 @@
 import { createReadStream, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { compileFilter, decode, dissect, InputError } from '../../src/api/index.js';
+import { catalog, compileFilter, decode, dissect, InputError, run } from '../../src/api/index.js';
 import { cliReport, fixture } from '../support/cli.js';
 import { getHead, headReply, noise, putBlob } from '../support/cxdb.js';
 import { join } from '../support/packets.js';
@@ -43,6 +43,63 @@ describe('dissect', () => {
     await expect(all('no-such.pcap')).rejects.toThrow(InputError);
     await expect(all(DEMO, { filter: 'cxdb &&' })).rejects.toThrow(InputError);
     await expect(all(DEMO, { protocol: 'cxbd' })).rejects.toThrow(/did you mean cxdb/);
+  });
+});
+
+describe('one driver', () => {
+  const UNKNOWN = Buffer.from(noise(4000));
+
+  test('unknown binary is an error, for dissect as for run', async () => {
+    await expect(all(UNKNOWN)).rejects.toThrow(/no capture, no hex dump/);
+    await expect(run([UNKNOWN])).rejects.toThrow(/no capture, no hex dump/);
+  });
+
+  test('a bad first input costs none of the others', async () => {
+    const inputs = [Buffer.from('no capture at all\n'), DEMO];
+    const { errors, summary } = await run(inputs);
+    let count = 0;
+    const reading = async () => {
+      for await (const _ of dissect(inputs)) count++;
+    };
+    await expect(reading()).rejects.toThrow(errors[0]);
+    expect([count, summary.messages]).toEqual([16, 16]);
+  });
+
+  test.each([
+    [{ from: 'Client' }, /^from is one of client, server, not "Client"/],
+    [{ format: 'yaml' }, /^format is one of table, json/],
+    [{ failOn: 'warn' }, /^failOn is one of note, warning, error, not "warn"/],
+    [{ failIf: 'cxdb' }, /^failIf is an array of strings, not "cxdb"/],
+    [{ reports: [{ format: 'xml', path: 'r' }] }, /^reports is .* with a format that is one of/],
+    [{ maxPackets: 0 }, /^maxPackets is a number above 0/],
+    [{ ports: { http: 'cxdb' } }, /^ports is an object/],
+  ])('%j is refused everywhere', async (options, complaint) => {
+    const refusal = expect.objectContaining({ name: 'InputError', message: expect.stringMatching(complaint) });
+    await expect(run([DEMO], options)).rejects.toThrow(refusal);
+    await expect(all(DEMO, options)).rejects.toThrow(refusal);
+    expect(() => decode(getHead(1), options)).toThrow(refusal);
+  });
+
+  test('a timer can stop a long buffer, which then passes no gate', async () => {
+    const session = readFileSync(fixture('sessions/cxdb-session.pcap'));
+    const long = Buffer.concat([session, ...Array(60).fill(session.subarray(24))]);
+    const controller = new AbortController();
+    const onProgress = () => setTimeout(() => controller.abort());
+    const { gates } = await run([long], { signal: controller.signal, onProgress, failIf: ['goshire'] });
+    expect(gates).toMatchObject([{ passed: false, text: 'the input was not read to its end' }]);
+  });
+
+  test.each([true, false])('an Info that throws fails the gate, with quiet: %s', async (quiet) => {
+    const faulty = {
+      ...{ name: 'faulty', byteOrder: 'big', probe: () => 'yes', frame: () => 24 },
+      decode(r, message) {
+        r.bytes('all', 24);
+        message.info = () => undefined.length;
+      },
+    };
+    const options = { dissectors: [faulty], protocol: 'faulty', from: 'client', failOn: 'warning', write() {}, quiet };
+    const { gates } = await run([Buffer.from(getHead(1).toString('hex'))], options);
+    expect(gates[0].offenders[0].text).toMatch(/dissector_failed/);
   });
 });
 
@@ -90,6 +147,47 @@ describe('compileFilter', () => {
     const [message] = decode(bytes);
     bytes.fill(0);
     expect(compileFilter('cxdb.raw_bytes contains "needle" && frame contains "needle"')({ ...message })).toBe(true);
+  });
+
+  test('reaches the end of a long value in a clone', () => {
+    const [message] = decode(putBlob(1, join(noise(500), Buffer.from('needle'))));
+    expect(compileFilter('cxdb.raw_bytes contains "needle"')(structuredClone(message))).toBe(true);
+  });
+
+  test.each([
+    'cxdb/rich-payloads.pcapng',
+    'casper/global-state.pcap',
+    'casper/transactions.pcapng',
+    'goshire/current-basic.pcap',
+    'tangence/values.pcap',
+    'tangence/objects-records.pcapng',
+  ])('a clone matches as its original does, on every value of %s', async (file) => {
+    const messages = await all(fixture(file));
+    const texts = new Set();
+    const names = new Set(catalog().fields.map(({ name }) => name));
+    const collect = (protocol, nodes, above = []) => {
+      for (const { name, value, children } of nodes) {
+        const path = [...above, `${protocol}.${name}`].filter((each) => names.has(each));
+        const isSimple = Number.isInteger(value) || /^[\w ]{1,20}$/.test(value ?? '');
+        for (const each of isSimple ? path.slice(-2) : []) texts.add(`${each} == ${JSON.stringify(value)}`);
+        collect(protocol, children ?? [], path);
+      }
+    };
+    for (const { protocol, tree } of messages) collect(protocol, tree);
+    const clones = structuredClone(messages);
+    const differing = [];
+    let compared = 0;
+    for (const text of [...texts].filter((_, index) => index % Math.ceil(texts.size / 150) === 0)) {
+      let matches: (message) => boolean;
+      try {
+        matches = compileFilter(text);
+      } catch {
+        continue;
+      }
+      compared++;
+      if (messages.some((message, index) => matches(message) !== matches(clones[index]))) differing.push(text);
+    }
+    expect([differing, compared > 30]).toEqual([[], true]);
   });
 
   test('refuses an unknown field, and fields of a message that has lost its tree', () => {

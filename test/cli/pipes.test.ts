@@ -4,7 +4,7 @@ import { closeSync, existsSync, openSync, readdirSync, readFileSync } from 'node
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
-import { BIN, cli, fixture, plainEnvironment, scratchFolder, startCli } from '../support/cli.js';
+import { BIN, cli, fixture, plainEnvironment, scratchFile, scratchFolder, startCli } from '../support/cli.js';
 import { getHead, headReply } from '../support/cxdb.js';
 import { pcapFile } from '../support/packets.js';
 import { codes } from '../support/report.js';
@@ -85,20 +85,23 @@ describe('live input', PROMPTLY, () => {
     expect(await printed(/head_turn_id/)).toContain('(#1)');
   });
 
-  test.each(['SIGINT', 'SIGTERM'] as const)('%s finishes the list, the reports and the gates', async (signal) => {
-    const cwd = scratchFolder();
-    const { child, printed, ended } = startCli(['--report', 'json=r.json', '--fail-on', 'warning'], { cwd });
-    child.stdin.write(capture);
-    await printed(/S→C/);
-    expect(existsSync(join(cwd, 'r.json'))).toBe(false);
-    child.kill(signal);
-    const { status, stdout } = await ended();
-    expect([status, stdout]).toEqual([0, expect.stringMatching(/\n2 messages \(cxdb\) .*no findings\n$/)]);
-    const { summary, gates } = JSON.parse(readFileSync(join(cwd, 'r.json'), 'utf8'));
-    expect([summary.messages, gates[0].passed]).toEqual([2, true]);
-  });
+  test.each(['SIGINT', 'SIGTERM', 'SIGHUP'] as const)(
+    '%s finishes the list, the reports and the gates',
+    async (signal) => {
+      const cwd = scratchFolder();
+      const { child, printed, ended } = startCli(['--report', 'json=r.json', '--fail-on', 'warning'], { cwd });
+      child.stdin.write(capture);
+      await printed(/S→C/);
+      expect(existsSync(join(cwd, 'r.json'))).toBe(false);
+      child.kill(signal);
+      const { status, stdout } = await ended();
+      expect([status, stdout]).toEqual([0, expect.stringMatching(/\n2 messages \(cxdb\) .*no findings\n$/)]);
+      const { summary, gates } = JSON.parse(readFileSync(join(cwd, 'r.json'), 'utf8'));
+      expect([summary.messages, gates[0].passed]).toEqual([2, true]);
+    },
+  );
 
-  test.each(['SIGINT', 'SIGTERM'] as const)('%s closes the JSON on standard output', async (signal) => {
+  test.each(['SIGINT', 'SIGTERM', 'SIGHUP'] as const)('%s closes the JSON on standard output', async (signal) => {
     const { child, printed, ended } = startCli(['--json']);
     child.stdin.write(capture);
     await printed(/"response"/);
@@ -116,4 +119,33 @@ test('a file that a signal cuts short gives a report that says so, and passes no
   expect([status, report.gates[0].text]).toEqual([1, 'the input was not read to its end']);
   expect(codes(report)).toContain('capture.interrupted');
   expect(report.summary.messages).toBeLessThan(SESSION_MESSAGES);
+});
+
+describe.each(['SIGINT', 'SIGTERM'] as const)('a second %s', PROMPTLY, (signal) => {
+  async function endedBy(child) {
+    const repeating = setInterval(() => child.kill(signal), 300);
+    const [, cause] = await once(child, 'exit');
+    clearInterval(repeating);
+    return cause;
+  }
+
+  test('ends a run that is blocked on its output', async () => {
+    const { child } = startCli(['--json', SESSION]);
+    await once(child.stdout, 'readable');
+    expect(await endedBy(child)).toBe(signal);
+  });
+
+  test('ends a run that is busy, and what its dissector printed is seen', async () => {
+    const endless = `export default { name: 'endless', byteOrder: 'big', probe: () => 'yes', frame: () => 1,
+      decode() { console.log('one'); console.log('two'); for (;;); } };`;
+    const { child, printed } = startCli([
+      '--dissector',
+      scratchFile('d.mjs', endless),
+      '--protocol',
+      'endless',
+      HEALTHY,
+    ]);
+    await printed(/one\ntwo/);
+    expect(await endedBy(child)).toBe(signal);
+  });
 });
