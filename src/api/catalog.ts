@@ -7,7 +7,7 @@ import type { FindingKind } from '../model/finding.js';
 import { NETWORK_FINDINGS } from '../network/index.js';
 import type { FieldCatalog, ListedField } from '../query/filter/index.js';
 import { listFields } from '../query/filter/index.lazy.js';
-import { TLS_FINDINGS } from '../stream/carriers/tls/index.js';
+import { CARRIER_FINDINGS } from '../stream/carriers/index.js';
 import { TCP_FINDINGS } from '../stream/tcp/index.js';
 import { createRegistry, type ProtocolOptions } from './options.js';
 
@@ -61,7 +61,7 @@ function findingKinds({ dissectors }: Registry): FindingKind[] {
     [INTERRUPTED, UNREADABLE],
     NETWORK_FINDINGS,
     TCP_FINDINGS,
-    TLS_FINDINGS,
+    CARRIER_FINDINGS,
     ...dissectors.map((dissector) => dissector.findings ?? []),
   ].flat();
   return [...new Map(kinds.map((kind) => [kind.code, kind])).values()];

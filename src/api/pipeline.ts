@@ -1,14 +1,17 @@
 import { LIMITS } from '../base/limits.js';
 import { Context, type Needs, StreamAnalyzer } from '../engine/index.js';
 import type { Registry } from '../engine/registry.js';
-import type { ByteRun, InputSink, Packet } from '../input/sink.js';
+import type { InputSink, Packet } from '../input/sink.js';
+import type { ByteRun, Channel } from '../model/channel.js';
+import type { Side } from '../model/endpoint.js';
 import type { FindingKind } from '../model/finding.js';
 import type { Listener } from '../model/listener.js';
-import type { Downstream, Stream, StreamSink } from '../model/stream.js';
+import type { Close, Downstream, Stream, StreamSink } from '../model/stream.js';
+import type { Time } from '../model/time.js';
 import { PacketDecoder } from '../network/index.js';
 import type { PacketTap } from '../output/exports/packet-file.js';
-import { KeyLog, withTls } from '../stream/carriers/tls/index.js';
-import { DumpStreams } from '../stream/dump-streams.js';
+import { Carriers, KeyLog } from '../stream/carriers/index.js';
+import { ChannelStreams } from '../stream/channel-streams.js';
 import { Reassembler } from '../stream/tcp/index.js';
 import type { ReadOptions } from './options.js';
 
@@ -21,7 +24,7 @@ export class Pipeline implements InputSink {
   private readonly context: Context;
   private readonly layers: PacketDecoder;
   private readonly tcp: Reassembler;
-  private readonly dumps: DumpStreams;
+  private readonly channels: ChannelStreams;
   private readonly keys = new KeyLog();
   private readonly listener: Listener;
   private readonly maxPackets: number;
@@ -32,14 +35,20 @@ export class Pipeline implements InputSink {
     this.maxPackets = maxPackets;
     this.context = new Context(registry, listener, needs, maxMessageSize);
     this.layers = new PacketDecoder((kind, text) => listener.finding({ kind, text, stream: null }));
+    const carriers = new Carriers(this.keys, (stream) => registry.expects(stream));
+    const analyze = (stream: Stream): StreamSink => {
+      const analyzer = new StreamAnalyzer(stream, this.context);
+      if (stream.layers.includes('tls')) analyzer.tls = stream.encrypted ? 'encrypted' : 'decrypted';
+      return analyzer;
+    };
     const downstream: Downstream = {
-      open: (stream: Stream): StreamSink => this.open(stream),
+      open: (stream: Stream): StreamSink => carriers.open(stream, analyze),
       report: (kind: FindingKind, text: string, stream: number | null): void =>
         listener.finding({ kind, text, stream }),
       nextNumber: (): number => this.streams++,
     };
     this.tcp = new Reassembler(downstream);
-    this.dumps = new DumpStreams(downstream, options.from ?? null);
+    this.channels = new ChannelStreams(downstream, options.from ?? null);
     for (const path of options.keyLogs ?? []) this.followKeyLog(path);
   }
 
@@ -81,7 +90,24 @@ export class Pipeline implements InputSink {
   run(run: ByteRun): void {
     this.tap?.looseBytes();
     this.context.origin ??= run.time;
-    this.dumps.push(run);
+    this.channels.run(run);
+  }
+
+  open(channel: Channel, time: Time | null): void {
+    this.context.origin ??= time;
+    this.channels.open(channel, time);
+  }
+
+  gap(channel: Channel, side: Side, length: number, time: Time | null): void {
+    this.channels.gap(channel, side, length, time);
+  }
+
+  end(channel: Channel, side: Side, how: Close['how'], time: Time | null): void {
+    this.channels.end(channel, side, how, time);
+  }
+
+  close(channel: Channel, time: Time | null): void {
+    this.channels.close(channel, time);
   }
 
   secrets(keyLog: Buffer): void {
@@ -102,34 +128,12 @@ export class Pipeline implements InputSink {
 
   /** A TCP connection may go on in the next input, but a dump's streams end with it. */
   endInput(): void {
-    this.dumps.finish();
+    this.channels.finish();
   }
 
   finish(): void {
-    this.dumps.finish();
+    this.channels.finish();
     this.tcp.finish();
     this.layers.finish();
-  }
-
-  private open(stream: Stream): StreamSink {
-    let conversation: StreamAnalyzer | undefined;
-    let tls: StreamAnalyzer['tls'] = null;
-    const next = (inner: Stream): StreamSink => {
-      conversation = new StreamAnalyzer(inner, this.context);
-      conversation.tls = tls;
-      return conversation;
-    };
-    const onTls = (state: StreamAnalyzer['tls']): void => {
-      tls = state;
-      if (conversation) conversation.tls = state;
-    };
-    const { registry } = this.context;
-    return withTls(stream, next, {
-      keys: this.keys,
-      get expected(): boolean {
-        return registry.expects(stream);
-      },
-      onTls,
-    });
   }
 }

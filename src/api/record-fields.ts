@@ -35,7 +35,12 @@ function restore(node: TreeNode, value: Plain): FilterableField {
     return { ...node, shape: 'object', children: restoreFields(children ?? [], value) };
   }
   const content = children?.findLast((child) => mayHold(child, value));
-  return { ...node, value: wireValue(node, node.value), shape: 'wrapper', children: withData(node, content ? [content] : [], [value]) };
+  return {
+    ...node,
+    value: wireValue(node, node.value),
+    shape: 'wrapper',
+    children: withData(node, content ? [content] : [], [value]),
+  };
 }
 
 function restoreScalar(node: TreeNode, value: PlainScalar): FilterableField {
@@ -49,7 +54,8 @@ function restoreScalar(node: TreeNode, value: PlainScalar): FilterableField {
 function wireValue({ length }: TreeNode, value: PlainScalar | undefined): Scalar | undefined {
   if (typeof value !== 'string' || length === undefined || value.length <= length || value.length > 2 * length)
     return value;
-  const isBytes = /^(?:[\da-f]{2})+$/.test(value) && (/[a-f]/.test(value) || (value.length === 2 * length && length !== 8));
+  const isBytes =
+    /^(?:[\da-f]{2})+$/.test(value) && (/[a-f]/.test(value) || (value.length === 2 * length && length !== 8));
   return isBytes ? Buffer.from(value, 'hex') : value;
 }
 

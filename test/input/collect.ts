@@ -1,5 +1,6 @@
 import { type InputFormat, readInput } from '../../src/input/index.js';
 import type { InputSink } from '../../src/input/sink.js';
+import type { ChannelSink } from '../../src/model/channel.js';
 import type { CapturedPacket } from '../support/packets.js';
 
 /** A sink that keeps a copy of everything. */
@@ -13,13 +14,17 @@ export function collector() {
     findings: [] as string[],
   };
   let frames = 0;
-  const sink: InputSink = {
+  const sink: InputSink & ChannelSink = {
     packet: ({ bytes, start, end, time, wireLength, linkType }) => {
       seen.packets.push({ bytes: Buffer.from(bytes.subarray(start, end)), time, wireLength, linkType });
       seen.numbers.push(++frames);
     },
     otherFrame: () => frames++,
     run: ({ bytes }) => seen.runs.push(Buffer.from(bytes)),
+    open: () => {},
+    gap: () => {},
+    end: () => {},
+    close: () => {},
     secrets: (keyLog) => seen.secrets.push(keyLog.toString()),
     report: (kind, text) => seen.findings.push(`${kind.code}: ${text}`),
   };
