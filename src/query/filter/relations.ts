@@ -5,7 +5,7 @@ import { byteSearch, toUtf8 } from './octets.js';
 import { bytesOf, KIND_NAMES, type Kind, narrowed, type Operand } from './operand.js';
 import { type Order, orderScalars, orderToLiteral } from './order.js';
 import { checkPairs } from './pairs.js';
-import { compilePattern } from './pattern.js';
+import { compilePattern } from './pattern.lazy.js';
 import type { Quantifier } from './syntax.js';
 import { readingsOf } from './tree.js';
 
