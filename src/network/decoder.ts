@@ -3,7 +3,7 @@ import type { Packet } from '../input/sink.js';
 import { LIMIT_EXCEEDED, type Report } from '../model/finding.js';
 import { BAD_HEADER, UNSUPPORTED_LINK } from './findings.js';
 import { Defragmenter } from './fragments.js';
-import { Frame } from './frame.js';
+import { HeaderCursor } from './header-cursor.js';
 import { LAYERS, readHeader } from './layers.js';
 import {
   CUT,
@@ -25,9 +25,9 @@ export class PacketDecoder {
   /** How many packets held no TCP segment, by what they did hold. */
   readonly others: Map<string, number> = new Map();
   private readonly report: Report;
-  private readonly frame = new Frame();
+  private readonly cursor = new HeaderCursor();
   private readonly fragments: Defragmenter;
-  /** The names of the numbers met that no layer reads. */
+  /** The names of the protocols seen so far that no layer reads. */
   private readonly names = new Map<Next, string>();
   /** By the layer's name. */
   private readonly malformed = new Map<string, Tally>();
@@ -41,14 +41,14 @@ export class PacketDecoder {
 
   /** The packet's TCP segment, valid until the next call. `number` is its frame number. */
   decode(packet: Packet, number: number): Segment | null {
-    const { frame } = this;
-    frame.load(packet.bytes, packet.start, packet.end, packet.wireLength);
-    frame.ipHeaders = 0;
-    frame.segment.earlierFragments = null;
+    const { cursor } = this;
+    cursor.load(packet.bytes, packet.start, packet.end, packet.wireLength);
+    cursor.ipHeaders = 0;
+    cursor.segment.earlierFragments = null;
     let next = linkType(packet.linkType);
     let header = next;
     while (next !== SEGMENT) {
-      const following = readHeader(next, frame);
+      const following = readHeader(next, cursor);
       if (following === undefined) {
         this.skip(next, LAYERS.get(header)?.name ?? '', number);
         return null;
@@ -56,7 +56,7 @@ export class PacketDecoder {
       header = next;
       next = following === FRAGMENT ? this.reassemble(number, packet.time?.seconds ?? 0) : following;
     }
-    return frame.segment;
+    return cursor.segment;
   }
 
   /** Reports the faults that were counted along the way. Call it once, after the last packet. */
@@ -79,9 +79,9 @@ export class PacketDecoder {
   }
 
   private reassemble(number: number, seconds: number): Next {
-    const { segment } = this.frame;
+    const { segment } = this.cursor;
     const before = segment.earlierFragments?.length ?? 0;
-    const next = this.fragments.add(this.frame, number, seconds);
+    const next = this.fragments.add(this.cursor, number, seconds);
     // The earlier fragments are no longer loose.
     const joined = (segment.earlierFragments?.length ?? 0) - before;
     if (joined > 0) this.count(nameOf(FRAGMENT), -joined);
@@ -90,14 +90,14 @@ export class PacketDecoder {
 
   private skip(next: Next, header: string, number: number): void {
     // A header that overruns a packet with nothing cut from it is the packet's fault, not the snaplen's.
-    const reason = next === CUT && this.frame.end === this.frame.wireEnd ? MALFORMED : next;
+    const reason = next === CUT && this.cursor.end === this.cursor.wireEnd ? MALFORMED : next;
     if (reason === CUT) this.cut.add(number);
     else if (reason === TOO_DEEP) this.tooDeep.add(number);
     else if (reason === MALFORMED) this.malformedIn(header).add(number);
-    this.count(reason === OPAQUE ? header : (this.names.get(reason) ?? this.meet(reason, number)), 1);
+    this.count(reason === OPAQUE ? header : (this.names.get(reason) ?? this.nameFirstSeen(reason, number)), 1);
   }
 
-  private meet(next: Next, number: number): string {
+  private nameFirstSeen(next: Next, number: number): string {
     const name = nameOf(next);
     this.names.set(next, name);
     if (isLinkType(next)) {

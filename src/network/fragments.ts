@@ -2,7 +2,7 @@ import { LIMITS, MIB } from '../base/limits.js';
 import { LIMIT_EXCEEDED, type Report } from '../model/finding.js';
 import { Datagram, type Fragment } from './datagram.js';
 import { FRAGMENT_CONFLICT, MISSING_FRAGMENT } from './findings.js';
-import type { Frame } from './frame.js';
+import type { HeaderCursor } from './header-cursor.js';
 import { LAYERS } from './layers.js';
 import { FRAGMENT, ipProtocol, MALFORMED, type Next, UDP } from './next.js';
 import { Tally } from './tally.js';
@@ -38,19 +38,19 @@ export class Defragmenter {
   }
 
   /**
-   * Takes the fragment at the frame's position. If that completes a datagram, the frame is moved onto it and the
+   * Takes the fragment at the cursor. If that completes a datagram, the cursor is moved onto it and the
    * result is what it carries; until then the result is FRAGMENT.
    */
-  add(frame: Frame, packet: number, seconds: number): Next {
-    const { segment, fragment: header } = frame;
+  add(cursor: HeaderCursor, packet: number, seconds: number): Next {
+    const { segment, fragment: header } = cursor;
     const carries = ipProtocol(header.protocol);
-    // In IPv6 only the first fragment's word on the protocol counts.
+    // In IPv6 only the first fragment names the protocol reliably.
     if (segment.ipVersion === 4 && !LAYERS.has(carries)) return carries;
     const key = `${segment.addresses.join()} ${header.id} ${segment.ipVersion === 4 ? header.protocol : ''}`;
     const fragment: Fragment = {
       start: header.offset,
-      end: header.offset + frame.wireEnd - frame.at,
-      bytes: frame.bytes.subarray(frame.at, frame.end),
+      end: header.offset + cursor.wireEnd - cursor.at,
+      bytes: cursor.bytes.subarray(cursor.at, cursor.end),
       last: !header.more,
     };
     if (fragment.end > LONGEST_DATAGRAM) return MALFORMED;
@@ -71,7 +71,7 @@ export class Defragmenter {
     this.close(key, entry, null);
     this.remember(key, datagram);
     const bytes = datagram.assemble();
-    frame.load(bytes, 0, bytes.length, datagram.length);
+    cursor.load(bytes, 0, bytes.length, datagram.length);
     segment.earlierFragments = datagram.packets.filter((number) => number !== packet);
     return entry.carries;
   }

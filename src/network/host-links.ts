@@ -1,6 +1,6 @@
 // The headers that an operating system makes up for packets captured above, or without, a real link.
 import { FIRST_ETHER_TYPE } from './ethernet.js';
-import type { Frame } from './frame.js';
+import type { HeaderCursor } from './header-cursor.js';
 import { CUT, ETHERNET, etherType, IP, LLC, linkType, MALFORMED, type Next, OPAQUE, PPP } from './next.js';
 
 /** AF_INET, then AF_INET6 on Linux, Windows, NetBSD and OpenBSD, Solaris, FreeBSD and macOS. */
@@ -11,33 +11,33 @@ function byFamily(family: number): Next {
 }
 
 /** An address family in 32 bits, in whichever byte order the capturing host has. */
-function byFamilyWord(frame: Frame): Next {
-  return byFamily(frame.u16(0) === 0 ? frame.u16(2) : frame.u16le(0));
+function byFamilyWord(cursor: HeaderCursor): Next {
+  return byFamily(cursor.u16(0) === 0 ? cursor.u16(2) : cursor.u16le(0));
 }
 
-export function loopback(frame: Frame): Next {
-  return frame.has(4) ? frame.pass(4, byFamilyWord(frame)) : CUT;
+export function loopback(cursor: HeaderCursor): Next {
+  return cursor.has(4) ? cursor.pass(4, byFamilyWord(cursor)) : CUT;
 }
 
 /** The decrypted side of IPsec on the BSDs. */
-export function enc(frame: Frame): Next {
-  return frame.has(12) ? frame.pass(12, byFamilyWord(frame)) : CUT;
+export function enc(cursor: HeaderCursor): Next {
+  return cursor.has(12) ? cursor.pass(12, byFamilyWord(cursor)) : CUT;
 }
 
-export function pflog(frame: Frame): Next {
-  if (!frame.has(2)) return CUT;
-  const length = (frame.u8(0) + 3) & ~3;
-  return length === 0 ? MALFORMED : frame.pass(length, byFamily(frame.u8(1)));
+export function pflog(cursor: HeaderCursor): Next {
+  if (!cursor.has(2)) return CUT;
+  const length = (cursor.u8(0) + 3) & ~3;
+  return length === 0 ? MALFORMED : cursor.pass(length, byFamily(cursor.u8(1)));
 }
 
 /** Solaris and illumos. */
-export function ipnet(frame: Frame): Next {
-  return frame.has(24) ? frame.pass(24, byFamily(frame.u8(1))) : CUT;
+export function ipnet(cursor: HeaderCursor): Next {
+  return cursor.has(24) ? cursor.pass(24, byFamily(cursor.u8(1))) : CUT;
 }
 
 /** IP over InfiniBand. */
-export function ipoib(frame: Frame): Next {
-  return frame.has(44) ? frame.pass(44, etherType(frame.u16(40))) : CUT;
+export function ipoib(cursor: HeaderCursor): Next {
+  return cursor.has(44) ? cursor.pass(44, etherType(cursor.u16(40))) : CUT;
 }
 
 const ARPHRD_NETLINK = 824;
@@ -55,48 +55,48 @@ function afterCookedHeader(device: number, protocol: number): Next {
   return BARE_IP_DEVICES.has(device) ? IP : (LINUX_PROTOCOLS.get(protocol) ?? OPAQUE);
 }
 
-export function linuxCooked(frame: Frame): Next {
-  return frame.has(16) ? frame.pass(16, afterCookedHeader(frame.u16(2), frame.u16(14))) : CUT;
+export function linuxCooked(cursor: HeaderCursor): Next {
+  return cursor.has(16) ? cursor.pass(16, afterCookedHeader(cursor.u16(2), cursor.u16(14))) : CUT;
 }
 
-export function linuxCooked2(frame: Frame): Next {
-  return frame.has(20) ? frame.pass(20, afterCookedHeader(frame.u16(8), frame.u16(0))) : CUT;
+export function linuxCooked2(cursor: HeaderCursor): Next {
+  return cursor.has(20) ? cursor.pass(20, afterCookedHeader(cursor.u16(8), cursor.u16(0))) : CUT;
 }
 
 const NFULA_PACKET_HDR = 1;
 const NFULA_PAYLOAD = 9;
 
-export function nflog(frame: Frame): Next {
-  if (!frame.has(8)) return CUT;
-  let next = byFamily(frame.u8(0));
+export function nflog(cursor: HeaderCursor): Next {
+  if (!cursor.has(8)) return CUT;
+  let next = byFamily(cursor.u8(0));
   // Attributes are in the capturing host's byte order. The first one's type is small, which shows the order.
-  const littleEndian = frame.u8(6) !== 0 && frame.u8(7) === 0;
-  for (let at = 4; frame.has(at + 4); ) {
-    const length = littleEndian ? frame.u16le(at) : frame.u16(at);
-    const type = littleEndian ? frame.u16le(at + 2) : frame.u16(at + 2);
+  const littleEndian = cursor.u8(6) !== 0 && cursor.u8(7) === 0;
+  for (let at = 4; cursor.has(at + 4); ) {
+    const length = littleEndian ? cursor.u16le(at) : cursor.u16(at);
+    const type = littleEndian ? cursor.u16le(at + 2) : cursor.u16(at + 2);
     if (length < 4) return MALFORMED;
-    if (type === NFULA_PAYLOAD) return frame.pass(at + 4, next);
+    if (type === NFULA_PAYLOAD) return cursor.pass(at + 4, next);
     // A bridge or netdev rule has its own family, and names the packet's protocol here.
-    if (type === NFULA_PACKET_HDR && next === OPAQUE && frame.has(at + 6)) next = etherType(frame.u16(at + 4));
+    if (type === NFULA_PACKET_HDR && next === OPAQUE && cursor.has(at + 6)) next = etherType(cursor.u16(at + 4));
     at += (length + 3) & ~3;
   }
-  return frame.wireEnd > frame.end ? CUT : OPAQUE;
+  return cursor.wireEnd > cursor.end ? CUT : OPAQUE;
 }
 
 const PKTAP_HEADER_LENGTH = 108;
 
 /** Apple's `-i any` and `-i pktap`. */
-export function pktap(frame: Frame): Next {
-  if (!frame.has(12)) return CUT;
-  const length = frame.u16le(0);
-  if (length < PKTAP_HEADER_LENGTH || frame.u16(2) !== 0) return MALFORMED;
-  const holdsPacket = frame.u16le(4) === 1;
-  return frame.pass(length, holdsPacket ? linkType(frame.u16le(8)) : OPAQUE);
+export function pktap(cursor: HeaderCursor): Next {
+  if (!cursor.has(12)) return CUT;
+  const length = cursor.u16le(0);
+  if (length < PKTAP_HEADER_LENGTH || cursor.u16(2) !== 0) return MALFORMED;
+  const holdsPacket = cursor.u16le(4) === 1;
+  return cursor.pass(length, holdsPacket ? linkType(cursor.u16le(8)) : OPAQUE);
 }
 
 /** The per-packet information header, which wraps any other link type. */
-export function ppi(frame: Frame): Next {
-  if (!frame.has(8)) return CUT;
-  const length = frame.u16le(2);
-  return length < 8 ? MALFORMED : frame.pass(length, linkType(frame.u16le(4)));
+export function ppi(cursor: HeaderCursor): Next {
+  if (!cursor.has(8)) return CUT;
+  const length = cursor.u16le(2);
+  return length < 8 ? MALFORMED : cursor.pass(length, linkType(cursor.u16le(4)));
 }

@@ -1,5 +1,5 @@
 import { ethernet, fabricPath, llc, mpls, providerBackbone, vlan, vnTag } from './ethernet.js';
-import type { Frame, ReadHeader } from './frame.js';
+import type { HeaderCursor, ReadHeader } from './header-cursor.js';
 import { enc, ipnet, ipoib, linuxCooked, linuxCooked2, loopback, nflog, pflog, pktap, ppi } from './host-links.js';
 import { authenticationHeader, ip, ipv6Fragment, ipv6Options, ipv6Routing } from './ip.js';
 import {
@@ -84,9 +84,9 @@ export const LAYERS: ReadonlyMap<Next, Layer> = new Map(
 );
 
 /** Reads the header that `next` names and says what follows, or nothing if no layer reads it. */
-export function readHeader(next: Next, frame: Frame): Next | undefined {
+export function readHeader(next: Next, cursor: HeaderCursor): Next | undefined {
   // For the headers of nearly every packet, a direct call is several times quicker than the table.
-  if (next === ETHERNET) return ethernet(frame);
-  if (next === IP) return ip(frame);
-  return next === TCP ? tcp(frame) : LAYERS.get(next)?.read(frame);
+  if (next === ETHERNET) return ethernet(cursor);
+  if (next === IP) return ip(cursor);
+  return next === TCP ? tcp(cursor) : LAYERS.get(next)?.read(cursor);
 }

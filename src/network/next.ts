@@ -26,7 +26,7 @@ export const TCP = ipProtocol(6);
 export const UDP = ipProtocol(17);
 export const LLC = UNNUMBERED;
 export const ERSPAN_II = UNNUMBERED + 1;
-/** The frame holds a piece of a datagram, described by its `fragment`. */
+/** The cursor is at a piece of a datagram, described by its `fragment`. */
 export const FRAGMENT = UNNUMBERED + 2;
 
 // The ways in which a walk through the headers ends, besides a number that has no layer.

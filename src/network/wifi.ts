@@ -1,4 +1,4 @@
-import type { Frame } from './frame.js';
+import type { HeaderCursor } from './header-cursor.js';
 import { CUT, LLC, MALFORMED, type Next, OPAQUE, WIFI } from './next.js';
 
 const RADIOTAP_HAS_CLOCK = 0x01;
@@ -7,17 +7,17 @@ const RADIOTAP_MORE_PRESENCE_WORDS = 0x80;
 const RADIOTAP_FAILED_CHECK = 0x40;
 
 /** What the radio says about an 802.11 frame. In monitor mode it also passes on those that arrived damaged. */
-export function radiotap(frame: Frame): Next {
-  if (!frame.has(8)) return CUT;
-  const length = frame.u16le(2);
+export function radiotap(cursor: HeaderCursor): Next {
+  if (!cursor.has(8)) return CUT;
+  const length = cursor.u16le(2);
   if (length < 8) return MALFORMED;
-  if (!frame.has(length)) return CUT;
+  if (!cursor.has(length)) return CUT;
   let flagsAt = 8;
-  while (flagsAt + 4 <= length && frame.u8(flagsAt - 1) & RADIOTAP_MORE_PRESENCE_WORDS) flagsAt += 4;
+  while (flagsAt + 4 <= length && cursor.u8(flagsAt - 1) & RADIOTAP_MORE_PRESENCE_WORDS) flagsAt += 4;
   // The clock comes first, aligned to its 8 bytes.
-  if (frame.u8(4) & RADIOTAP_HAS_CLOCK) flagsAt = ((flagsAt + 7) & ~7) + 8;
-  const damaged = frame.u8(4) & RADIOTAP_HAS_FLAGS && flagsAt < length && frame.u8(flagsAt) & RADIOTAP_FAILED_CHECK;
-  return frame.pass(length, damaged ? OPAQUE : WIFI);
+  if (cursor.u8(4) & RADIOTAP_HAS_CLOCK) flagsAt = ((flagsAt + 7) & ~7) + 8;
+  const damaged = cursor.u8(4) & RADIOTAP_HAS_FLAGS && flagsAt < length && cursor.u8(flagsAt) & RADIOTAP_FAILED_CHECK;
+  return cursor.pass(length, damaged ? OPAQUE : WIFI);
 }
 
 /** The bits of the frame control field, read as a little-endian number. */
@@ -30,16 +30,16 @@ const HAS_HT_CONTROL = 0x8000;
 const QOS_AGGREGATED = 0x80;
 
 /** Data frames of an open network, or ones that the driver has decrypted. */
-export function wifi(frame: Frame): Next {
-  if (!frame.has(24)) return OPAQUE;
-  const control = frame.u16le(0);
+export function wifi(cursor: HeaderCursor): Next {
+  if (!cursor.has(24)) return OPAQUE;
+  const control = cursor.u16le(0);
   if ((control & KIND) !== DATA || control & ENCRYPTED) return OPAQUE;
   let length = (control & HAS_FOURTH_ADDRESS) === HAS_FOURTH_ADDRESS ? 30 : 24;
   if (control & HAS_QOS) {
-    if (frame.has(length + 1) && frame.u8(length) & QOS_AGGREGATED) return OPAQUE;
+    if (cursor.has(length + 1) && cursor.u8(length) & QOS_AGGREGATED) return OPAQUE;
     length += control & HAS_HT_CONTROL ? 6 : 2;
   }
   // Some drivers pad the header to 32 bits.
-  const padded = length % 4 === 2 && frame.has(length + 4) && frame.u16(length + 2) === 0xaaaa;
-  return frame.pass(padded ? length + 2 : length, LLC);
+  const padded = length % 4 === 2 && cursor.has(length + 4) && cursor.u16(length + 2) === 0xaaaa;
+  return cursor.pass(padded ? length + 2 : length, LLC);
 }

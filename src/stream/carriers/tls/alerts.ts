@@ -34,7 +34,7 @@ const DESCRIPTIONS: Readonly<Record<number, string>> = {
   120: 'no_application_protocol',
 };
 
-/** Nothing for the alerts of an orderly close. */
+/** Returns undefined for the alerts of an orderly close. */
 export function describeAlert(body: Buffer, sender: string): Problem | undefined {
   const code = body[1];
   if (code === undefined || code === CLOSE_NOTIFY || code === USER_CANCELED) return undefined;

@@ -5,18 +5,18 @@ import type { Stamp } from '../../../model/time.js';
 import { Backlog } from '../backlog.js';
 import type { Link } from '../carrier.js';
 import { InnerStream } from '../inner-stream.js';
-import type { Holder } from './allowance.js';
-import { Direction, type Outcome } from './direction.js';
+import { Direction, type DirectionListener } from './direction.js';
 import { leaveEncrypted } from './encrypted.js';
 import { ALERT, EARLY_DATA_REJECTED, NO_KEYS, type Problem, WRONG_KEYS } from './findings.js';
 import { Handshake } from './handshake.js';
 import type { KeyLog } from './key-log.js';
 import { RecordQueue, type Step } from './record-queue.js';
 import { RecordFramer } from './records.js';
+import type { Holder } from './shared-limits.js';
 
 /** With no key log so far, only secrets later in a pcapng file can help, and those follow the handshake closely. */
 const HELD_BYTES_WITHOUT_KEY_LOG = 64 * KIB;
-/** So many records that the keys do not open, before any that they do, and the keys are wrong. */
+/** The keys count as wrong when so many records fail before any is decrypted. */
 const MOST_FAILURES = 12;
 
 export function openTls(link: Link, keys: KeyLog): StreamSink {
@@ -35,15 +35,15 @@ class TlsConnection implements StreamSink, Holder {
   private records: Backlog | undefined = new Backlog();
   private plain: StreamSink | undefined;
   /** While undecided: the first problem of each kind, and the sides that have ended. */
-  private readonly troubles = new Map<string, Problem>();
+  private readonly problems = new Map<string, Problem>();
   private readonly ended: Side[] = [];
   private stamp: Stamp = { packet: null, time: null };
-  /** In capture time, and on the clock. */
+  /** When the wait for a secret began: in capture time, and on the clock while a live input is quiet. */
   private waitingSince: number | undefined;
   private quietSince: number | undefined;
   private held = 0;
   /** Cleared once a wait for a secret has been in vain, so that it is not repeated for every record. */
-  private patient = true;
+  private mayWait = true;
   private reportedNoKeys = false;
   private aborted = false;
 
@@ -51,10 +51,10 @@ class TlsConnection implements StreamSink, Holder {
     this.link = link;
     this.keys = keys;
     this.handshake = new Handshake(keys);
-    const outcome = this.outcome();
+    const listener = this.listener();
     this.directions = [
-      new Direction(0, this.handshake, keys, outcome),
-      new Direction(1, this.handshake, keys, outcome),
+      new Direction(0, this.handshake, keys, listener),
+      new Direction(1, this.handshake, keys, listener),
     ];
     this.framers = [this.framer(0), this.framer(1)];
   }
@@ -102,7 +102,7 @@ class TlsConnection implements StreamSink, Holder {
 
   retry(): void {
     if (this.plain && this.queue.size === 0 && this.held === 0) return;
-    this.queue.run(this.patient);
+    this.queue.run(this.mayWait);
     if (this.hasWaitedEnough()) this.stopWaiting();
     else this.account();
   }
@@ -118,7 +118,7 @@ class TlsConnection implements StreamSink, Holder {
   stopWaiting(): void {
     this.keys.expectGrowth();
     this.queue.run(true);
-    if (this.queue.waitsForSecret) this.patient = false;
+    if (this.queue.waitsForSecret) this.mayWait = false;
     this.queue.run(false);
     if (this.isUndecided) this.decideWithoutData();
     this.account();
@@ -132,7 +132,7 @@ class TlsConnection implements StreamSink, Holder {
 
   private account(): void {
     this.held = this.queue.size + (this.records?.size ?? 0);
-    this.keys.allowance.hold(this, this.held);
+    this.keys.limits.hold(this, this.held);
   }
 
   private hasWaitedEnough(): boolean {
@@ -151,9 +151,9 @@ class TlsConnection implements StreamSink, Holder {
     return new RecordFramer({
       record: (record) => {
         const stamp = this.stamp;
-        if (this.staysEncrypted || (this.queue.size === 0 && !direction.record(record, stamp, this.patient))) return;
+        if (this.staysEncrypted || (this.queue.size === 0 && !direction.record(record, stamp, this.mayWait))) return;
         const copy = Buffer.from(record);
-        this.enqueue(side, copy.length, (patient) => direction.record(copy, stamp, patient));
+        this.enqueue(side, copy.length, (mayWait) => direction.record(copy, stamp, mayWait));
       },
       skipped: (length, cause) => {
         const stamp = this.stamp;
@@ -166,10 +166,10 @@ class TlsConnection implements StreamSink, Holder {
   }
 
   private enqueue(side: Side, length: number, step: Step): void {
-    this.queue.add(side, length, (patient) => (this.staysEncrypted ? undefined : step(patient)));
+    this.queue.add(side, length, (mayWait) => (this.staysEncrypted ? undefined : step(mayWait)));
   }
 
-  private outcome(): Outcome {
+  private listener(): DirectionListener {
     return {
       decrypted: () => this.decrypt(),
       data: (side, content, stamp) => this.decrypt().data(side, content, 0, content.length, stamp),
@@ -178,11 +178,11 @@ class TlsConnection implements StreamSink, Holder {
         this.aborted ||= kind === ALERT;
         this.link.reportIfWanted(kind, text);
       },
-      trouble: (problem) => {
+      problem: (problem) => {
         if (this.plain) this.report(problem);
-        else if (!this.troubles.has(problem.kind.code)) this.troubles.set(problem.kind.code, problem);
+        else if (!this.problems.has(problem.kind.code)) this.problems.set(problem.kind.code, problem);
       },
-      deadEnd: (problem) => {
+      giveUp: (problem) => {
         if (this.isUndecided) this.leaveEncrypted(problem);
         else this.report(problem);
       },
@@ -197,12 +197,12 @@ class TlsConnection implements StreamSink, Holder {
 
   /** No key for application data has proved right, and there is no more time. */
   private decideWithoutData(): void {
-    const troubles = [...this.troubles.values()].filter(({ kind }) => kind !== EARLY_DATA_REJECTED);
+    const problems = [...this.problems.values()].filter(({ kind }) => kind !== EARLY_DATA_REJECTED);
     const [first, second] = this.directions;
-    const aboutKeys = troubles.find(({ kind }) => kind === NO_KEYS || kind === WRONG_KEYS);
-    if (troubles.length === 0 && (first.hasOpened || second.hasOpened)) this.decrypt();
+    const aboutKeys = problems.find(({ kind }) => kind === NO_KEYS || kind === WRONG_KEYS);
+    if (problems.length === 0 && (first.hasOpened || second.hasOpened)) this.decrypt();
     else if (this.aborted) this.leaveEncrypted(aboutKeys);
-    else this.leaveEncrypted(aboutKeys ?? troubles[0] ?? this.handshake.obstacle() ?? this.unexplained());
+    else this.leaveEncrypted(aboutKeys ?? problems[0] ?? this.handshake.obstacle() ?? this.unexplained());
   }
 
   private unexplained(): Problem {
@@ -225,7 +225,7 @@ class TlsConnection implements StreamSink, Holder {
       }),
     );
     this.plain = plain;
-    for (const problem of this.troubles.values()) this.report(problem);
+    for (const problem of this.problems.values()) this.report(problem);
     for (const side of this.ended) this.finish(side, plain);
     return plain;
   }

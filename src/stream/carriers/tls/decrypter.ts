@@ -1,6 +1,6 @@
-import type { Allowance } from './allowance.js';
 import { type Epoch, isHandshake } from './epochs.js';
 import type { Plaintext } from './record-key.js';
+import type { SharedLimits } from './shared-limits.js';
 
 /** An empty record with ChaCha20-Poly1305 in TLS 1.2. */
 const LEAST_OVERHEAD = 21;
@@ -25,11 +25,11 @@ export class Decrypter {
   loss: Loss | undefined;
   private sequence = 0;
   private lostData = 0;
-  private readonly allowance: Allowance;
+  private readonly limits: SharedLimits;
 
-  constructor(epoch: Epoch, allowance: Allowance) {
+  constructor(epoch: Epoch, limits: SharedLimits) {
     this.epoch = epoch;
-    this.allowance = allowance;
+    this.limits = limits;
   }
 
   enter(epoch: Epoch): void {
@@ -54,7 +54,7 @@ export class Decrypter {
 
   /** After a success, `settle` tells what was lost before it. */
   open(record: Buffer): Plaintext | undefined {
-    this.allowance.earnTrials(record);
+    this.limits.earnTrials(record);
     return this.try(record, this.epoch, this.sequence + (this.loss?.records ?? 0)) ?? this.search(record);
   }
 
@@ -97,7 +97,7 @@ export class Decrypter {
       const first = epoch === this.epoch ? this.sequence : 0;
       const most = isHandshake(epoch) ? Math.min(lost, MOST_HANDSHAKE_RECORDS) : lost;
       for (let passed = 0; passed <= most; passed++) {
-        if (!this.allowance.spendTrial(record)) return undefined;
+        if (!this.limits.spendTrial(record)) return undefined;
         const plaintext = this.try(record, epoch, first + passed);
         if (plaintext) return plaintext;
       }

@@ -16,16 +16,16 @@ import { ALERT_RECORD, APPLICATION_DATA, CHANGE_CIPHER_SPEC, HANDSHAKE, HEADER_B
 export type Wait = 'secret' | 'peer';
 
 /** What a direction tells its connection. */
-export interface Outcome {
+export interface DirectionListener {
   /** A key for application data has proved right. */
   decrypted(): void;
   data(side: Side, content: Buffer, stamp: Stamp): void;
   gap(side: Side, length: number, stamp: Stamp): void;
   alert(problem: Problem): void;
   /** Something went wrong, after which more may yet be decrypted. */
-  trouble(problem: Problem): void;
+  problem(problem: Problem): void;
   /** Nothing more can be decrypted. */
-  deadEnd(problem: Problem): void;
+  giveUp(problem: Problem): void;
 }
 
 function where(stamp: Stamp): string {
@@ -39,7 +39,7 @@ export class Direction {
   private readonly side: Side;
   private readonly handshake: Handshake;
   private readonly keys: KeyLog;
-  private readonly outcome: Outcome;
+  private readonly listener: DirectionListener;
   private readonly messages = new MessageAssembler();
   /** None until the side starts to encrypt. */
   private decrypter: Decrypter | undefined;
@@ -49,11 +49,11 @@ export class Direction {
   private explained = false;
   private rejectedEarlyData = false;
 
-  constructor(side: Side, handshake: Handshake, keys: KeyLog, outcome: Outcome) {
+  constructor(side: Side, handshake: Handshake, keys: KeyLog, listener: DirectionListener) {
     this.side = side;
     this.handshake = handshake;
     this.keys = keys;
-    this.outcome = outcome;
+    this.listener = listener;
   }
 
   get hasOpened(): boolean {
@@ -69,8 +69,8 @@ export class Direction {
     return this.handshake.roleOf(this.side);
   }
 
-  /** Returns what the record waits for, if it has to be given again. An impatient call never does. */
-  record(record: Buffer, stamp: Stamp, patient: boolean): Wait | undefined {
+  /** Returns what the record waits for, if it has to be given again. Without `mayWait` it never does. */
+  record(record: Buffer, stamp: Stamp, mayWait: boolean): Wait | undefined {
     const type = record[0] as number;
     const handshake = this.handshake;
     // TLS 1.3 sends these two in the clear: one as a disguise, the other if it has no key yet.
@@ -79,10 +79,10 @@ export class Direction {
     const isClearAlert = type === ALERT_RECORD && isShort && !this.hasOpened;
     if (type === APPLICATION_DATA || type === CHANGE_CIPHER_SPEC) {
       const starts = !this.decrypter || type === CHANGE_CIPHER_SPEC;
-      if (starts && patient && this.needsPeer()) return 'peer';
-      if (!this.decrypter) return this.startEncryption(record, stamp, patient);
+      if (starts && mayWait && this.needsPeer()) return 'peer';
+      if (!this.decrypter) return this.startEncryption(record, stamp, mayWait);
     }
-    if (this.decrypter && !isClearAlert) return this.decrypt(this.decrypter, record, stamp, patient);
+    if (this.decrypter && !isClearAlert) return this.decrypt(this.decrypter, record, stamp, mayWait);
     // After a gap, there is no telling where a message starts, or whether encryption has.
     if (this.skippedInClear > 0) this.skippedInClear += record.length;
     else this.content(type, record.subarray(HEADER_BYTES), stamp, false);
@@ -96,12 +96,12 @@ export class Direction {
     if (cause === 'gap') return;
     const text = `the ${this.role} sent bytes${where(stamp)} that are not a TLS record`;
     if (this.decrypter || this.handshake.hasHelloFrom(this.side)) this.explain({ kind: BAD_RECORD, text });
-    else this.outcome.deadEnd({ kind: BAD_RECORD, text: `${text}, in place of a hello; does it speak TLS?` });
+    else this.listener.giveUp({ kind: BAD_RECORD, text: `${text}, in place of a hello; does it speak TLS?` });
   }
 
   end(stamp: Stamp): void {
     const lost = this.decrypter?.abandon() ?? this.skippedInClear;
-    if (lost > 0) this.outcome.gap(this.side, lost, stamp);
+    if (lost > 0) this.listener.gap(this.side, lost, stamp);
   }
 
   private needsPeer(): boolean {
@@ -113,7 +113,7 @@ export class Direction {
     return !retried && (!server || (this.handshake.isTls13 && earlyDataAccepted === undefined));
   }
 
-  private startEncryption(record: Buffer, stamp: Stamp, patient: boolean): Wait | undefined {
+  private startEncryption(record: Buffer, stamp: Stamp, mayWait: boolean): Wait | undefined {
     const handshake = this.handshake;
     const isChange = record[0] === CHANGE_CIPHER_SPEC;
     if (handshake.retried && this.maySendEarlyData()) {
@@ -126,17 +126,17 @@ export class Direction {
     }
     const epoch = handshake.firstEpoch(this.side);
     if (!epoch) {
-      this.outcome.deadEnd(handshake.obstacle() as Problem);
+      this.listener.giveUp(handshake.obstacle() as Problem);
       return undefined;
     }
-    this.decrypter = new Decrypter(epoch, this.keys.allowance);
+    this.decrypter = new Decrypter(epoch, this.keys.limits);
     if (this.skippedInClear > 0) this.decrypter.skip(this.skippedInClear);
     this.skippedInClear = 0;
-    return isChange ? undefined : this.decrypt(this.decrypter, record, stamp, patient);
+    return isChange ? undefined : this.decrypt(this.decrypter, record, stamp, mayWait);
   }
 
-  private decrypt(decrypter: Decrypter, record: Buffer, stamp: Stamp, patient: boolean): Wait | undefined {
-    if (patient && !decrypter.hasKey()) return 'secret';
+  private decrypt(decrypter: Decrypter, record: Buffer, stamp: Stamp, mayWait: boolean): Wait | undefined {
+    if (mayWait && !decrypter.hasKey()) return 'secret';
     const { epoch, loss } = decrypter;
     const plaintext = decrypter.open(record);
     // If EncryptedExtensions cannot be read, the ServerHello is the best sign.
@@ -146,7 +146,7 @@ export class Direction {
       return undefined;
     }
     if (decrypter.epoch !== epoch) this.messages.reset();
-    if (!isHandshake(decrypter.epoch)) this.outcome.decrypted();
+    if (!isHandshake(decrypter.epoch)) this.listener.decrypted();
     if (loss) this.recover(loss, decrypter.settle(), stamp);
     this.content(plaintext.type, plaintext.content, stamp, true);
     return undefined;
@@ -187,12 +187,12 @@ export class Direction {
   }
 
   private explain(problem: Problem): void {
-    if (!this.explained) this.outcome.trouble(problem);
+    if (!this.explained) this.listener.problem(problem);
     this.explained = true;
   }
 
   private recover(loss: Loss, lostData: number, stamp: Stamp): void {
-    if (lostData > 0) this.outcome.gap(this.side, lostData, stamp);
+    if (lostData > 0) this.listener.gap(this.side, lostData, stamp);
     else if (loss.skippedBytes > 0) {
       const text = `${plural(loss.skippedBytes, 'byte')} of TLS from the ${this.role} could not be read`;
       this.explain({ kind: asNote(RECORDS_LOST), text: `${text} because of a gap, but held no application data` });
@@ -207,17 +207,17 @@ export class Direction {
   private noteRejection(): void {
     if (this.rejectedEarlyData) return;
     this.rejectedEarlyData = true;
-    this.outcome.trouble({ kind: EARLY_DATA_REJECTED, text: 'the server refused the early data, which is left out' });
+    this.listener.problem({ kind: EARLY_DATA_REJECTED, text: 'the server refused the early data, which is left out' });
   }
 
   private content(type: number, content: Buffer, stamp: Stamp, encrypted: boolean): void {
     if (type === APPLICATION_DATA) {
-      if (content.length > 0) this.outcome.data(this.side, content, stamp);
+      if (content.length > 0) this.listener.data(this.side, content, stamp);
     } else if (type === HANDSHAKE) {
       for (const message of this.messages.write(content)) this.message(message.type, message.body, encrypted);
     } else if (type === ALERT_RECORD) {
       const alert = describeAlert(content, this.role);
-      if (alert) this.outcome.alert(alert);
+      if (alert) this.listener.alert(alert);
     } else if (type === CHANGE_CIPHER_SPEC && !this.handshake.isTls13) this.renegotiated();
   }
 

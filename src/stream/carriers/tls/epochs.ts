@@ -13,7 +13,7 @@ export interface Epoch {
   readonly firstData: number;
   /** The length of the handshake message that ends it, where that has a record to itself. */
   readonly closingBytes: number;
-  /** Nothing for as long as the key log lacks the secret. */
+  /** Undefined while the key log lacks the secret. */
   key(): RecordKey | undefined;
   /** The one that follows, in TLS 1.3. */
   next(): Epoch | undefined;
@@ -24,7 +24,7 @@ export function isHandshake(epoch: Epoch): boolean {
   return epoch.firstData === Number.POSITIVE_INFINITY;
 }
 
-/** Asks until there is an answer, and keeps that. */
+/** Caches the first result that is not undefined. */
 function untilFound<T>(find: () => T | undefined): () => T | undefined {
   let found: T | undefined;
   return () => {

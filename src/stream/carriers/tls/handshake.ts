@@ -23,7 +23,7 @@ import { type Suite, TLS_12_SUITES, TLS_13_SUITES } from './suites.js';
 
 const OLD_VERSIONS: Readonly<Record<number, string>> = { 768: 'SSL 3.0', 769: 'TLS 1.0', 770: 'TLS 1.1' };
 
-/** Lets a guess try the first dozen sequence numbers. */
+/** Guessing the cipher suite tries the first dozen sequence numbers. */
 const GUESSED_LOSS_BYTES = 256;
 
 function hex16(value: number): string {
@@ -94,10 +94,10 @@ export class Handshake {
 
   private trialDecrypter(suite: Suite, role: Role): Decrypter | undefined {
     if (!this.client) return undefined;
-    return new Decrypter(tls13Epoch(this.keys, suite, this.client.random, role, false), this.keys.allowance);
+    return new Decrypter(tls13Epoch(this.keys, suite, this.client.random, role, false), this.keys.limits);
   }
 
-  /** The epoch in which a side starts to encrypt; nothing if `obstacle` says why not. */
+  /** The epoch in which a side starts to encrypt; undefined if `obstacle` says why not. */
   firstEpoch(side: Side): Epoch | undefined {
     const { client, server } = this;
     const suite = this.suite();

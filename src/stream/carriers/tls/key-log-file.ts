@@ -3,9 +3,9 @@ import { KIB } from '../../../base/limits.js';
 import { createPieceDecoder, detectEncoding, type PieceDecoder } from '../../../base/text-encoding.js';
 
 const CHUNK_BYTES = 64 * KIB;
-/** Enough to tell the encoding. */
+/** So many leading bytes tell the file's text encoding. */
 const LEAST_BYTES = 4;
-/** Far more than any line with a secret. */
+/** No line with a secret is nearly this long. */
 const MOST_LINE_CHARACTERS = 4 * KIB;
 
 /** Reads the lines of a file that another program may still be writing. */

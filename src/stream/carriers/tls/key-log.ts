@@ -2,8 +2,8 @@ import { errorCode, InputError, reasonOf } from '../../../base/errors.js';
 import { LIMITS } from '../../../base/limits.js';
 import { RecentMap } from '../../../base/recent-map.js';
 import { decodeText } from '../../../base/text-encoding.js';
-import { Allowance } from './allowance.js';
 import { GrowingFile } from './key-log-file.js';
+import { SharedLimits } from './shared-limits.js';
 
 const LABELS = [
   'CLIENT_RANDOM',
@@ -21,13 +21,13 @@ export type Label = (typeof LABELS)[number];
 const SECRET_LINE = /\b([A-Z_0-9]{3,40})[ \t]+([0-9a-f]{64})[ \t]+([0-9a-f]{96}|[0-9a-f]{64})\b/i;
 const SESSION_LINE = /(RSA Session-ID):([0-9a-f]{2,64}) Master-Key:([0-9a-f]{96})\b/i;
 const LABEL_NUMBERS = new Map(LABELS.map((label, index) => [label.toUpperCase(), index]));
-/** So many other lines before any secret, and the file is something else. */
+/** A file with so many other lines before any secret is no key log. */
 const MOST_FOREIGN_LINES = 100_000;
 
 /** The TLS secrets of one run, from any number of key logs. */
 export class KeyLog {
   /** @internal What the streams that use these secrets may spend between them. */
-  readonly allowance = new Allowance();
+  readonly limits = new SharedLimits();
   private readonly secrets = new RecentMap(LIMITS.tlsSecrets);
   /** From the id or ticket of a TLS 1.2 session to the client random that its master secret is logged under. */
   private readonly sessions = new RecentMap(LIMITS.tlsSessions);
@@ -37,7 +37,7 @@ export class KeyLog {
   /** Takes the content of a key log. */
   add(bytes: Uint8Array): void {
     for (const line of decodeText(bytes).split(/[\r\n]/)) this.addLine(line);
-    this.allowance.retry();
+    this.limits.retry();
   }
 
   /** Reads a file now, and what has been appended to it whenever a secret is missed. */
@@ -63,7 +63,7 @@ export class KeyLog {
   /** For when a live input is quiet: streams that wait for a secret look for it again, or give up. Repeat it while quiet. */
   retry(): void {
     this.expectGrowth();
-    this.allowance.idle();
+    this.limits.idle();
   }
 
   /** @internal Whether no key log has been given at all. */
@@ -132,7 +132,7 @@ export class KeyLog {
   }
 }
 
-/** Half the size of the hex, and no slice that would keep the whole text alive. */
+/** A new string takes half the memory of the hex, and unlike a slice does not keep the whole text alive. */
 function packed(hex: string): string {
   return Buffer.from(hex, 'hex').toString('latin1');
 }

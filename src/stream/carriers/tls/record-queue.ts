@@ -3,7 +3,7 @@ import { ENTRY_BYTES } from '../backlog.js';
 import type { Wait } from './direction.js';
 
 /** A step in reading one side. It returns what it waits for, or nothing once it is done. */
-export type Step = (patient: boolean) => Wait | undefined;
+export type Step = (mayWait: boolean) => Wait | undefined;
 
 interface Entry {
   readonly step: Step;
@@ -34,7 +34,7 @@ export class RecordQueue {
   }
 
   /** A side that waits for a secret stops both, so that no response overtakes its request. */
-  run(patient: boolean): void {
+  run(mayWait: boolean): void {
     this.waitsForSecret = false;
     while (this.size > 0) {
       const [first, second] = this.first;
@@ -43,9 +43,9 @@ export class RecordQueue {
       let wait = this.take(older, true);
       if (wait === 'peer' && this.holds(newer)) {
         wait = this.take(newer, true);
-        if (wait === 'secret' && !patient) wait = this.take(newer, false);
+        if (wait === 'secret' && !mayWait) wait = this.take(newer, false);
       }
-      if (wait && !patient) this.take(older, false);
+      if (wait && !mayWait) this.take(older, false);
       else if (wait) {
         this.waitsForSecret = wait === 'secret';
         return;
@@ -53,9 +53,9 @@ export class RecordQueue {
     }
   }
 
-  private take(side: Side, patient: boolean): Wait | undefined {
+  private take(side: Side, mayWait: boolean): Wait | undefined {
     const entry = this.first[side] as Entry;
-    const wait = entry.step(patient);
+    const wait = entry.step(mayWait);
     if (wait) return wait;
     this.first[side] = entry.next;
     if (!entry.next) this.last[side] = undefined;

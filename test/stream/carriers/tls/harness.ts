@@ -17,7 +17,7 @@ export interface Recording {
 
 /** One of the conversations that fixtures/tls/record.mjs recorded. */
 export function recorded(name: string): Recording {
-  const file = new URL(`../../../fixtures/tls/${name}.json`, import.meta.url);
+  const file = new URL(`../../../../fixtures/tls/${name}.json`, import.meta.url);
   const { sent, keyLog, segments } = JSON.parse(readFileSync(file, 'utf8'));
   return {
     segments: segments.map(([side, base64]: [Side, string]) => ({ side, bytes: Buffer.from(base64, 'base64') })),

@@ -2,8 +2,8 @@ import { viewOf } from '../base/bytes.js';
 import { CUT, type Next } from './next.js';
 import { Segment } from './segment.js';
 
-/** Reads one header, moves the frame past it, and says what follows. */
-export type ReadHeader = (frame: Frame) => Next;
+/** Reads one header, moves the cursor past it, and says what follows. */
+export type ReadHeader = (cursor: HeaderCursor) => Next;
 
 /** What an IP header says about the piece of a datagram that follows it. */
 export interface FragmentHeader {
@@ -16,7 +16,7 @@ export interface FragmentHeader {
 const NO_CEILING = 0x7fffffff;
 
 /** The unread part of a packet. One object serves every packet. Offsets count from the current header. */
-export class Frame {
+export class HeaderCursor {
   bytes: Buffer = Buffer.alloc(0);
   private view: DataView = viewOf(this.bytes);
   at = 0;
@@ -27,7 +27,7 @@ export class Frame {
   /** No inner header's length can move `wireEnd` past this. */
   private ceiling = NO_CEILING;
   ipHeaders = 0;
-  /** Filled in by the IP and TCP layers; in a tunnel, the innermost has the last word. */
+  /** Filled in by the IP and TCP layers; in a tunnel, the innermost header overwrites the others. */
   readonly segment: Segment = new Segment();
   readonly fragment: FragmentHeader = { id: 0, offset: 0, more: false, protocol: 0 };
 

@@ -5,7 +5,7 @@ export interface Holder {
   retry(): void;
   /** A live input is quiet, so no packet will come to end the wait. */
   idle(): void;
-  /** Makes do with what is known, and lets go of everything held. */
+  /** Decides with the secrets known so far, and frees the held bytes. */
   stopWaiting(): void;
 }
 
@@ -15,7 +15,7 @@ const TRIAL_BYTES = 16 * KIB;
 const TRIALS_PER_RECORD = 16;
 
 /** The memory and time that all the TLS streams of a run share. */
-export class Allowance {
+export class SharedLimits {
   /** Oldest first. */
   private readonly holders = new Map<Holder, number>();
   private heldBytes = 0;
