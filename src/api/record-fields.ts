@@ -54,8 +54,7 @@ function restoreScalar(node: TreeNode, value: PlainScalar): FilterableField {
 function wireValue({ length }: TreeNode, value: PlainScalar | undefined): Scalar | undefined {
   if (typeof value !== 'string' || length === undefined || value.length <= length || value.length > 2 * length)
     return value;
-  const isBytes =
-    /^(?:[\da-f]{2})+$/.test(value) && (/[a-f]/.test(value) || (value.length === 2 * length && length !== 8));
+  const isBytes = /^(?:[\da-f]{2})+$/.test(value) && /[a-f]/.test(value);
   return isBytes ? Buffer.from(value, 'hex') : value;
 }
 
@@ -64,7 +63,8 @@ function itemsOf(children: readonly TreeNode[], count: number): readonly TreeNod
   const indexed = children.filter(({ name }) => name.startsWith('['));
   if (indexed.length === count && (count > 0 || !children.at(-1)?.children)) return indexed;
   const last = children.slice(-count);
-  return count > 1 && last.length === count && last.every(({ name }) => name === last[0].name) ? last : null;
+  if (count === 1) return last.some((child) => !child.children) ? last : null;
+  return last.length === count && last.every(({ name }) => name === last[0].name) ? last : null;
 }
 
 function holdsKeys(children: readonly TreeNode[], value: PlainObject): boolean {
