@@ -1,4 +1,3 @@
-import { printable } from '../../base/printable.js';
 import { plural } from '../../base/words.js';
 import { endpointText } from '../../model/endpoint.js';
 import type {
@@ -11,60 +10,26 @@ import type {
   TypeRow,
 } from '../../query/statistics/index.js';
 import { placeText } from './summary.js';
+import { type Cell, number, type TextTable, text, textTable, word } from './text-table.js';
 
-export interface Column {
-  readonly title: string;
-  /** A `number` is aligned right. A `word` is ours, and `text` may be captured: it can be cut, and must be quoted. */
-  readonly kind: 'number' | 'word' | 'text';
-  /** Where room is short, the columns that have this go, the highest first. */
-  readonly spare?: number;
-}
-
-/** A table before it is drawn for a terminal or in Markdown. Its cells are printable. */
-export interface Sheet {
-  readonly title: string;
-  readonly columns: readonly Column[];
-  readonly rows: readonly (readonly string[])[];
-  /** For each row, the length of a bar from 0 to 1. */
-  readonly bars?: readonly number[];
-  readonly notes: readonly string[];
-}
-
-type Cell = string | number | null;
-
-/** A longer run of intervals without a message is shown as one row, and in a longer table any run is. */
-const FILLED = { run: 30, rows: 3000 };
-const EIGHTHS = ['', '▏', '▎', '▍', '▌', '▋', '▊', '▉'];
-
-export const number = (title: string, spare?: number): Column => ({ title, kind: 'number', spare });
-export const word = (title: string, spare?: number): Column => ({ title, kind: 'word', spare });
-export const text = (title: string, spare?: number): Column => ({ title, kind: 'text', spare });
-
-export function sheet(title: string, columns: Column[], rows: readonly Cell[][], notes: string[] = []): Sheet {
-  return { title, columns, rows: rows.map((row) => row.map((cell) => printable(String(cell ?? '-')))), notes };
-}
-
-/** Anything above 0 shows. */
-export function bar(share: number, width: number): string {
-  const eighths = Math.ceil(share * width * 8);
-  return '█'.repeat(eighths >> 3) + EIGHTHS[eighths & 7];
-}
+/** Empty intervals get a row each, unless their run or the table is longer than this. */
+const EMPTY_INTERVALS = { run: 30, rows: 3000 };
 
 /** In the order in which they were asked for. */
-export function sheetsOf(results: StatisticsResults): Sheet[] {
+export function statisticsTables(results: StatisticsResults): TextTable[] {
   const { conv, types, latency, expert, io } = results;
-  const sheets = {
-    conv: conv && conversationsSheet(conv),
-    types: types && typesSheet(types.rows),
-    latency: latency && latencySheet(latency.rows),
-    expert: expert && findingsSheet(expert.rows),
-    io: io && ioSheet(io),
+  const tables = {
+    conv: conv && conversationsTable(conv),
+    types: types && typesTable(types.rows),
+    latency: latency && latencyTable(latency.rows),
+    expert: expert && findingsTable(expert.rows),
+    io: io && ioTable(io),
   };
-  return Object.keys(results).flatMap((name) => sheets[name as keyof StatisticsResults] ?? []);
+  return Object.keys(results).flatMap((name) => tables[name as keyof StatisticsResults] ?? []);
 }
 
-export function findingsSheet(rows: readonly ExpertRow[]): Sheet {
-  return sheet(
+export function findingsTable(rows: readonly ExpertRow[]): TextTable {
+  return textTable(
     'Findings',
     [word('Severity'), number('Count'), text('Code, and first occurrences')],
     rows.flatMap(({ severity, count, code, first }) => [
@@ -74,9 +39,9 @@ export function findingsSheet(rows: readonly ExpertRow[]): Sheet {
   );
 }
 
-function conversationsSheet({ rows, left_out: rest }: ConversationsResult): Sheet {
+function conversationsTable({ rows, left_out: rest }: ConversationsResult): TextTable {
   const sums = `${plural(rest.streams, 'stream')} with ${plural(rest.messages, 'message')} and ${plural(rest.bytes, 'byte')}`;
-  return sheet(
+  return textTable(
     'Streams, with the bytes each way',
     [
       number('Stream'),
@@ -108,8 +73,8 @@ function conversationsSheet({ rows, left_out: rest }: ConversationsResult): Shee
   );
 }
 
-function typesSheet(rows: readonly TypeRow[]): Sheet {
-  return sheet(
+function typesTable(rows: readonly TypeRow[]): TextTable {
+  return textTable(
     'Message types',
     [
       text('Protocol', 1),
@@ -124,8 +89,8 @@ function typesSheet(rows: readonly TypeRow[]): Sheet {
   );
 }
 
-function latencySheet(rows: readonly LatencyRow[]): Sheet {
-  return sheet(
+function latencyTable(rows: readonly LatencyRow[]): TextTable {
+  return textTable(
     'Latency in ms',
     [
       text('Protocol', 3),
@@ -151,14 +116,14 @@ function latencySheet(rows: readonly LatencyRow[]): Sheet {
   );
 }
 
-function ioSheet({ interval, widened, untimed, rows }: IoResult): Sheet {
+function ioTable({ interval, widened, untimed, rows }: IoResult): TextTable {
   const places = interval.toFixed(9).replace(/0+$/, '').split('.')[1].length;
   const bytesOf = (row: IoRow): number => row.client_bytes + row.server_bytes;
   const most = rows.reduce((largest, row) => Math.max(largest, bytesOf(row)), 1);
   const lines = rows.flatMap((row, index): [Cell[], number][] => {
     const empty = index === 0 ? 0 : Math.round((row.start - rows[index - 1].start) / interval) - 1;
-    const silence: Cell[][] =
-      empty > (rows.length > FILLED.rows ? 0 : FILLED.run)
+    const emptyRows: Cell[][] =
+      empty > (rows.length > EMPTY_INTERVALS.rows ? 0 : EMPTY_INTERVALS.run)
         ? [['…', 0, 0, 0, 0]]
         : Array.from({ length: empty }, (_, i) => [
             (rows[index - 1].start + (i + 1) * interval).toFixed(places),
@@ -168,10 +133,10 @@ function ioSheet({ interval, widened, untimed, rows }: IoResult): Sheet {
             0,
           ]);
     const cells = [row.start.toFixed(places), row.messages, row.client_bytes, row.server_bytes, row.errors];
-    return [...silence.map((each): [Cell[], number] => [each, 0]), [cells, bytesOf(row) / most]];
+    return [...emptyRows.map((each): [Cell[], number] => [each, 0]), [cells, bytesOf(row) / most]];
   });
   const title = interval === 0 ? 'Traffic in all' : `Traffic per ${interval.toFixed(places)} s`;
-  const table = sheet(
+  const table = textTable(
     rows.length === 0 ? 'Traffic over time' : title,
     [number('Start'), number('Messages'), number('C→S bytes', 1), number('S→C bytes', 1), number('Errors', 2)],
     lines.map(([cells]) => cells),
@@ -182,3 +147,6 @@ function ioSheet({ interval, widened, untimed, rows }: IoResult): Sheet {
   );
   return { ...table, bars: lines.map(([, share]) => share) };
 }
+
+export { bar, number, type TextTable as Sheet, text, textTable as sheet, word } from './text-table.js';
+export { findingsTable as findingsSheet, statisticsTables as sheetsOf };

@@ -1,10 +1,10 @@
 import { clip } from '../../base/words.js';
 import type { Scalar } from '../../model/field.js';
-import { Mistake, type Span } from './error.js';
+import { CompileError, type Span } from './error.js';
 import type { Value } from './filterable.js';
 import { type Constant, literalFor } from './literal.js';
 import { KIND_NAMES, type Kind, type Numeric, narrowed, numberOf, type Operand } from './operand.js';
-import { checkPairs } from './pairs.js';
+import { checkPairs } from './pair-limit.js';
 import { convert } from './tree.js';
 
 const BYTE_KINDS: readonly Kind[] = ['bytes', 'ipv4', 'ipv6'];
@@ -37,19 +37,20 @@ function isInt32(number: Numeric): number is number {
 }
 
 function numberIn(constant: Constant): Numeric {
-  if (constant.number === undefined) throw new Mistake(constant, 'expected a number or a field');
+  if (constant.number === undefined) throw new CompileError(constant, 'expected a number or a field');
   return constant.number;
 }
 
 function checkDivisor(operator: string, divisor: Constant): void {
-  if ((operator === '/' || operator === '%') && divisor.number === 0) throw new Mistake(divisor, 'division by zero');
+  if ((operator === '/' || operator === '%') && divisor.number === 0)
+    throw new CompileError(divisor, 'division by zero');
 }
 
 export function foldConstants(operator: string, left: Constant, right: Constant, span: Span): Constant {
   checkDivisor(operator, right);
   const isFloat = left.isFloat || right.isFloat;
   const number = calculate(operator, numberIn(left), numberIn(right), isFloat);
-  if (number === undefined) throw new Mistake(span, '& needs integers or bytes');
+  if (number === undefined) throw new CompileError(span, '& needs integers or bytes');
   return { start: span.start, end: span.end, text: String(number), quoted: null, number, isFloat };
 }
 
@@ -101,7 +102,7 @@ export function arithmetic(operator: string, a: Operand | Constant, b: Operand |
 function checkKind(operator: string, { kind, label }: Operand, at: Span): void {
   const allowed = operator === '&' ? BYTE_KINDS : ['float', 'time'];
   if (kind === 'integer' || kind === 'any' || allowed.includes(kind)) return;
-  throw new Mistake(at, `${operator} does not apply to ${label}, which holds ${KIND_NAMES[kind]}`);
+  throw new CompileError(at, `${operator} does not apply to ${label}, which holds ${KIND_NAMES[kind]}`);
 }
 
 function resultKind(operator: string, a: Kind, b: Kind): Kind {

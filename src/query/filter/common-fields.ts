@@ -118,8 +118,11 @@ export const COMMON_FIELDS: Readonly<Record<string, CommonField>> = {
   'msg.number': single('integer', 'The message, from 1', (m) => m.number),
   'msg.protocol': single('text', "The dissector's name", (m) => m.protocol),
   'msg.type': single('text', 'The Type column', (m) => m.type),
-  'msg.role': { ...single('text', 'Its part in an exchange', (m) => m.role), words: ['request', 'response', 'oneway'] },
-  'msg.from': { ...single('text', 'Who sent it', (m) => m.from), words: ['client', 'server'] },
+  'msg.role': {
+    ...single('text', 'Its part in an exchange', (m) => m.role),
+    allowedTexts: ['request', 'response', 'oneway'],
+  },
+  'msg.from': { ...single('text', 'Who sent it', (m) => m.from), allowedTexts: ['client', 'server'] },
   'msg.offset': single('integer', "Where it starts in its direction's byte stream", (m) => m.offset),
   'msg.length': single('integer', 'Its bytes, framing included', (m) => m.length),
   'msg.bytes': single('bytes', 'The whole message', (m) => m.bytes ?? null),

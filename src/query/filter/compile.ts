@@ -1,5 +1,5 @@
 import { arithmetic, foldConstants, isNonZero } from './arithmetic.js';
-import { Mistake } from './error.js';
+import { CompileError } from './error.js';
 import { applyFunction, checkFunctionName } from './functions.js';
 import type { Word } from './lexer.js';
 import { type Constant, constantOf } from './literal.js';
@@ -37,11 +37,11 @@ export function compileTest(node: Expression, scope: Scope): Test {
   }
 }
 
-/** For a place where a constant makes no sense. */
+/** Compiles an expression that must depend on the message, and refuses a constant. */
 export function compileOperand(node: Expression, scope: Scope): Operand {
   const term = node.kind === 'word' && !/^\d/.test(node.text) ? scope.field(node) : compileTerm(node, scope);
   if ('read' in term) return term;
-  throw new Mistake(node, 'expected a field, not a value');
+  throw new CompileError(node, 'expected a field, not a value');
 }
 
 function logic({ kind, terms }: Logic, scope: Scope): Test {
@@ -60,13 +60,13 @@ function relation(node: Relation, scope: Scope): Test {
   const quantifier = node.quantifier ?? (written === '!=' || written === '===' ? 'all' : 'any');
   const isSearch = written === 'contains' || written === 'matches';
   const first = isSearch ? compileOperand(node.left, scope) : compileTerm(node.left, scope);
-  const second = 'read' in first ? termBeside(first, node.right, scope) : compileTerm(node.right, scope);
+  const second = 'read' in first ? compileComparand(first, node.right, scope) : compileTerm(node.right, scope);
   if (!('read' in first) && !('read' in second)) compileOperand(node.left, scope);
   const [left, operator, right] =
     'read' in first ? [first, written, second] : [second as Operand, MIRRORED[written] ?? written, first];
   checkOperator(left, operator, node.operator);
   if (!('read' in right)) return quantified(left, quantifier, negated, constantTest(left, operator, right));
-  if (operator === 'matches') throw new Mistake(node.right, 'the pattern must be a string in double quotes');
+  if (operator === 'matches') throw new CompileError(node.right, 'the pattern must be a string in double quotes');
   checkComparable(left.kind === 'layer' ? { ...left, kind: 'bytes' } : left, right, node.operator);
   return pairTest(left, operator, right, quantifier, negated);
 }
@@ -75,8 +75,8 @@ function membership(node: Membership, scope: Scope): Test {
   const operand = compileOperand(node.left, scope);
   checkOperator(operand, 'in', node.left);
   const constant = (member: Expression): Constant => {
-    const term = termBeside(operand, member, scope);
-    if ('read' in term) throw new Mistake(member, 'a set holds values, not fields');
+    const term = compileComparand(operand, member, scope);
+    if ('read' in term) throw new CompileError(member, 'a set holds values, not fields');
     return term;
   };
   const members = node.members.map(({ low, high }) => [constant(low), high && constant(high)] as const);
@@ -88,16 +88,16 @@ function membership(node: Membership, scope: Scope): Test {
 }
 
 /** In `msg.protocol == cxdb` and `finding.code == tcp.gap`, what looks like a field is text. */
-function termBeside(operand: Operand, node: Expression, scope: Scope): Operand | Constant {
+function compileComparand(operand: Operand, node: Expression, scope: Scope): Operand | Constant {
   if (node.kind !== 'word') return compileTerm(node, scope);
-  const isHost = (operand.kind === 'ipv4' || operand.kind === 'ipv6') && !scope.claims(node);
+  const isHost = (operand.kind === 'ipv4' || operand.kind === 'ipv6') && !scope.hasKnownRoot(node);
   const isText = node.path.length === 1 || operand.holdsCodes || isHost;
   return isText ? constantOf(node, node.text, null) : compileTerm(node, scope);
 }
 
-/** A dotted name that is no number, address or byte string is a field, so that a slip in it is not taken for text. */
+/** A dotted name that is no number, address or byte string counts as a field, so that a typo in it is an error. */
 function isField(word: Word, scope: Scope): boolean {
-  if (scope.claims(word)) return true;
+  if (scope.hasKnownRoot(word)) return true;
   return word.path.length > 1 && /^[a-z_][\w-]*$/i.test(word.path[0]) && word.path.some((part) => part.length > 2);
 }
 
@@ -109,7 +109,7 @@ function compileTerm(node: Expression, scope: Scope): Operand | Constant {
       return constantOf(node, node.text, node.bytes);
     case 'character':
       if (node.bytes.length !== 1)
-        throw new Mistake(node, 'single quotes hold one character; put text in double quotes');
+        throw new CompileError(node, 'single quotes hold one character; put text in double quotes');
       return { ...constantOf(node, node.text, node.bytes), number: node.bytes[0] };
     case 'minus': {
       const zero = constantOf(node, '0', null);
@@ -131,6 +131,6 @@ function compileTerm(node: Expression, scope: Scope): Operand | Constant {
     case 'slice':
       return sliced(compileOperand(node.operand, scope), node.ranges);
     default:
-      throw new Mistake(node, 'expected a field or a value, not a test');
+      throw new CompileError(node, 'expected a field or a value, not a test');
   }
 }

@@ -11,8 +11,8 @@ export interface Span {
 const SHOWN_BEFORE = 60;
 const SHOWN_AFTER = 40;
 
-/** What the compiler's parts throw. They don't know the filter's text; `FilterError` adds it. */
-export class Mistake extends Error {
+/** The lexer, parser and compiler throw this. They lack the filter's text, which `FilterError` adds. */
+export class CompileError extends Error {
   readonly span: Span;
 
   constructor(span: Span, reason: string) {
@@ -45,7 +45,7 @@ function shown(characters: readonly string[], prefix = ''): string {
   return prefix + printable(characters.join('').replace(/[\t\r\n]/g, ' '));
 }
 
-/** The end of a reason: the near names, or else other advice. */
-export function nearOrElse(names: readonly string[], otherwise: string): string {
+/** Suggests the names, or gives the other advice if there are none. */
+export function suggestOr(names: readonly string[], otherwise: string): string {
   return names.length > 0 ? `did you mean ${alternatives(names)}?` : otherwise;
 }

@@ -2,7 +2,7 @@ import { alternatives, nearest } from '../../base/suggest.js';
 import { clip } from '../../base/words.js';
 import type { Scalar } from '../../model/field.js';
 import { constantOperand } from './arithmetic.js';
-import { Mistake, nearOrElse } from './error.js';
+import { CompileError, suggestOr } from './error.js';
 import type { Filterable, Value } from './filterable.js';
 import type { Constant } from './literal.js';
 import { fromUtf8, utf8Length } from './octets.js';
@@ -64,26 +64,26 @@ function displayOf(value: Value): string | undefined {
 
 export function checkFunctionName({ name }: Call): void {
   if (NAMES.includes(name.text)) return;
-  const advice = nearOrElse(nearest(name.text, NAMES), `use ${alternatives(NAMES)}`);
-  throw new Mistake(name, `${clip(name.text, 40)} is not a function; ${advice}`);
+  const advice = suggestOr(nearest(name.text, NAMES), `use ${alternatives(NAMES)}`);
+  throw new CompileError(name, `${clip(name.text, 40)} is not a function; ${advice}`);
 }
 
 export function applyFunction(call: Call, parameters: readonly (Operand | Constant)[]): Operand {
   const name = call.name.text;
   const operand = parameters.find((each) => 'read' in each);
-  if (!operand) throw new Mistake(call.parameters[0], `${name}() needs a field`);
+  if (!operand) throw new CompileError(call.parameters[0], `${name}() needs a field`);
   const label = `${name}(${operand.label})`;
   if (name === 'min' || name === 'max') {
     const operands = parameters.map((each) => ('read' in each ? each : constantOperand(each, operand)));
     for (const each of operands) checkComparable(operand, each, call);
     return { label, kind: operand.kind, names: operand.names, read: extreme(operands, name === 'max' ? 1 : -1) };
   }
-  if (parameters.length > 1) throw new Mistake(call.parameters[1], `${name}() takes one argument`);
+  if (parameters.length > 1) throw new CompileError(call.parameters[1], `${name}() takes one argument`);
   if (name === 'count') return { label, kind: 'integer', read: counter(operand) };
   const { refuses, gives, apply } = MAPPINGS[name];
   if (refuses.includes(operand.kind)) {
     const reason = `${name}() does not apply to ${operand.label}, which holds ${KIND_NAMES[operand.kind]}`;
-    throw new Mistake(call.parameters[0], reason);
+    throw new CompileError(call.parameters[0], reason);
   }
   return mapped(operand, label, gives ?? operand.kind, (value, message) => apply(value, operand, message));
 }

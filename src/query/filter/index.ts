@@ -2,7 +2,7 @@
 import type { EnumTable } from '../../model/field.js';
 import { COMMON_FIELDS } from './common-fields.js';
 import { compileOperand, compileTest } from './compile.js';
-import { FilterError, Mistake } from './error.js';
+import { CompileError, FilterError } from './error.js';
 import type { FieldCatalog, Filterable, Value } from './filterable.js';
 import { parse } from './parser.js';
 import { Scope } from './scope.js';
@@ -46,10 +46,10 @@ export function compileColumn(name: string, catalog: FieldCatalog): Column {
   return located(name, () => {
     const scope = new Scope(catalog);
     const listed = /^[\w.]+(?=,)/.exec(name)?.[0].length;
-    if (listed) throw new Mistake({ start: listed, end: listed }, 'give each column its own -e');
+    if (listed) throw new CompileError({ start: listed, end: listed }, 'give each column its own -e');
     // The title of tshark's first column ends in a dot.
     const syntax = parse(name.replace(/^(_ws\.col\.No)\.$/, '$1'));
-    if (!syntax) throw new Mistake({ start: 0, end: 0 }, 'expected the name of a field');
+    if (!syntax) throw new CompileError({ start: 0, end: 0 }, 'expected the name of a field');
     const { read, find, print } = compileOperand(syntax, scope);
     const printed: Column['read'] | undefined =
       print && ((message) => read(message).map((value) => ({ value: print(value, message) })));
@@ -59,10 +59,10 @@ export function compileColumn(name: string, catalog: FieldCatalog): Column {
 
 /** The common fields, then each protocol and its fields in alphabetical order. */
 export function listFields(catalog: FieldCatalog): ListedField[] {
-  const common = Object.entries(COMMON_FIELDS).map(([name, { kind, names, words, about }]) => ({
+  const common = Object.entries(COMMON_FIELDS).map(([name, { kind, names, allowedTexts, about }]) => ({
     name,
     type: names ? 'enum' : kind.replace('layer', 'protocol'),
-    values: names ? enumValues(names) : (words ?? []),
+    values: names ? enumValues(names) : (allowedTexts ?? []),
     about,
   }));
   const own = catalog.protocols.flatMap((protocol) => [
@@ -87,6 +87,6 @@ function located<T>(text: string, compile: () => T): T {
   try {
     return compile();
   } catch (error) {
-    throw error instanceof Mistake ? new FilterError(text, error.span, error.message) : error;
+    throw error instanceof CompileError ? new FilterError(text, error.span, error.message) : error;
   }
 }

@@ -1,4 +1,4 @@
-import { Mistake, type Span } from './error.js';
+import { CompileError, type Span } from './error.js';
 import { readQuoted } from './strings.js';
 
 /** Anything unquoted. Whether it is a field or a literal depends on where it stands. */
@@ -16,12 +16,12 @@ export interface Text extends Span {
 }
 
 /** An operator in its usual spelling, a bracket, what stands between a slice's brackets, or the end. */
-export interface Mark extends Span {
+export interface Punctuation extends Span {
   readonly kind: 'symbol' | 'slice' | 'end';
   readonly text: string;
 }
 
-export type Token = Word | Text | Mark;
+export type Token = Word | Text | Punctuation;
 
 const SPELLINGS: ReadonlyMap<string, string> = new Map([
   ...['and', 'or', 'xor', 'not', 'in', 'contains', 'matches', 'any', 'all'].map((word) => [word, word] as const),
@@ -81,8 +81,8 @@ function readToken(filter: string, start: number): Token {
     return keyword ? { kind: 'symbol', text: keyword, start, end: word.end } : word;
   }
   const span = { start, end: start + first.length };
-  if (first === '[') throw new Mistake(span, 'the closing ] is missing');
-  throw new Mistake(span, `"${first}" is unexpected here${first in ADVICE ? `; ${ADVICE[first]}` : ''}`);
+  if (first === '[') throw new CompileError(span, 'the closing ] is missing');
+  throw new CompileError(span, `"${first}" is unexpected here${first in ADVICE ? `; ${ADVICE[first]}` : ''}`);
 }
 
 function readWord(filter: string, start: number): Word | null {

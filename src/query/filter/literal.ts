@@ -1,7 +1,7 @@
 import { alternatives, nearest } from '../../base/suggest.js';
 import { clip, quote } from '../../base/words.js';
 import { parseIpv4, parseIpv6 } from './address.js';
-import { Mistake, nearOrElse, type Span } from './error.js';
+import { CompileError, type Span, suggestOr } from './error.js';
 import { fromHex, toUtf8 } from './octets.js';
 import { KIND_NAMES, type Numeric, narrowed, type Operand } from './operand.js';
 
@@ -14,7 +14,7 @@ export interface Constant extends Span {
   readonly isFloat: boolean;
 }
 
-/** Each thing that a constant can mean. The value that it meets in a message picks one. */
+/** A constant in every form that it can take. The type of the value that it is compared with decides which applies. */
 export interface Literal {
   readonly text: string;
   readonly isQuoted: boolean;
@@ -60,7 +60,10 @@ export function literalFor(operand: Operand, constant: Constant): Literal {
   };
   const refuse = (advice = ''): never => {
     const shown = isQuoted ? quote(text) : clip(text, 40);
-    throw new Mistake(constant, `${operand.label} holds ${KIND_NAMES[operand.kind]}, and ${shown} is not${advice}`);
+    throw new CompileError(
+      constant,
+      `${operand.label} holds ${KIND_NAMES[operand.kind]}, and ${shown} is not${advice}`,
+    );
   };
   const mayBeDisplay = operand.inTree && (isQuoted || text === 'null');
   switch (operand.kind) {
@@ -79,7 +82,8 @@ export function literalFor(operand: Operand, constant: Constant): Literal {
     case 'time':
       return { text, isQuoted, number: literal.seconds ?? refuse(' one; write it as "2026-12-21T09:41:35Z"') };
     case 'text':
-      if (operand.words && !operand.words.includes(text)) throw unknownName(operand, constant, operand.words);
+      if (operand.allowedTexts && !operand.allowedTexts.includes(text))
+        throw unknownName(operand, constant, operand.allowedTexts);
       return { ...literal, bytes: quoted ?? toUtf8(text) };
     default:
       return literal;
@@ -109,11 +113,11 @@ function enumLiteral(operand: Operand, constant: Constant): Literal {
   return { text: entry[1], isQuoted: true, number: Number(entry[0]), isName: true };
 }
 
-function unknownName({ label, holdsCodes }: Operand, constant: Constant, names: readonly string[]): Mistake {
+function unknownName({ label, holdsCodes }: Operand, constant: Constant, names: readonly string[]): CompileError {
   const near = nearest(constant.text, names).map((name) => `"${name}"`);
   const listed = `-G ${holdsCodes ? 'findings' : 'fields'} lists its values`;
   const all = names.length <= LISTED_NAMES ? `it can be ${alternatives(names)}` : listed;
-  return new Mistake(constant, `${label} is never ${quote(constant.text)}; ${nearOrElse(near, all)}`);
+  return new CompileError(constant, `${label} is never ${quote(constant.text)}; ${suggestOr(near, all)}`);
 }
 
 function networkLiteral(text: string, family: 'ipv4' | 'ipv6'): Literal | undefined {

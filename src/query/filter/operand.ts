@@ -18,8 +18,8 @@ export interface Operand {
   /** The names of its numbers, for an enum. */
   readonly names?: EnumTable;
   /** The only texts that it can hold. */
-  readonly words?: readonly string[];
-  /** Its texts have dots, like the names of fields. */
+  readonly allowedTexts?: readonly string[];
+  /** It holds finding codes, which look like the names of fields. */
   readonly holdsCodes?: boolean;
   /** Its values come from a dissector, so they may have a display to compare with. */
   readonly inTree?: boolean;

@@ -30,7 +30,7 @@ export function orderScalars(a: Scalar | undefined, b: Scalar | undefined): Orde
   return orderOf<Numeric>(numberOf(a) ?? UNORDERED, numberOf(b) ?? UNORDERED);
 }
 
-/** Orders a value and a literal: by the value itself or, where that says nothing, by its display. */
+/** Orders a value and a literal: by the value itself or, if the two cannot be compared, by its display. */
 export function orderToLiteral(field: Value, literal: Literal, kind: Kind): Order {
   if (literal.isName && field.enumName !== undefined) {
     // Fields of one name may have different enums, so the number alone proves nothing.
@@ -64,8 +64,8 @@ function orderValue(value: Scalar | undefined, literal: Literal, kind: Kind): Or
     if (value === literal.text) return 0;
     // In data of no fixed type, a JSON record's string may stand for a wide integer or for bytes.
     if (number !== undefined) return orderOf<Numeric>(numberOf(value) ?? UNORDERED, number);
-    const spelt = bytes && value.length === bytes.length * 2 ? fromHex(value) : undefined;
-    return bytes && spelt && orderBytes(spelt, bytes) === 0 ? 0 : orderOf(value, literal.text);
+    const decoded = bytes && value.length === bytes.length * 2 ? fromHex(value) : undefined;
+    return bytes && decoded && orderBytes(decoded, bytes) === 0 ? 0 : orderOf(value, literal.text);
   }
   if (!value || !bytes) return UNORDERED;
   if (literal.prefix !== undefined) return orderPrefix(value, bytes, literal.prefix);

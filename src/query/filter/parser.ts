@@ -1,7 +1,7 @@
 import { LIMITS } from '../../base/limits.js';
 import { clip } from '../../base/words.js';
-import { Mistake } from './error.js';
-import { type Mark, type Token, tokenize } from './lexer.js';
+import { CompileError } from './error.js';
+import { type Punctuation, type Token, tokenize } from './lexer.js';
 import type { Expression, Logic, Member, Quantifier } from './syntax.js';
 
 /** Both from the loosest to the tightest. */
@@ -13,7 +13,7 @@ const RELATIONS = ['==', '!=', '===', '!==', '<', '<=', '>', '>=', 'contains', '
 export function parse(filter: string): Expression | null {
   if (filter.length > LIMITS.filterCharacters) {
     const start = LIMITS.filterCharacters;
-    throw new Mistake({ start, end: start }, `the filter is longer than the limit of ${start} characters`);
+    throw new CompileError({ start, end: start }, `the filter is longer than the limit of ${start} characters`);
   }
   return new Parser(filter).whole();
 }
@@ -57,7 +57,7 @@ class Parser {
     if (this.take('in')) {
       return { kind: negated ? 'not in' : 'in', quantifier, left, members: this.set(), start, end: this.end };
     }
-    if (negated) throw new Mistake(negated, 'here "not" can only start "not in"; put it before the whole test');
+    if (negated) throw new CompileError(negated, 'here "not" can only start "not in"; put it before the whole test');
     // `1 < x < 9` is two tests.
     const terms: Expression[] = [];
     for (let operator = this.take(...RELATIONS); operator; operator = this.take(...RELATIONS)) {
@@ -129,10 +129,10 @@ class Parser {
     return { kind: 'call', name: token, parameters, start: token.start, end: this.end };
   }
 
-  private close(open: Mark): void {
+  private close(open: Punctuation): void {
     const closing = open.text === '(' ? ')' : '}';
     if (this.take(closing)) return;
-    if (this.next.kind === 'end') throw new Mistake(open, `this ${open.text} is never closed`);
+    if (this.next.kind === 'end') throw new CompileError(open, `this ${open.text} is never closed`);
     this.expected(`an operator or ${closing}`);
   }
 
@@ -145,7 +145,7 @@ class Parser {
 
   private descend(): void {
     if (++this.depth <= LIMITS.filterDepth) return;
-    throw new Mistake(this.next, `the filter is nested deeper than the limit of ${LIMITS.filterDepth} levels`);
+    throw new CompileError(this.next, `the filter is nested deeper than the limit of ${LIMITS.filterDepth} levels`);
   }
 
   private get next(): Token {
@@ -157,7 +157,7 @@ class Parser {
     return this.tokens[this.at - 1].end;
   }
 
-  private take(...symbols: string[]): Mark | null {
+  private take(...symbols: string[]): Punctuation | null {
     const token = this.next;
     if (token.kind !== 'symbol' || !symbols.includes(token.text)) return null;
     this.at++;
@@ -166,9 +166,12 @@ class Parser {
 
   private expected(what: string): never {
     const token = this.next;
-    if (token.kind === 'end') throw new Mistake(token, `expected ${what}, but the filter ends`);
+    if (token.kind === 'end') throw new CompileError(token, `expected ${what}, but the filter ends`);
     const found = clip(this.filter.slice(token.start, token.end), 40);
-    const shouted = /^(AND|OR|NOT|XOR|IN|CONTAINS|MATCHES|EQ|NE|[GL][TE])$/i.test(found) && /[A-Z]/.test(found);
-    throw new Mistake(token, `expected ${what}, not ${found}${shouted ? '; operators are in lower case' : ''}`);
+    const isUpperCase = /^(AND|OR|NOT|XOR|IN|CONTAINS|MATCHES|EQ|NE|[GL][TE])$/i.test(found) && /[A-Z]/.test(found);
+    throw new CompileError(
+      token,
+      `expected ${what}, not ${found}${isUpperCase ? '; operators are in lower case' : ''}`,
+    );
   }
 }

@@ -1,7 +1,7 @@
 import { RE2JS, RE2JSSyntaxException } from 're2js';
 import { LIMITS } from '../../base/limits.js';
 import { clip } from '../../base/words.js';
-import { Mistake, type Span } from './error.js';
+import { CompileError, type Span } from './error.js';
 import { fromUtf8 } from './octets.js';
 
 /** Bytes above 0x7f stand in text as this plus the byte: private-use characters, which have no upper or lower case. */
@@ -26,10 +26,13 @@ function compile(source: string, at: Span): RE2JS {
   try {
     pattern = RE2JS.compile(source, RE2JS.CASE_INSENSITIVE | RE2JS.LOOKBEHINDS);
   } catch (error) {
-    throw error instanceof RE2JSSyntaxException ? new Mistake(at, reasonOf(error)) : error;
+    throw error instanceof RE2JSSyntaxException ? new CompileError(at, reasonOf(error)) : error;
   }
   if (pattern.programSize() <= LIMITS.patternSteps) return pattern;
-  throw new Mistake(at, `with its repeats written out, the pattern is past the limit of ${LIMITS.patternSteps} steps`);
+  throw new CompileError(
+    at,
+    `with its repeats written out, the pattern is past the limit of ${LIMITS.patternSteps} steps`,
+  );
 }
 
 function reasonOf(error: RE2JSSyntaxException): string {

@@ -1,13 +1,13 @@
-import { Mistake, type Span } from './error.js';
+import { CompileError, type Span } from './error.js';
 import type { Filterable, Value } from './filterable.js';
 import { type Constant, type Literal, literalFor } from './literal.js';
 import { byteSearch, toUtf8 } from './octets.js';
 import { bytesOf, KIND_NAMES, type Kind, narrowed, type Operand } from './operand.js';
 import { type Order, orderScalars, orderToLiteral } from './order.js';
-import { checkPairs } from './pairs.js';
+import { checkPairs } from './pair-limit.js';
 import { compilePattern } from './pattern.lazy.js';
 import type { Quantifier } from './syntax.js';
-import { readingsOf } from './tree.js';
+import { withContent } from './tree.js';
 
 export type Test = (message: Filterable) => boolean;
 type ValueTest = (value: Value) => boolean;
@@ -22,7 +22,7 @@ const ACCEPTS: Partial<Record<string, (order: Order) => boolean>> = {
 };
 const isEqual = (order: Order): boolean => order === 0;
 
-/** In bytes. `contains "9d03aa71"` means a part of a hash, as the list shows it; `contains "42"` means text. */
+/** Quoted hex of this many bytes, such as "9d03aa71", is also searched as bytes. Shorter text, such as "42", is not. */
 const SHORTEST_HASH_PART = 4;
 
 const FAMILIES: Partial<Record<Kind, Kind>> = { float: 'integer', time: 'integer', text: 'bytes' };
@@ -33,7 +33,7 @@ export function quantified(operand: Operand, quantifier: Quantifier, negated: bo
   return (message) => {
     const values = operand.read(message);
     for (const value of values) {
-      const holds = value.shape === 'wrapper' ? readingsOf(value).some(test) : test(value);
+      const holds = value.shape === 'wrapper' ? withContent(value).some(test) : test(value);
       if ((holds !== negated) === decisive) return decisive;
     }
     return !decisive && values.length > 0;
@@ -54,7 +54,7 @@ function boundFor(operand: Operand, constant: Constant): Literal {
   const literal = literalFor(operand, constant);
   const isNumeric = operand.kind === 'integer' || operand.kind === 'float';
   if (!isNumeric || literal.number !== undefined || literal.seconds !== undefined) return literal;
-  throw new Mistake(constant, `${operand.label} can only be ordered by a number, or by a date if it shows one`);
+  throw new CompileError(constant, `${operand.label} can only be ordered by a number, or by a date if it shows one`);
 }
 
 /** Searches a field's value, every value below it (which reaches into compressed data), and its display. */
@@ -70,13 +70,13 @@ function searchTest(operand: Operand, operator: 'contains' | 'matches', constant
 }
 
 function patternSearch(constant: Constant): Search {
-  if (!constant.quoted) throw new Mistake(constant, 'put the pattern in double quotes');
+  if (!constant.quoted) throw new CompileError(constant, 'put the pattern in double quotes');
   return compilePattern(constant.quoted, constant);
 }
 
 function substringSearch(operand: Operand, constant: Constant): Search {
   const { bytes, text, hex } = literalFor(
-    { ...operand, words: undefined, kind: operand.names ? 'text' : operand.kind },
+    { ...operand, allowedTexts: undefined, kind: operand.names ? 'text' : operand.kind },
     constant,
   );
   const inBytes = bytes && byteSearch(bytes);
@@ -93,9 +93,9 @@ function substringSearch(operand: Operand, constant: Constant): Search {
 export function checkOperator(operand: Operand, operator: string, at: Span): void {
   const { kind, label } = operand;
   if (operator !== 'contains' && operator !== 'matches') {
-    if (kind === 'layer') throw new Mistake(at, `${label} can only be searched, with contains or matches`);
+    if (kind === 'layer') throw new CompileError(at, `${label} can only be searched, with contains or matches`);
   } else if (!['text', 'bytes', 'layer', 'any'].includes(kind) && !operand.names) {
-    throw new Mistake(at, `${label} holds ${KIND_NAMES[kind]}, which cannot be searched; try string(${label})`);
+    throw new CompileError(at, `${label} holds ${KIND_NAMES[kind]}, which cannot be searched; try string(${label})`);
   }
 }
 
@@ -103,7 +103,10 @@ export function checkOperator(operand: Operand, operator: string, at: Span): voi
 export function checkComparable(left: Operand, right: Operand, at: Span): void {
   const [a, b] = [left.kind, right.kind].map((kind) => FAMILIES[kind] ?? kind);
   if (a === b || a === 'any' || b === 'any') return;
-  throw new Mistake(at, `${left.label} holds ${KIND_NAMES[left.kind]}, and ${right.label} ${KIND_NAMES[right.kind]}`);
+  throw new CompileError(
+    at,
+    `${left.label} holds ${KIND_NAMES[left.kind]}, and ${right.label} ${KIND_NAMES[right.kind]}`,
+  );
 }
 
 /** Compares every value of one operand with every value of another. */
@@ -125,9 +128,9 @@ export function pairTest(
   const method = quantifier === 'any' ? 'some' : 'every';
   const label = `the comparison of ${left.label} and ${right.label}`;
   return (message) => {
-    const lefts = left.read(message).map(readingsOf);
+    const lefts = left.read(message).map(withContent);
     if (lefts.length === 0) return false;
-    const rights = right.read(message).map(readingsOf);
+    const rights = right.read(message).map(withContent);
     checkPairs(label, total(lefts), total(rights), message);
     return rights.length > 0 && lefts[method]((a) => rights[method]((b) => passes(a, b)));
   };

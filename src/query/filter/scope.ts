@@ -3,14 +3,14 @@ import { nearest } from '../../base/suggest.js';
 import { clip } from '../../base/words.js';
 import type { FieldType, FieldTypes } from '../../kit/dissector.js';
 import { COMMON_FIELDS, WIRESHARK_ALIASES } from './common-fields.js';
-import { Mistake, nearOrElse } from './error.js';
+import { CompileError, suggestOr } from './error.js';
 import type { FieldCatalog } from './filterable.js';
 import type { Word } from './lexer.js';
 import { type Kind, NO_VALUES, type Operand } from './operand.js';
 import { isIndex, treeReader } from './tree.js';
 
 const COMMON_ROOTS: ReadonlySet<string> = new Set(['_ws', ...Object.keys(COMMON_FIELDS).map((n) => n.split('.')[0])]);
-const LIST_THEM = '-G fields lists the names';
+const SEE_FIELD_LIST = '-G fields lists the names';
 
 /** Wireshark's fields of a packet, and what comes nearest for a message. */
 const PACKET_FIELDS: ReadonlyMap<string, string> = new Map([
@@ -31,7 +31,7 @@ export class Scope {
   }
 
   /** Whether the word starts like a field's name. */
-  claims({ path }: Word): boolean {
+  hasKnownRoot({ path }: Word): boolean {
     return COMMON_ROOTS.has(path[0]) || this.catalog.protocols.includes(path[0]);
   }
 
@@ -39,18 +39,18 @@ export class Scope {
     const [protocol, ...path] = word.path;
     const name = word.path.join('.');
     const label = clip(word.text, 60);
-    if (name === 'msg.protocol') return { ...COMMON_FIELDS[name], label, words: this.catalog.protocols };
+    if (name === 'msg.protocol') return { ...COMMON_FIELDS[name], label, allowedTexts: this.catalog.protocols };
     const common = own(COMMON_FIELDS, name) ?? own(WIRESHARK_ALIASES, name.toLowerCase());
-    if (common?.holdsCodes) return { ...common, label, words: this.catalog.findingCodes };
+    if (common?.holdsCodes) return { ...common, label, allowedTexts: this.catalog.findingCodes };
     if (common) return { ...common, label };
     if (!this.catalog.protocols.includes(protocol)) {
-      throw new Mistake(word, `${label} is not a field or a protocol; ${this.adviceOn(word)}`);
+      throw new CompileError(word, `${label} is not a field or a protocol; ${this.adviceOn(word)}`);
     }
     if (path.length === 0) {
       const read: Operand['read'] = (message) => (message.protocol === name ? [{ value: message.bytes }] : NO_VALUES);
       return { label, kind: 'bytes', read, print: () => name };
     }
-    if (path.length > LIMITS.nestingDepth) throw new Mistake(word, `no field lies ${path.length} levels deep`);
+    if (path.length > LIMITS.nestingDepth) throw new CompileError(word, `no field lies ${path.length} levels deep`);
     const type = this.typeAt(word);
     const kind = kindOf(type);
     // The engine records everything below a wanted name.
@@ -66,7 +66,8 @@ export class Scope {
       if (type === 'data') return 'any';
       if (step > 1 && isIndex(word.path[step])) continue;
       type = own(types, word.path[step]);
-      if (!type) throw new Mistake(word, `${clip(word.text, 60)} is not a field; ${adviceWithin(word, step, types)}`);
+      if (!type)
+        throw new CompileError(word, `${clip(word.text, 60)} is not a field; ${adviceWithin(word, step, types)}`);
     }
     return type;
   }
@@ -82,14 +83,14 @@ export class Scope {
     if (COMMON_ROOTS.has(path[0])) {
       const near = nearestLastPart(path.at(-1) as string, common, path[0]);
       const packets = path[0] === 'msg' || path[0] === 'finding' ? '' : 'filters see messages, not packets, and ';
-      return nearOrElse(near, packets + LIST_THEM);
+      return suggestOr(near, packets + SEE_FIELD_LIST);
     }
     const roots = nearest(path[0], [...protocols, ...COMMON_ROOTS]).map((root) => [root, ...path.slice(1)].join('.'));
-    if (path.length > 1) return nearOrElse(roots, LIST_THEM);
+    if (path.length > 1) return suggestOr(roots, SEE_FIELD_LIST);
     const all = protocols.flatMap((each) => Object.keys(this.catalog.fieldsOf(each) ?? {}).map((n) => `${each}.${n}`));
     const exact = [...common, ...all].filter((each) => each.endsWith(`.${name}`)).slice(0, 3);
     const near = [exact, roots].find((names) => names.length > 0) ?? nearestLastPart(name, [...common, ...all]);
-    return nearOrElse(near, LIST_THEM);
+    return suggestOr(near, SEE_FIELD_LIST);
   }
 }
 
@@ -102,7 +103,7 @@ function adviceWithin({ path }: Word, step: number, types: FieldTypes): string {
   const data = names.filter((name) => types[name] === 'data');
   const example = clip([path[0], data[0], ...path.slice(step)].join('.'), 80);
   const keys = data.length > 0 ? `, and a key of decoded data follows its field's name, as in ${example}` : '';
-  return nearOrElse([...common, ...near].slice(0, 3), LIST_THEM + keys);
+  return suggestOr([...common, ...near].slice(0, 3), SEE_FIELD_LIST + keys);
 }
 
 function subtractionAdvice(name: string, isField: (name: string) => boolean): string | undefined {

@@ -1,5 +1,5 @@
-import { Mistake } from './error.js';
-import type { Mark } from './lexer.js';
+import { CompileError } from './error.js';
+import type { Punctuation } from './lexer.js';
 import { constantOf } from './literal.js';
 import { joinBytes } from './octets.js';
 import { bytesOf, KIND_NAMES, mapped, type Operand } from './operand.js';
@@ -16,12 +16,12 @@ interface Range {
 const RANGE = /^(-?\w+)?(?:([:-])(-?\w+)?)?$/;
 
 /** Bytes cut from each value. A value that is too short has no slice. */
-export function sliced(operand: Operand, mark: Mark): Operand {
+export function sliced(operand: Operand, mark: Punctuation): Operand {
   const { kind, label } = operand;
-  if (kind === 'layer') throw new Mistake(mark, `a message has no ${label} header to slice; slice msg.bytes`);
+  if (kind === 'layer') throw new CompileError(mark, `a message has no ${label} header to slice; slice msg.bytes`);
   if (!['text', 'bytes', 'ipv4', 'ipv6', 'any'].includes(kind)) {
     const advice = operand.inTree ? `; an array's first item is ${label}.[0]` : '';
-    throw new Mistake(mark, `${label} holds ${KIND_NAMES[kind]}, which cannot be sliced${advice}`);
+    throw new CompileError(mark, `${label} holds ${KIND_NAMES[kind]}, which cannot be sliced${advice}`);
   }
   const ranges = mark.text.split(',').map((text) => parseRange(text.replace(/\s/g, ''), mark));
   return mapped(operand, `${label}[${mark.text}]`, 'bytes', (value) => {
@@ -31,9 +31,9 @@ export function sliced(operand: Operand, mark: Mark): Operand {
   });
 }
 
-function parseRange(text: string, mark: Mark): Range {
+function parseRange(text: string, mark: Punctuation): Range {
   const refuse = (reason = 'a slice is [offset], [offset:length] or [first-last]'): never => {
-    throw new Mistake(mark, reason);
+    throw new CompileError(mark, reason);
   };
   const integer = (digits: string): number => {
     const { number, isFloat } = constantOf(mark, digits.replace(/^-/, ''), null);

@@ -1,4 +1,4 @@
-import { Mistake } from './error.js';
+import { CompileError } from './error.js';
 import { fromUtf8, joinBytes, toUtf8 } from './octets.js';
 
 /** A quoted string. Escapes can spell bytes that are not text, so it has both forms. */
@@ -27,7 +27,7 @@ const NAMED_BYTES: Readonly<Record<string, number>> = {
 export function readQuoted(filter: string, start: number, raw: boolean): Quoted {
   let close = start + 1;
   while (close < filter.length && filter[close] !== filter[start]) close += filter[close] === '\\' ? 2 : 1;
-  if (close >= filter.length) throw new Mistake({ start, end: filter.length }, 'the closing quote is missing');
+  if (close >= filter.length) throw new CompileError({ start, end: filter.length }, 'the closing quote is missing');
   const body = filter.slice(start + 1, close);
   const bytes = raw ? toUtf8(body) : withoutEscapes(body, start + 1);
   return { text: fromUtf8(bytes), bytes, end: close + 1 };
@@ -41,7 +41,7 @@ function withoutEscapes(body: string, offset: number): Uint8Array {
     const end = match.index + match[0].length;
     if (!bytes) {
       const reason = `${match[0]} is not an escape; double the backslash, or use a raw string: r"…"`;
-      throw new Mistake({ start: offset + match.index, end: offset + end }, reason);
+      throw new CompileError({ start: offset + match.index, end: offset + end }, reason);
     }
     parts.push(toUtf8(body.slice(done, match.index)), bytes);
     done = end;

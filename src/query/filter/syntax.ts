@@ -1,5 +1,5 @@
 import type { Span } from './error.js';
-import type { Mark, Text, Word } from './lexer.js';
+import type { Punctuation, Text, Word } from './lexer.js';
 
 export interface Logic extends Span {
   readonly kind: 'and' | 'or' | 'xor';
@@ -16,7 +16,7 @@ export type Quantifier = 'any' | 'all';
 export interface Relation extends Span {
   readonly kind: 'relation';
   readonly quantifier: Quantifier | null;
-  readonly operator: Mark;
+  readonly operator: Punctuation;
   readonly left: Expression;
   readonly right: Expression;
 }
@@ -36,7 +36,7 @@ export interface Membership extends Span {
 
 export interface Arithmetic extends Span {
   readonly kind: 'arithmetic';
-  readonly operator: Mark;
+  readonly operator: Punctuation;
   readonly left: Expression;
   readonly right: Expression;
 }
@@ -50,7 +50,7 @@ export interface Call extends Span {
 export interface Slice extends Span {
   readonly kind: 'slice';
   readonly operand: Expression;
-  readonly ranges: Mark;
+  readonly ranges: Punctuation;
 }
 
 export type Expression = Word | Text | Logic | Negation | Relation | Membership | Arithmetic | Call | Slice;

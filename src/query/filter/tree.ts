@@ -37,22 +37,22 @@ function elementsOf(field: Value): readonly FilterableField[] {
   return field.children?.filter((child) => (field.shape ? isData(child) : isIndex(child.name))) ?? [];
 }
 
-/** `represented`: the parent has been found, and stands for these fields' values. */
+/** `isCovered` says that an array or wrapper above was found already, so its data must not be counted again. */
 function search(
   fields: readonly FilterableField[],
   path: readonly string[],
   step: number,
-  represented: boolean,
+  isCovered: boolean,
   found: FilterableField[],
 ): void {
   for (const field of fields) {
     const named = field.name === path[step];
     const hit = named && step === path.length - 1;
-    const counted = represented && isData(field);
+    const counted = isCovered && isData(field);
     if (hit && !counted) found.push(field);
     if (!field.children) continue;
-    const represents = (hit || counted) && shapeOf(field) !== 'object' && shapeOf(field) !== 'scalar';
-    search(field.children, path, named && !hit ? step + 1 : step, represents, found);
+    const covers = (hit || counted) && shapeOf(field) !== 'object' && shapeOf(field) !== 'scalar';
+    search(field.children, path, named && !hit ? step + 1 : step, covers, found);
   }
 }
 
@@ -70,7 +70,7 @@ export function contentOf(field: Value): Value | undefined {
   return field.shape === 'wrapper' ? field.children?.find(isData) : undefined;
 }
 
-/** The fields, with each array replaced by its items and each wrapper that says nothing itself by its content. */
+/** The fields, with each array replaced by its items and each wrapper without a value by its content. */
 function itemsOf(fields: readonly Value[]): readonly Value[] {
   if (fields.every((field) => !field.children)) return fields;
   const items: Value[] = [];
@@ -89,10 +89,10 @@ function addItems(field: Value, items: Value[]): void {
   }
 }
 
-/** What one occurrence stands for: itself and, in a wrapper, its content. A test holds if it does for any of them. */
-export function readingsOf(field: Value): Value[] {
+/** The field and, for a wrapper, its content. A test passes if it passes for any of them. */
+export function withContent(field: Value): Value[] {
   const content = contentOf(field);
-  return content ? [field, ...itemsOf([content]).flatMap(readingsOf)] : [field];
+  return content ? [field, ...itemsOf([content]).flatMap(withContent)] : [field];
 }
 
 /** The outermost value that converts, among a field's own and its content's. */

@@ -37,12 +37,12 @@ export class Conversations implements Collector<ConversationsResult> {
   /** A stream that was left out stays so when its number comes again, or its row would be incomplete. */
   private readonly leftOut = new NumberSet();
   private readonly rest = emptyRow(-1);
-  private readonly isNarrowed: boolean;
+  private readonly isFiltered: boolean;
   private readonly most: number;
 
-  /** `isNarrowed`: under a display filter only the matching messages count, and only their streams. */
-  constructor(isNarrowed: boolean, most: number = LIMITS.conversationRows) {
-    this.isNarrowed = isNarrowed;
+  /** `isFiltered`: under a display filter only the matching messages count, and only their streams. */
+  constructor(isFiltered: boolean, most: number = LIMITS.conversationRows) {
+    this.isFiltered = isFiltered;
     this.most = most;
   }
 
@@ -53,7 +53,7 @@ export class Conversations implements Collector<ConversationsResult> {
       row.start = Math.min(row.start ?? relativeTime, relativeTime);
       row.end = Math.max(row.end ?? relativeTime, relativeTime);
     }
-    if (this.isNarrowed) row[from === 'client' ? 'client_bytes' : 'server_bytes'] += length;
+    if (this.isFiltered) row[from === 'client' ? 'client_bytes' : 'server_bytes'] += length;
     for (const { kind } of findings) count(row, kind);
   }
 
@@ -63,7 +63,7 @@ export class Conversations implements Collector<ConversationsResult> {
 
   streamEnded(summary: StreamSummary): void {
     const row = this.rowOf(summary.stream);
-    if (!this.isNarrowed) {
+    if (!this.isFiltered) {
       row.client_bytes += summary.clientBytes;
       row.server_bytes += summary.serverBytes;
     }
@@ -74,7 +74,7 @@ export class Conversations implements Collector<ConversationsResult> {
       row.protocol = summary.protocol;
     }
     row.tls ??= summary.tls;
-    if (!this.open.delete(row.stream) || (this.isNarrowed && row.messages === 0)) return;
+    if (!this.open.delete(row.stream) || (this.isFiltered && row.messages === 0)) return;
     this.ended.set(row.stream, row);
     if (this.ended.size >= 2 * this.most) this.prune();
   }
@@ -97,7 +97,7 @@ export class Conversations implements Collector<ConversationsResult> {
   }
 
   private prune(): void {
-    for (const row of [...this.ended.values()].sort(byInterest).slice(this.most)) {
+    for (const row of [...this.ended.values()].sort(byPriority).slice(this.most)) {
       this.ended.delete(row.stream);
       this.leftOut.add(row.stream);
       this.rest.messages += row.messages;
@@ -134,7 +134,7 @@ function bytesOf(row: ConversationRow): number {
   return row.client_bytes + row.server_bytes;
 }
 
-function byInterest(a: ConversationRow, b: ConversationRow): number {
-  const gravity = (row: ConversationRow): number => (row.errors > 0 ? 2 : row.warnings > 0 ? 1 : 0);
-  return gravity(b) - gravity(a) || bytesOf(b) - bytesOf(a) || a.stream - b.stream;
+function byPriority(a: ConversationRow, b: ConversationRow): number {
+  const severity = (row: ConversationRow): number => (row.errors > 0 ? 2 : row.warnings > 0 ? 1 : 0);
+  return severity(b) - severity(a) || bytesOf(b) - bytesOf(a) || a.stream - b.stream;
 }

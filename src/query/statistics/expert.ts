@@ -1,5 +1,4 @@
-import type { CaptureFinding } from '../../model/finding.js';
-import { type FindingKind, SEVERITIES, type Severity } from '../../model/finding.js';
+import { type CaptureFinding, type FindingKind, SEVERITIES, type Severity } from '../../model/finding.js';
 import type { Message } from '../../model/message.js';
 import type { Collector } from './collector.js';
 import { Groups } from './groups.js';
@@ -20,7 +19,7 @@ export interface ExpertRow {
 
 const KEPT_OCCURRENCES = 3;
 
-/** `-z expert`: findings by code, the gravest first. */
+/** `-z expert`: findings by code, the most severe first. */
 export class Expert implements Collector<{ rows: ExpertRow[] }> {
   private readonly groups = new Groups<Severity, ExpertRow>((severity, code) => ({
     severity,

@@ -32,14 +32,14 @@ interface Kind {
   /** What may follow the name. Its group, if it has one, is the setting. */
   readonly form: RegExp;
   readonly usage: string;
-  create(setting: string | undefined, isNarrowed: boolean): Collector<StatisticsResults[Name]>;
+  create(setting: string | undefined, isFiltered: boolean): Collector<StatisticsResults[Name]>;
 }
 
 /** tshark's levels below `note` have no findings here. */
 const LEVELS: Readonly<Record<string, Severity>> = { error: 'error', warn: 'warning', warning: 'warning' };
 
 const KINDS: Readonly<Record<Name, Kind>> = {
-  conv: { form: /^(?:,tcp)?$/, usage: 'conv or conv,tcp', create: (_, isNarrowed) => new Conversations(isNarrowed) },
+  conv: { form: /^(?:,tcp)?$/, usage: 'conv or conv,tcp', create: (_, isFiltered) => new Conversations(isFiltered) },
   types: { form: /^$/, usage: 'types', create: () => new Types() },
   latency: { form: /^$/, usage: 'latency', create: () => new Latency() },
   expert: {
@@ -59,8 +59,8 @@ export class Statistics implements Listener {
   private readonly settings = new Map<Name, string | undefined>();
   private readonly collectors: Collector<StatisticsResults[Name]>[];
 
-  /** `isNarrowed`: a display filter chooses the messages. Throws InputError. */
-  constructor(requests: readonly string[], isNarrowed: boolean) {
+  /** `isFiltered`: a display filter chooses the messages. Throws InputError. */
+  constructor(requests: readonly string[], isFiltered: boolean) {
     const { settings } = this;
     for (const request of requests) {
       const [name, setting] = parse(request);
@@ -68,7 +68,7 @@ export class Statistics implements Listener {
         throw new InputError(`-z ${name} is given twice with different settings: keep one`);
       settings.set(name, setting);
     }
-    this.collectors = [...settings].map(([name, setting]) => KINDS[name].create(setting, isNarrowed));
+    this.collectors = [...settings].map(([name, setting]) => KINDS[name].create(setting, isFiltered));
   }
 
   message(message: Message): void {

@@ -26,22 +26,22 @@ export interface IoResult {
 }
 
 const FINEST_NANOSECONDS = 1000;
-const CHOSEN_ROWS = 30;
+const AUTOMATIC_ROWS = 30;
 
 /** `-z io`: messages and their bytes over time. */
 export class Io implements Collector<IoResult> {
   private buckets = new Map<number, Counts>();
-  /** In nanoseconds, where the bounds of an interval are exact. */
+  /** The width is in whole nanoseconds, so that the bounds of an interval are exact. */
   private width: number;
   private earliest = Number.POSITIVE_INFINITY;
   private latest = Number.NEGATIVE_INFINITY;
   private untimed = 0;
   private widened = false;
-  private readonly chooses: boolean;
+  private readonly isAutomatic: boolean;
 
   /** Without `seconds` it picks a round interval that gives at most 30 rows. */
   constructor(seconds?: number) {
-    this.chooses = seconds === undefined;
+    this.isAutomatic = seconds === undefined;
     this.width = seconds === undefined ? FINEST_NANOSECONDS : Math.round(seconds * 1e9);
   }
 
@@ -53,8 +53,8 @@ export class Io implements Collector<IoResult> {
     const time = Math.round(relativeTime * 1e9);
     this.earliest = Math.min(this.earliest, time);
     this.latest = Math.max(this.latest, time);
-    // Powers of ten for now: 2 and 5 times one can be made from it at the end, but not from each other.
-    while (this.chooses && this.rowsAt(this.width) > 10 * CHOSEN_ROWS) this.widen(10);
+    // The width grows by tens, because buckets of 10 can still be merged into 20 or 50 at the end.
+    while (this.isAutomatic && this.rowsAt(this.width) > 10 * AUTOMATIC_ROWS) this.widen(10);
     const counts = this.countsAt(this.width === 0 ? 0 : Math.floor(time / this.width));
     counts.messages++;
     if (from === 'client') counts.client_bytes += length;
@@ -67,7 +67,8 @@ export class Io implements Collector<IoResult> {
   }
 
   result(): IoResult {
-    if (this.chooses) this.widen([1, 2, 5, 10].find((factor) => this.rowsAt(this.width * factor) <= CHOSEN_ROWS) ?? 20);
+    if (this.isAutomatic)
+      this.widen([1, 2, 5, 10].find((factor) => this.rowsAt(this.width * factor) <= AUTOMATIC_ROWS) ?? 20);
     const { width, widened, untimed } = this;
     const rows = [...this.buckets]
       .sort(([a], [b]) => a - b)
