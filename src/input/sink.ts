@@ -1,6 +1,9 @@
-import type { Endpoint, Side } from '../model/endpoint.js';
+import type { ByteRun, ChannelSink } from '../model/channel.js';
+import type { Peer } from '../model/endpoint.js';
 import type { Report } from '../model/finding.js';
 import type { Time } from '../model/time.js';
+
+export type { ByteRun, Channel } from '../model/channel.js';
 
 /** One captured frame. Readers reuse the object and its bytes: whoever keeps either past the call must copy. */
 export interface Packet {
@@ -15,33 +18,18 @@ export interface Packet {
   time: Time | null;
 }
 
-/** One conversation in a dump. Runs belong together when they share this object. */
-export interface Channel {
-  /** The client's side, where the dump says so. */
-  readonly client?: Side;
-  /** By side, where the dump names them. */
-  readonly endpoints?: readonly [Endpoint, Endpoint];
-  /** What else the dump calls it, such as `fd 3`. */
-  readonly label?: string;
-}
-
-/** Stream bytes from a dump, already in order. The bytes are valid only during the call. */
-export interface ByteRun {
-  readonly channel: Channel;
-  readonly side: Side;
-  readonly bytes: Buffer;
-  readonly time: Time | null;
-}
-
 /** Takes what an input holds, in order. */
-export interface InputSink {
+export interface InputSink extends ChannelSink {
   packet(packet: Packet): void;
   /** A block that holds no packet, yet takes a frame number in Wireshark. */
   otherFrame(): void;
-  run(run: ByteRun): void;
   /** A TLS key log embedded in the capture. */
   secrets(keyLog: Buffer): void;
   report: Report;
+  /** Who sent the first bytes of a dump, if the user has said so. */
+  readonly from?: Peer;
+  /** Decodes runs on trial, for a dump with several readings. Returns the share of their bytes in clean messages. */
+  judge?(runs: readonly ByteRun[]): number;
 }
 
 /** Reads one kind of input. Its methods throw InputError on input that cannot be read. */

@@ -17,6 +17,11 @@ export function startDump(format?: DumpFormat) {
     run: (run) => runs.push({ ...run, bytes: Buffer.from(run.bytes) }),
     packet: (packet) =>
       packets.push({ ...packet, bytes: Buffer.from(packet.bytes.subarray(packet.start, packet.end)) }),
+    otherFrame: () => {},
+    open: () => {},
+    gap: () => {},
+    end: () => {},
+    close: () => {},
     secrets: () => {},
     report: (kind, text) => notes.push(`${kind.code}: ${text}`),
   };

@@ -1,0 +1,49 @@
+import { Context, StreamAnalyzer } from '../engine/index.js';
+import { MALFORMED, TRAILING_BYTES, UNKNOWN_TYPE } from '../kit/findings.js';
+import type { ByteRun } from '../model/channel.js';
+import type { Listener } from '../model/listener.js';
+import type { Message } from '../model/message.js';
+import type { Downstream } from '../model/stream.js';
+import { ChannelStreams } from '../stream/channel-streams.js';
+import { joinNeeds } from './needs.js';
+
+/** Findings that say that the bytes do not have the layout of any message. */
+const MISFITS: ReadonlySet<string> = new Set([MALFORMED, TRAILING_BYTES, UNKNOWN_TYPE].map(({ code }) => code));
+/** A message with a wrong hash, or one that the sample cuts off, is still good evidence for a reading. */
+const WEIGHT_WITH_ALARM = 0.75;
+
+/** Trackers see only real messages. */
+class TrialContext extends Context {
+  override trackerOf(): null {
+    return null;
+  }
+}
+
+function weightOf({ findings }: Message): number {
+  const alarms = findings.filter(({ kind }) => kind.severity !== 'note');
+  if (alarms.length === 0) return 1;
+  return alarms.some(({ kind }) => MISFITS.has(kind.code)) ? 0 : WEIGHT_WITH_ALARM;
+}
+
+/** Decodes runs with the dissectors of a run, and leaves no trace in it. Returns the share that is clean messages. */
+export function decodeOnTrial(runs: readonly ByteRun[], { registry, messageLimit }: Context): number {
+  let clean = 0;
+  let streams = 0;
+  const listener: Listener = {
+    message(message): void {
+      clean += message.length * weightOf(message);
+    },
+    finding(): void {},
+    streamEnded(): void {},
+  };
+  const context = new TrialContext(registry, listener, joinNeeds([]), messageLimit);
+  const downstream: Downstream = {
+    open: (stream) => new StreamAnalyzer(stream, context),
+    report(): void {},
+    nextNumber: () => streams++,
+  };
+  const channels = new ChannelStreams(downstream, null);
+  for (const run of runs) channels.run(run);
+  channels.finish();
+  return clean && clean / runs.reduce((sum, { bytes }) => sum + bytes.length, 0);
+}
