@@ -8,7 +8,7 @@ import type { WholeFile } from '../output/files/whole-file.js';
 import { type Write, Writer } from '../output/files/writer.js';
 import { loadFormat, type OutputFormat } from '../output/formats/index.js';
 import type { Presentation, RenderContext, Renderer, Totals } from '../output/renderer.js';
-import { remarkOnFindings } from '../output/text/notices.js';
+import { createFindingNotices } from '../output/text/notices.js';
 import type { RunOptions } from './run.js';
 
 type RunContext = Omit<RenderContext, keyof Presentation | 'failOn'>;
@@ -16,8 +16,8 @@ type RunContext = Omit<RenderContext, keyof Presentation | 'failOn'>;
 /** Formats that have no place for the findings on streams. */
 const MESSAGES_ONLY: readonly OutputFormat[] = ['ndjson', 'fields'];
 
-/** Whether statistics go to the remarks, since the main output has no place for them. */
-function remarksOnStatistics({ statistics, write, format = 'table' }: RunOptions): boolean {
+/** Whether statistics go to standard error, since the main output has no place for them. */
+function statisticsAreNotices({ statistics, write, format = 'table' }: RunOptions): boolean {
   return Boolean(statistics?.length) && (!write || format === 'junit' || MESSAGES_ONLY.includes(format));
 }
 
@@ -30,7 +30,7 @@ export class Outputs {
   private readonly files: WholeFile[] = [];
   private readonly options: RunOptions;
   private readonly context: RunContext;
-  private readonly remark = (line: string): void => this.options.onRemark?.(line);
+  private readonly notify = (line: string): void => this.options.onRemark?.(line);
 
   constructor(options: RunOptions, context: RunContext) {
     this.options = options;
@@ -38,14 +38,14 @@ export class Outputs {
   }
 
   async open(sources: readonly Source[], dissectors: readonly Dissector[]): Promise<void> {
-    const { options, renderers, remark } = this;
+    const { options, renderers, notify } = this;
     const { write, format = 'table', reports, exportStreams, exportObjects, writePackets } = options;
     if (write) await this.addFormat(format, write, options);
     if (!write || MESSAGES_ONLY.includes(format) || this.isReplaced(format, options))
-      renderers.push(remarkOnFindings(remark));
-    if (remarksOnStatistics(options)) await this.addTables(remark, { width: options.remarkWidth });
+      renderers.push(createFindingNotices(notify));
+    if (statisticsAreNotices(options)) await this.addTables(notify, { width: options.remarkWidth });
     if ((reports ?? exportStreams ?? exportObjects ?? writePackets) !== undefined)
-      await this.addFiles(await claimInputs(sources, dissectors, options));
+      await this.addFiles(await inputFiles(sources, dissectors, options));
   }
 
   flush(): void {
@@ -56,11 +56,11 @@ export class Outputs {
     this.flush();
     for (const renderer of this.renderers) {
       renderer.finish?.(totals);
-      // Standard output and the remarks may share a terminal.
+      // Standard output and standard error may share a terminal.
       this.flush();
     }
     for (const file of this.files) file.commit();
-    for (const renderer of this.renderers) for (const line of renderer.receipt?.() ?? []) this.remark(line);
+    for (const renderer of this.renderers) for (const line of renderer.receipt?.() ?? []) this.notify(line);
   }
 
   /** Removes whatever was not finished. */
@@ -69,10 +69,10 @@ export class Outputs {
     for (const file of this.files) file.discard();
   }
 
-  private async addFiles(claims: FilesInUse): Promise<void> {
+  private async addFiles(filesInUse: FilesInUse): Promise<void> {
     const { options, renderers } = this;
     const { WholeFile } = await import('../output/files/whole-file.js');
-    const open = (path: string): WholeFile => this.files[this.files.push(new WholeFile(path, claims)) - 1];
+    const open = (path: string): WholeFile => this.files[this.files.push(new WholeFile(path, filesInUse)) - 1];
     for (const { format, path } of options.reports ?? []) {
       await this.addFormat(format, open(path).write, { ...options, quiet: false, color: false, width: undefined });
     }
@@ -84,12 +84,12 @@ export class Outputs {
       renderers.push(file);
     }
     if (exportStreams !== undefined) {
-      const files = new (await import('../output/exports/stream-files.js')).StreamFiles(exportStreams, claims);
+      const files = new (await import('../output/exports/stream-files.js')).StreamFiles(exportStreams, filesInUse);
       this.streamBytes = (stream, side, bytes) => files.streamBytes(stream, side, bytes);
       renderers.push(files);
     }
     if (exportObjects !== undefined)
-      renderers.push(new (await import('../output/exports/object-files.js')).ObjectFiles(exportObjects, claims));
+      renderers.push(new (await import('../output/exports/object-files.js')).ObjectFiles(exportObjects, filesInUse));
   }
 
   private async addFormat(format: OutputFormat, write: Write, presentation: Presentation): Promise<void> {
@@ -108,27 +108,27 @@ export class Outputs {
     this.renderers.push(createStatisticsTables(put, presentation, follows));
   }
 
-  /** Without its list, a table gives way altogether to statistics, and as in tshark to `-w`. */
+  /** Under `-q`, statistics or `-w` replace the whole table, summary included, as in tshark. */
   private isReplaced(format: OutputFormat, { quiet }: Presentation): boolean {
     const { statistics, writePackets } = this.options;
     return format === 'table' && quiet === true && (Boolean(statistics?.length) || writePackets !== undefined);
   }
 }
 
-async function claimInputs(
+async function inputFiles(
   sources: readonly Source[],
   dissectors: readonly Dissector[],
-  { keyLogs = [], defaultKeyLog, options = {}, filesInUse = [] }: RunOptions,
+  { keyLogs = [], defaultKeyLog, options = {}, filesInUse: named = [] }: RunOptions,
 ): Promise<FilesInUse> {
-  const claims = new (await import('../output/files/files-in-use.js')).FilesInUse();
-  for (const file of filesInUse) claims.keep(file, 'a file');
-  for (const { stats } of sources) if (stats) claims.keep(stats, 'an input');
-  for (const path of keyLogs.concat(defaultKeyLog ?? [])) claims.keep(path, 'a key log');
+  const filesInUse = new (await import('../output/files/files-in-use.js')).FilesInUse();
+  for (const file of named) filesInUse.keep(file, 'a file');
+  for (const { stats } of sources) if (stats) filesInUse.keep(stats, 'an input');
+  for (const path of keyLogs.concat(defaultKeyLog ?? [])) filesInUse.keep(path, 'a key log');
   for (const dissector of dissectors) {
     for (const [name, { file }] of optionsOf(dissector)) {
       const path = options[`${dissector.name}.${name}`];
-      if (file && path !== undefined) claims.keep(path, `the ${dissector.name}.${name} file`);
+      if (file && path !== undefined) filesInUse.keep(path, `the ${dissector.name}.${name} file`);
     }
   }
-  return claims;
+  return filesInUse;
 }

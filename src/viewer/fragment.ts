@@ -1,4 +1,4 @@
-import { gravest, gravity, type Row } from './data/row.js';
+import { mostSevere, type Row, severityRank } from './data/row.js';
 import type { Viewer } from './viewer.js';
 
 /** Browsers limit how often a page may change its address. */
@@ -12,11 +12,11 @@ function fragmentOf({ chosen, filter }: Viewer): string {
 
 /** The first of the gravest, where there is an error or a warning. */
 function firstToSee(rows: readonly Row[]): Row | undefined {
-  const row = gravest(rows, ({ worst }) => worst?.kind.severity);
-  return row && gravity(row.worst?.kind.severity) >= gravity('warning') ? row : rows[0];
+  const row = mostSevere(rows, ({ worst }) => worst?.kind.severity);
+  return row && severityRank(row.worst?.kind.severity) >= severityRank('warning') ? row : rows[0];
 }
 
-async function obey(viewer: Viewer): Promise<void> {
+async function applyFragment(viewer: Viewer): Promise<void> {
   const fragment = location.hash.slice(1);
   const number = /^\d+(?=&|$)/.exec(fragment)?.[0];
   const filter = new URLSearchParams(fragment).get('filter') ?? '';
@@ -29,7 +29,7 @@ async function obey(viewer: Viewer): Promise<void> {
 
 /** Keeps the address and the view in step, so that a link, a reload and Back all work. */
 export async function followFragment(viewer: Viewer): Promise<void> {
-  await obey(viewer);
+  await applyFragment(viewer);
   let timer: ReturnType<typeof setTimeout> | undefined;
   let isJump = false;
   const write = (): void => {
@@ -51,6 +51,6 @@ export async function followFragment(viewer: Viewer): Promise<void> {
   addEventListener('hashchange', () => {
     clearTimeout(timer);
     isJump = false;
-    void obey(viewer);
+    void applyFragment(viewer);
   });
 }

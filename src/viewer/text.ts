@@ -1,6 +1,6 @@
 import { printable } from '../base/printable.js';
 import { clip } from '../base/words.js';
-import type { Endpoint } from '../model/endpoint.js';
+import { type Endpoint, endpointText } from '../model/endpoint.js';
 import type { FieldNode } from './data/body.js';
 
 /** More than a row of the widest screen shows. */
@@ -29,8 +29,7 @@ export function hexOf(bytes: Uint8Array): string {
 }
 
 export function addressText(end: Endpoint | null): string {
-  if (!end) return '';
-  return end.address.includes(':') ? `[${end.address}]:${end.port}` : `${end.address}:${end.port}`;
+  return end ? endpointText(end) : '';
 }
 
 /** A value for a row of the tree. */

@@ -115,15 +115,17 @@ export class Viewer {
   /** False if the filter is wrong, or a later one has taken its place. */
   async applyFilter(text: string): Promise<boolean> {
     const turn = ++this.searches;
-    const goOn = (share: number): boolean => {
+    const shouldContinue = (share: number): boolean => {
       if (turn === this.searches) this.progress.set(share);
       return turn === this.searches;
     };
     this.attempt.set({ text, error: null });
     try {
       const { capture } = this;
-      goOn(0);
-      const found = text.trim() ? await search(capture, compileFilter(text, capture.catalog), goOn) : capture.rows;
+      shouldContinue(0);
+      const found = text.trim()
+        ? await search(capture, compileFilter(text, capture.catalog), shouldContinue)
+        : capture.rows;
       if (!found || turn !== this.searches) return false;
       this.matching = found;
       this.filter.set(text.trim());

@@ -1,8 +1,9 @@
+import { spawnSync } from 'node:child_process';
 import { copyFileSync, linkSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { OUTPUT_FORMATS, run } from '../../src/api/index.js';
-import { fixture, scratchFolder } from '../support/cli.js';
+import { BIN, fixture, scratchFolder } from '../support/cli.js';
 import { render } from '../support/report.js';
 
 const CAPTURE = fixture('cxdb/spec-hello.pcap');
@@ -41,6 +42,20 @@ describe('a report', () => {
     symlinkSync(target, join(folder, 'link'));
     await run([CAPTURE], json(join(folder, 'link')));
     expect([JSON.parse(readFileSync(target, 'utf8')).schema, statSync(target).mode & 0o777]).toEqual([1, 0o600]);
+  });
+
+  const mayMount = spawnSync('unshare', ['-rm', 'true']).status === 0;
+  test.runIf(mayMount).each([
+    ['a writable folder', ':'],
+    ['a read-only folder', 'mount --bind box box && mount -o remount,bind,ro box'],
+  ])('goes to a file that is bind-mounted in %s', (_, prepare) => {
+    const cwd = scratchFolder();
+    writeFileSync(join(cwd, 'host.json'), 'old '.repeat(10_000));
+    const script = `mkdir box && touch box/r.json && ${prepare} && mount --bind host.json box/r.json && exec "$@"`;
+    const command = [process.execPath, BIN, CAPTURE, '--report', 'json=box/r.json'];
+    const { status } = spawnSync('unshare', ['-rm', 'sh', '-c', script, 'sh', ...command], { cwd });
+    expect([status, readdirSync(join(cwd, 'box'))]).toEqual([0, ['r.json']]);
+    expect(JSON.parse(readFileSync(join(cwd, 'host.json'), 'utf8')).schema).toBe(1);
   });
 
   test.each([

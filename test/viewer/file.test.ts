@@ -6,7 +6,7 @@ import { describe, expect, it } from 'vitest';
 import { dissect } from '../../src/api/index.js';
 import { compileFilter } from '../../src/query/filter/index.js';
 import type { FieldNode } from '../../src/viewer/data/body.js';
-import { filterOn } from '../../src/viewer/data/phrases.js';
+import { filterOn } from '../../src/viewer/data/filter-text.js';
 import { filterable, search } from '../../src/viewer/data/search.js';
 import { sequenceOf } from '../../src/viewer/data/sequence.js';
 import { cli, fixture, scratchFolder } from '../support/cli.js';

@@ -27,7 +27,7 @@ describeInBrowser('hostile text in the viewer', () => {
     const page = await open(await html(path, { ...SCRIPTED, filter, failIf: [filter] }));
     await page.keyboard.press('s');
     expect(await page.title()).toContain('<img src=x.png>"&\\u202e.pcap');
-    for (const place of ['header', '.gate', '.findings', '.messages', '.remarks', '.steps'])
+    for (const place of ['header', '.gate', '.findings', '.messages', '.message-findings', '.steps'])
       expect(await page.textContent(place), place).toContain(MARKUP);
     for (let number = 1; number <= all.length; number++) {
       await soon(() => opened(page)).toBe(number);

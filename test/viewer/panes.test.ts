@@ -24,7 +24,7 @@ describeInBrowser("the viewer's panes", () => {
     expect(await opened(page)).toBe(5);
     expect(await chosenField(page)).toBe('content_hash_b3_256');
     expect(await markedHex(page)).toBe(WRONG_HASH.toString('hex'));
-    expect(await page.innerText('.remarks')).toContain('cxdb.hash_mismatch');
+    expect(await page.innerText('.message-findings')).toContain('cxdb.hash_mismatch');
     expect(await page.getAttribute('#message-5 [role=img]', 'aria-label')).toBe('error');
   });
 

@@ -32,7 +32,7 @@ describeInBrowser('the viewer at its limits', () => {
     expect(text.length).toBeLessThan(2 * MIB);
     const page = await open(text);
     expect(await chosenField(page)).toBe('content_hash_b3_256');
-    expect(await page.innerText('.remarks')).toContain('(67,108,916 bytes) is too large to hold whole');
+    expect(await page.innerText('.message-findings')).toContain('(67,108,916 bytes) is too large to hold whole');
     expect(await page.innerText('.fields')).toContain('67,108,864 bytes');
     await page.click('.pairs [data-offset="52"]');
     expect(await chosenField(page)).toBe('raw_bytes');

@@ -10,18 +10,18 @@ import type { FilesInUse } from '../files/files-in-use.js';
 import { makeFolder, writing } from '../files/whole-file.js';
 import type { Renderer } from '../renderer.js';
 
-/** `--export-objects`. It only ever adds files, and the folder is its memory of what it has seen. */
+/** `--export-objects`. It only adds files, and finds duplicates by looking in the folder. */
 export class ObjectFiles implements Renderer {
   readonly needs = { objects: true };
   private written = 0;
   private bytes = 0;
   private repeats = 0;
   private readonly folder: string;
-  private readonly claims: FilesInUse;
+  private readonly filesInUse: FilesInUse;
 
-  constructor(folder: string, claims: FilesInUse) {
+  constructor(folder: string, filesInUse: FilesInUse) {
     this.folder = folder;
-    this.claims = claims;
+    this.filesInUse = filesInUse;
     makeFolder(folder);
   }
 
@@ -49,7 +49,7 @@ export class ObjectFiles implements Renderer {
       if (isSame) this.repeats++;
       return isSame;
     }
-    if (this.claims.useOf(path)) return false;
+    if (this.filesInUse.useOf(path)) return false;
     create(path, bytes);
     this.written++;
     this.bytes += bytes.length;

@@ -1,4 +1,4 @@
-import { appendFileSync, closeSync, mkdtempSync, openSync, readSync, renameSync, rmSync } from 'node:fs';
+import { appendFileSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { MIB } from '../../base/limits.js';
 import { NumberSet } from '../../base/number-set.js';
@@ -6,7 +6,7 @@ import { plural } from '../../base/words.js';
 import type { Side } from '../../model/endpoint.js';
 import type { StreamSummary } from '../../model/stream-summary.js';
 import type { FilesInUse } from '../files/files-in-use.js';
-import { makeFolder, writing } from '../files/whole-file.js';
+import { makeFolder, moveContent, writing } from '../files/whole-file.js';
 import type { Renderer } from '../renderer.js';
 
 const PENDING_BYTES = 4 * MIB;
@@ -23,11 +23,11 @@ export class StreamFiles implements Renderer {
   private readonly folder: string;
   /** A folder of our own for unfinished files, where nobody can have put a link. */
   private readonly staging: string;
-  private readonly claims: FilesInUse;
+  private readonly filesInUse: FilesInUse;
 
-  constructor(folder: string, claims: FilesInUse) {
+  constructor(folder: string, filesInUse: FilesInUse) {
     this.folder = folder;
-    this.claims = claims;
+    this.filesInUse = filesInUse;
     makeFolder(folder);
     this.staging = writing(folder, () => mkdtempSync(join(folder, '.binproto-dissect-')));
   }
@@ -48,8 +48,8 @@ export class StreamFiles implements Renderer {
     for (const side of [0, 1] as const) {
       const staged = this.flush(2 * stream + side);
       const path = join(this.folder, `${stream}.${side === clientSide ? 'client' : 'server'}.bin`);
-      this.claims.check(path);
-      writing(path, () => (isNew ? renameSync(staged, path) : moveToEnd(staged, path)));
+      this.filesInUse.check(path);
+      writing(path, () => (isNew ? renameSync(staged, path) : moveContent(staged, path, 'a')));
     }
   }
 
@@ -69,16 +69,4 @@ export class StreamFiles implements Renderer {
     writing(this.folder, () => appendFileSync(path, bytes));
     return path;
   }
-}
-
-function moveToEnd(from: string, to: string): void {
-  const block = Buffer.allocUnsafe(MIB);
-  const fd = openSync(from, 'r');
-  try {
-    for (let count = readSync(fd, block); count > 0; count = readSync(fd, block))
-      appendFileSync(to, block.subarray(0, count));
-  } finally {
-    closeSync(fd);
-  }
-  rmSync(from);
 }

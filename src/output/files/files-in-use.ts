@@ -32,7 +32,7 @@ export class FilesInUse {
   }
 }
 
-/** Undefined if there is no such file. Whoever opens the path learns why. */
+/** Undefined if there is no such file. Opening the path reports the reason later. */
 export function statsOf(file: string | number): Stats | undefined {
   try {
     return typeof file === 'number' ? fstatSync(file) : statSync(file, { throwIfNoEntry: false });

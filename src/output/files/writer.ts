@@ -52,7 +52,7 @@ export class Writer {
     this.filled = at;
   }
 
-  phrase({ words, bytes }: EncodedText): void {
+  writeEncodedText({ words, bytes }: EncodedText): void {
     const at = this.reserve(bytes + WORD_BYTES);
     const { view } = this;
     for (let index = 0; index < words.length; index++) view.setInt32(at + WORD_BYTES * index, words[index], true);

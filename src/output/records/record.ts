@@ -1,25 +1,12 @@
 import { timeText } from '../../base/time.js';
 import { endpointText } from '../../model/endpoint.js';
-import { type Field, NO_OFFSET } from '../../model/field.js';
 import type { CaptureFinding, MessageFinding, Severity } from '../../model/finding.js';
-import type { Message, Role } from '../../model/message.js';
+import type { Message, MessageHead } from '../../model/message.js';
 import type { DetectedBy, StreamSummary } from '../../model/stream-summary.js';
-import { abridged } from '../text/long-values.js';
-import { type PlainObject, type PlainScalar, plainObject, plainScalar } from './values.js';
+import { type TreeNode, treeNode } from './tree.js';
+import { type PlainObject, plainObject } from './values.js';
 
-/** A node of a message's `tree`. */
-export interface TreeNode {
-  name: string;
-  /** As on the wire. Bytes or text of more than 128 bytes have only a `display`. */
-  value?: PlainScalar;
-  display?: string;
-  /** From the start of the message, or of the nearest `source` above. A computed node has no range. */
-  offset?: number;
-  length?: number;
-  /** The children were read from the bytes that this method, such as `zstd`, gave. */
-  source?: string;
-  children?: TreeNode[];
-}
+export type { TreeNode };
 
 export interface FindingRecord {
   severity: Severity;
@@ -28,23 +15,28 @@ export interface FindingRecord {
   field: string | null;
 }
 
+/** The members of a head that JSON gives under the same name and type. */
+type SharedMembers = {
+  -readonly [Key in
+    | 'number'
+    | 'packet'
+    | 'stream'
+    | 'from'
+    | 'offset'
+    | 'length'
+    | 'protocol'
+    | 'type'
+    | 'role'
+    | 'info']: MessageHead[Key];
+};
+
 /** A message as the JSON outputs and the library give it. */
-export interface MessageRecord {
-  number: number;
-  packet: number | null;
-  stream: number;
+export interface MessageRecord extends SharedMembers {
   time: string | null;
   src: string | null;
   dst: string | null;
-  from: 'client' | 'server';
-  offset: number;
-  length: number;
-  protocol: string;
-  type: string;
-  role: Role;
-  response_to: number | null;
-  latency_ms: number | null;
-  info: string;
+  response_to: MessageHead['responseTo'];
+  latency_ms: MessageHead['latencyMs'];
   values: PlainObject;
   tree?: TreeNode[];
   findings: FindingRecord[];
@@ -71,11 +63,11 @@ export interface StreamRecord {
 
 export function messageRecord(message: Message, withTree: boolean): MessageRecord {
   const tree = withTree && { tree: message.fields.map(treeNode) };
-  return Object.assign(messageHead(message), tree, { findings: message.findings.map(findingRecord) });
+  return Object.assign(recordStart(message), tree, { findings: message.findings.map(findingRecord) });
 }
 
-/** What comes before the tree. */
-export function messageHead(message: Message): Omit<MessageRecord, 'tree' | 'findings'> {
+/** The members of a record that come before its tree. */
+export function recordStart(message: Message): Omit<MessageRecord, 'tree' | 'findings'> {
   const { time, source, destination, fields } = message;
   return {
     number: message.number,
@@ -95,21 +87,6 @@ export function messageHead(message: Message): Omit<MessageRecord, 'tree' | 'fin
     info: message.info,
     values: plainObject(fields),
   };
-}
-
-function treeNode(field: Field): TreeNode {
-  const node: TreeNode = { name: field.name };
-  const beginning = abridged(field);
-  const display = field.display ?? beginning;
-  if (beginning === null && field.value !== undefined) node.value = plainScalar(field.value);
-  if (display !== null) node.display = display;
-  if (field.offset !== NO_OFFSET) {
-    node.offset = field.offset;
-    node.length = field.length;
-  }
-  if (field.source) node.source = field.source.name;
-  if (field.children?.length) node.children = field.children.map(treeNode);
-  return node;
 }
 
 export function findingRecord({ kind, text, field }: MessageFinding): FindingRecord {

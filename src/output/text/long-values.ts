@@ -3,7 +3,7 @@ import { clip, plural } from '../../base/words.js';
 import type { Field } from '../../model/field.js';
 
 /** Longer bytes or text have a `display` in place of their value in a tree. */
-const LONGEST_VALUE_BYTES = 128;
+export const LONGEST_VALUE_BYTES = 128;
 
 /** The beginning of a value that is too long for a tree, or null if it is not. */
 export function abridged({ value }: Field): string | null {

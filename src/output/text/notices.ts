@@ -17,16 +17,16 @@ const REMEDIES: readonly (readonly [FindingKind, string])[] = [
 ];
 const USUAL_REMEDY = 'check the interface and the filter of the capture, as in: tcpdump -i any -w FILE tcp port 9009';
 
-/** For a main output that has no place for them: the warnings and errors on streams and on the capture. */
-export function remarkOnFindings(remark: (line: string) => void): Renderer {
+/** Tells the warnings and errors on streams and on the capture, for a main output that has no place for them. */
+export function createFindingNotices(notify: (line: string) => void): Renderer {
   let count = 0;
   return {
     needs: {},
     finding(finding): void {
-      // What cannot be read is told with the outcome.
+      // An unreadable input is reported with the exit status, so it is not repeated here.
       if (finding.kind.severity === 'note' || finding.kind === UNREADABLE) return;
-      if (++count <= MOST_FINDINGS) remark(describeFinding(finding));
-      else if (count === MOST_FINDINGS + 1) remark('further warnings are not shown: see -z expert');
+      if (++count <= MOST_FINDINGS) notify(describeFinding(finding));
+      else if (count === MOST_FINDINGS + 1) notify('further warnings are not shown: see -z expert');
     },
   };
 }

@@ -3,7 +3,7 @@ import { HAS, SHAPES, TAG, USES } from '../../output/formats/html/format.js';
 import { fromUtf8 } from '../../query/filter/octets.js';
 
 /** Bytes that offsets count in: the message's, or what a field decompressed to. */
-export interface Source {
+export interface DataSource {
   readonly name: string;
   readonly bytes: Uint8Array;
   /** More than `bytes.length` if the file holds only their beginning. */
@@ -25,14 +25,14 @@ export interface FieldNode {
   readonly parent: FieldNode | null;
   readonly depth: number;
   /** Where its own range lies. */
-  readonly source: Source;
+  readonly source: DataSource;
   /** Where its children's lie, if that is elsewhere. */
-  readonly decoded: Source | null;
+  readonly decoded: DataSource | null;
   children: readonly FieldNode[] | null;
 }
 
 export interface Body {
-  readonly source: Source;
+  readonly source: DataSource;
   readonly fields: readonly FieldNode[];
   /** Every field, depth first. */
   readonly nodes: readonly FieldNode[];
@@ -42,7 +42,7 @@ export function readBody(bytes: Uint8Array, words: readonly string[]): Body {
   return new BodyReader(bytes, words).body();
 }
 
-/** The reverse of the Packer. */
+/** Reads what MessageEncoder wrote. */
 class BodyReader {
   private at = 0;
   private readonly nodes: FieldNode[] = [];
@@ -59,7 +59,7 @@ class BodyReader {
     return { source, fields: this.fields(null, source, 0), nodes: this.nodes };
   }
 
-  private fields(parent: FieldNode | null, source: Source, start: number): FieldNode[] {
+  private fields(parent: FieldNode | null, source: DataSource, start: number): FieldNode[] {
     const fields: FieldNode[] = [];
     let position = start;
     for (let left = this.count(); left > 0; left--) {
@@ -70,7 +70,7 @@ class BodyReader {
     return fields;
   }
 
-  private field(parent: FieldNode | null, source: Source, position: number): FieldNode {
+  private field(parent: FieldNode | null, source: DataSource, position: number): FieldNode {
     const name = this.word();
     const flags = this.count();
     const start = flags & HAS.range ? position + this.signed() : position;
@@ -102,7 +102,7 @@ class BodyReader {
     return node;
   }
 
-  private value(tag: number, source: Source, start: number): Scalar | undefined {
+  private value(tag: number, source: DataSource, start: number): Scalar | undefined {
     switch (tag) {
       case TAG.null:
         return null;
@@ -128,12 +128,12 @@ class BodyReader {
     }
   }
 
-  private partOf({ bytes }: Source, start: number): Uint8Array {
+  private partOf({ bytes }: DataSource, start: number): Uint8Array {
     const at = start + this.signed();
     return bytes.subarray(at, at + this.count());
   }
 
-  private run(name: string): Source {
+  private run(name: string): DataSource {
     const length = this.count();
     return { name, length, bytes: this.take(this.count()) };
   }

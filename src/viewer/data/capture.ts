@@ -1,3 +1,4 @@
+import { RecentMap } from '../../base/recent-map.js';
 import type { BlockKind, Head, Report } from '../../output/formats/html/format.js';
 import type { FieldCatalog } from '../../query/filter/index.js';
 import { fromUtf8 } from '../../query/filter/octets.js';
@@ -9,7 +10,7 @@ export interface Block {
   readonly textContent: string | null;
 }
 
-const CACHED_BLOCKS = 16;
+const CACHED_BLOCKS = 32;
 
 async function unpack({ textContent }: Block): Promise<Uint8Array> {
   const binary = atob(textContent ?? '');
@@ -44,12 +45,13 @@ export class Capture {
   private readonly byStream = new Map<number, Row[]>();
   private readonly byRequest = new Map<number, Row[]>();
   private readonly bodies: readonly Block[];
-  private readonly cache = new Map<number, Promise<Uint8Array>>();
+  private readonly cache = new RecentMap<number, Promise<Uint8Array>>(CACHED_BLOCKS);
 
   static async open(blocksOf: (kind: BlockKind) => readonly Block[]): Promise<Capture> {
     const report = await unpackJson<Report>(blocksOf('report')[0]);
     const heads = await Promise.all(blocksOf('heads').map(unpackJson<Head[]>));
-    return new Capture(report, heads.flatMap(rowsOf), blocksOf('bodies'));
+    const rows = heads.flatMap((each, block) => rowsOf(each, block, report.headKeys));
+    return new Capture(report, rows, blocksOf('bodies'));
   }
 
   private constructor(report: Report, rows: readonly Row[], bodies: readonly Block[]) {
@@ -90,12 +92,7 @@ export class Capture {
   }
 
   block(index: number): Promise<Uint8Array> {
-    const { cache } = this;
-    const block = cache.get(index) ?? unpack(this.bodies[index]);
-    cache.delete(index);
-    cache.set(index, block);
-    if (cache.size > CACHED_BLOCKS) cache.delete(cache.keys().next().value as number);
-    return block;
+    return this.cache.getOrCreate(index, () => unpack(this.bodies[index]));
   }
 }
 

@@ -1,5 +1,5 @@
 import { NO_OFFSET } from '../../model/field.js';
-import type { Body, FieldNode, Source } from './body.js';
+import type { Body, DataSource, FieldNode } from './body.js';
 import type { Finding } from './row.js';
 
 /** The field's ancestors and itself, from the top. */
@@ -13,13 +13,13 @@ export function fieldAtFault({ nodes, fields }: Body, { node, field }: Finding):
   return node === null ? (fields.find(({ name }) => name === field) ?? null) : nodes[node];
 }
 
-export function covers(field: FieldNode | null, source: Source, offset: number): boolean {
+export function covers(field: FieldNode | null, source: DataSource, offset: number): boolean {
   if (field?.source !== source || field.offset === NO_OFFSET) return false;
   return offset >= field.offset && offset < field.offset + field.length;
 }
 
 /** The smallest field that holds the byte, and of equals the deepest. */
-export function fieldAt({ nodes }: Body, source: Source, offset: number): FieldNode | null {
+export function fieldAt({ nodes }: Body, source: DataSource, offset: number): FieldNode | null {
   let best: FieldNode | null = null;
   for (const node of nodes) {
     if (!covers(node, source, offset)) continue;

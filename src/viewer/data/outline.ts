@@ -10,8 +10,8 @@ function keyOf(field: FieldNode): string {
 
 /** Which fields of a tree are unfolded. What the reader folds or unfolds carries over to the next message, by name. */
 export class Outline {
-  private readonly wishes = new Map<string, boolean>();
-  private readonly settled = new Map<FieldNode, boolean>();
+  private readonly openByPath = new Map<string, boolean>();
+  private readonly openByField = new Map<FieldNode, boolean>();
   private roots: readonly FieldNode[] = [];
   private openLevels = 0;
 
@@ -19,7 +19,7 @@ export class Outline {
     const perLevel: number[] = [];
     for (const { depth } of nodes) perLevel[depth] = (perLevel[depth] ?? 0) + 1;
     this.roots = fields;
-    this.settled.clear();
+    this.openByField.clear();
     this.openLevels = 0;
     for (let rows = perLevel[0] + perLevel[1]; rows <= ROWS_AT_FIRST; rows += perLevel[this.openLevels + 1])
       this.openLevels++;
@@ -27,25 +27,26 @@ export class Outline {
 
   isOpen(field: FieldNode): boolean {
     if (!field.children?.length) return false;
-    const wish = this.settled.get(field) ?? (this.wishes.size > 0 ? this.wishes.get(keyOf(field)) : undefined);
-    return wish ?? field.depth < this.openLevels;
+    const chosen =
+      this.openByField.get(field) ?? (this.openByPath.size > 0 ? this.openByPath.get(keyOf(field)) : undefined);
+    return chosen ?? field.depth < this.openLevels;
   }
 
   setOpen(field: FieldNode, isOpen: boolean): void {
-    this.wishes.set(keyOf(field), isOpen);
-    this.settled.set(field, isOpen);
+    this.openByPath.set(keyOf(field), isOpen);
+    this.openByField.set(field, isOpen);
   }
 
   openAllBelow(field: FieldNode): void {
     if (!field.children) return;
-    this.settled.set(field, true);
+    this.openByField.set(field, true);
     for (const child of field.children) this.openAllBelow(child);
   }
 
   /** Unfolds what hides the field, and says whether anything did. */
   uncover(field: FieldNode): boolean {
     const folded = pathTo(field).filter((node) => node !== field && !this.isOpen(node));
-    for (const node of folded) this.settled.set(node, true);
+    for (const node of folded) this.openByField.set(node, true);
     return folded.length > 0;
   }
 

@@ -11,7 +11,7 @@ export function filterable(row: Row, { source, fields }: Body): Filterable {
 }
 
 /** Stands in for a message whose body is still packed, and notes whether the filter asked for that. */
-class Probe {
+class BodyDetector {
   wantedBody = false;
 
   get bytes(): undefined {
@@ -27,29 +27,29 @@ class Probe {
 
 /**
  * The rows that match. Bodies are unpacked only where the filter reads them. Between slices of the work it calls
- * `goOn` with the share that is done, and gives null if that says no.
+ * `shouldContinue` with the share that is done, and gives null if that says no.
  */
 export async function search(
   capture: Capture,
   filter: Filter,
-  goOn: (share: number) => boolean,
+  shouldContinue: (share: number) => boolean,
 ): Promise<Row[] | null> {
   const { rows } = capture;
-  const probe = new Probe();
+  const detector = new BodyDetector();
   const found: Row[] = [];
   let block: { readonly index: number; readonly bytes: Uint8Array } | undefined;
   let sliceEnd = performance.now() + SLICE_MS;
   for (const [position, row] of rows.entries()) {
-    probe.wantedBody = false;
-    let matches = filter.matches(Object.assign(probe, row));
-    if (probe.wantedBody) {
+    detector.wantedBody = false;
+    let matches = filter.matches(Object.assign(detector, row));
+    if (detector.wantedBody) {
       if (block?.index !== row.block) block = { index: row.block, bytes: await capture.block(row.block) };
       matches = filter.matches(filterable(row, capture.bodyIn(block.bytes, row)));
     }
     if (matches) found.push(row);
     if (performance.now() < sliceEnd) continue;
     await new Promise((resume) => setTimeout(resume));
-    if (!goOn(position / rows.length)) return null;
+    if (!shouldContinue(position / rows.length)) return null;
     sliceEnd = performance.now() + SLICE_MS;
   }
   return found;

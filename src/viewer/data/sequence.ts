@@ -1,5 +1,5 @@
 import type { Peer } from '../../model/endpoint.js';
-import type { LooseFinding } from '../../output/formats/html/format.js';
+import type { StreamFinding } from '../../output/formats/html/format.js';
 import type { Capture } from './capture.js';
 import type { Row } from './row.js';
 
@@ -14,11 +14,11 @@ export interface Bar {
 }
 
 /** A line of a sequence diagram. */
-export type Step = { readonly bars: readonly Bar[] } & ({ readonly row: Row } | { readonly finding: LooseFinding });
+export type Step = { readonly bars: readonly Bar[] } & ({ readonly row: Row } | { readonly finding: StreamFinding });
 
 /** A stream's messages, with its own findings in their places. */
 export function sequenceOf(capture: Capture, stream: number): Step[] {
-  const findings = capture.report.looseFindings.filter((each) => each.stream === stream);
+  const findings = capture.report.streamFindings.filter((each) => each.stream === stream);
   findings.sort((a, b) => a.after - b.after);
   const steps: Step[] = [];
   let bars: readonly Bar[] = [];

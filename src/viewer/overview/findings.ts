@@ -1,6 +1,6 @@
-import type { LooseFinding } from '../../output/formats/html/format.js';
+import type { StreamFinding } from '../../output/formats/html/format.js';
 import type { ExpertRow } from '../../query/statistics/index.js';
-import { quoted } from '../data/phrases.js';
+import { quoted } from '../data/filter-text.js';
 import { counted, grouped, line } from '../text.js';
 import type { Viewer } from '../viewer.js';
 import { button, el } from '../widgets/dom.js';
@@ -8,7 +8,11 @@ import { icon, severityIcon } from '../widgets/icons.js';
 import { actionRow, card, hint, table } from './card.js';
 
 /** A finding that has no message is told in words, at the message of its stream that came before it. */
-function visitLoose(viewer: Viewer, { severity, code, text, stream, after }: LooseFinding, place: string): void {
+function visitStreamFinding(
+  viewer: Viewer,
+  { severity, code, text, stream, after }: StreamFinding,
+  place: string,
+): void {
   const rows = stream === null ? [] : viewer.capture.stream(stream);
   const near = rows.findLast(({ number }) => number <= after) ?? rows[0];
   if (near) viewer.jump(near);
@@ -24,13 +28,17 @@ function tour(viewer: Viewer, { code, count }: ExpertRow): () => void {
       const finding = row.findings.find(({ kind }) => kind.code === code);
       return finding ? { row, finding } : [];
     });
-    const loose = report.looseFindings.filter((finding) => finding.code === code);
-    const stops = inMessages.length + loose.length;
+    const onStreams = report.streamFindings.filter((finding) => finding.code === code);
+    const stops = inMessages.length + onStreams.length;
     if (stops === 0) return viewer.tell(`No message with ${code} is in this file.`);
     const stop = visits++ % stops;
     if (stop < inMessages.length) return viewer.jump(inMessages[stop].row, inMessages[stop].finding);
     const held = stops < count ? `, of which this file holds ${grouped(stops)}` : '';
-    visitLoose(viewer, loose[stop - inMessages.length], count > 1 ? ` (${stop + 1} of ${grouped(count)}${held})` : '');
+    visitStreamFinding(
+      viewer,
+      onStreams[stop - inMessages.length],
+      count > 1 ? ` (${stop + 1} of ${grouped(count)}${held})` : '',
+    );
   };
 }
 

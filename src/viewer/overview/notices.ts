@@ -1,5 +1,5 @@
 import type { Report } from '../../output/formats/html/format.js';
-import { gravest, type Row } from '../data/row.js';
+import { mostSevere, type Row } from '../data/row.js';
 import { counted, grouped, line } from '../text.js';
 import type { Notice, Viewer } from '../viewer.js';
 import { button, el, fill, withAttributes } from '../widgets/dom.js';
@@ -22,7 +22,7 @@ function standingNotices(report: Report, rows: readonly Row[]): Notice[] {
   const cut = rows.filter((row) => row.isCut);
   const notes = [...report.undecoded];
   // With no message to look at, this finding is likely the reason.
-  const reason = rows.length === 0 ? gravest(report.looseFindings, ({ severity }) => severity) : undefined;
+  const reason = rows.length === 0 ? mostSevere(report.streamFindings, ({ severity }) => severity) : undefined;
   if (cut.length > 0)
     notes.push(
       `Left out for size: the ends of long values in ${counted(cut.length, 'message')}, from #${cut[0].number}.`,

@@ -1,5 +1,5 @@
 import { byteSize, clip } from '../../base/words.js';
-import type { Body, FieldNode, Source } from '../data/body.js';
+import type { Body, DataSource, FieldNode } from '../data/body.js';
 import { pathTo } from '../data/fields.js';
 import { counted, line, printableLines, wholeValue } from '../text.js';
 import type { Viewer } from '../viewer.js';
@@ -11,8 +11,8 @@ const ALWAYS_SHOWN_SOURCES = 3;
 const LONGEST_VALUE = 200_000;
 
 /** The message and what it decompresses to. Of many payloads, only those round the chosen field. */
-function sourcesOf({ source, nodes }: Body, field: FieldNode | null): Source[] {
-  const decodedIn = (fields: readonly FieldNode[]): Source[] => fields.flatMap(({ decoded }) => decoded ?? []);
+function sourcesOf({ source, nodes }: Body, field: FieldNode | null): DataSource[] {
+  const decodedIn = (fields: readonly FieldNode[]): DataSource[] => fields.flatMap(({ decoded }) => decoded ?? []);
   const all = decodedIn(nodes.filter(({ decoded }) => decoded));
   if (all.length <= ALWAYS_SHOWN_SOURCES) return [source, ...all];
   const near = field ? decodedIn(pathTo(field)) : [];
@@ -38,9 +38,15 @@ export function bytesPane(viewer: Viewer): HTMLElement {
   const value = el('div', 'scroller whole-value');
   const tabs = withAttributes(el('div', 'tabs'), { role: 'tablist' });
   let showsValue = false;
-  const show = (source: Source): void => {
+  const show = (source: DataSource): void => {
     const field = viewer.field.value;
-    const tab = (isCurrent: boolean, title: string, target: Source | null, name: string, size = ''): HTMLElement => {
+    const tab = (
+      isCurrent: boolean,
+      title: string,
+      target: DataSource | null,
+      name: string,
+      size = '',
+    ): HTMLElement => {
       const act = (): void => {
         showsValue = target === null;
         show(target ?? source);

@@ -1,5 +1,5 @@
 import { pathTo } from '../data/fields.js';
-import { filterOn } from '../data/phrases.js';
+import { filterOn } from '../data/filter-text.js';
 import { filterable } from '../data/search.js';
 import { line, wholeValue } from '../text.js';
 import type { Viewer } from '../viewer.js';

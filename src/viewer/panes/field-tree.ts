@@ -2,7 +2,7 @@ import { NO_OFFSET } from '../../model/field.js';
 import type { FieldNode } from '../data/body.js';
 import { fieldAtFault, pathTo } from '../data/fields.js';
 import { Outline } from '../data/outline.js';
-import { type Finding, gravity } from '../data/row.js';
+import { type Finding, severityRank } from '../data/row.js';
 import { line, meaningOf, shortValue } from '../text.js';
 import type { Viewer } from '../viewer.js';
 import { el, hasModifier, titled, withAttributes } from '../widgets/dom.js';
@@ -42,7 +42,7 @@ export class FieldTree {
     viewer.opened.follow(() => this.open());
     viewer.field.follow((field) => {
       if (field && this.outline.uncover(field)) this.refresh();
-      list.remark();
+      list.refreshMarks();
       list.reveal(position());
     });
     const titles = [el('span', 'name', 'Field'), el('span', 'content', 'Value'), ...rangeCells('Offset', 'Length')];
@@ -57,7 +57,7 @@ export class FieldTree {
     for (const finding of row.findings) {
       const target = fieldAtFault(body, finding);
       for (const field of target ? pathTo(target) : []) {
-        if (gravity(finding.kind.severity) > gravity(faults.get(field)?.finding.kind.severity))
+        if (severityRank(finding.kind.severity) > severityRank(faults.get(field)?.finding.kind.severity))
           faults.set(field, { finding, isOwn: field === target });
       }
     }

@@ -1,6 +1,6 @@
-import type { FieldNode, Source } from '../data/body.js';
+import type { DataSource, FieldNode } from '../data/body.js';
 import { covers, fieldAt, fieldAtFault } from '../data/fields.js';
-import { gravity } from '../data/row.js';
+import { severityRank } from '../data/row.js';
 import { counted, grouped, hexByte, line } from '../text.js';
 import type { Viewer } from '../viewer.js';
 import { el, titled } from '../widgets/dom.js';
@@ -18,7 +18,7 @@ function offsetOf({ target }: Event): number | null {
 export class HexView {
   readonly element: HTMLElement;
   private readonly list: VirtualList<number>;
-  private source: Source | null = null;
+  private source: DataSource | null = null;
   private perRow = 16;
   private pointed: FieldNode | null = null;
   /** The gravest first. */
@@ -51,17 +51,17 @@ export class HexView {
     }).observe(this.element);
   }
 
-  show(source: Source): void {
+  show(source: DataSource): void {
     const opened = this.viewer.opened.value;
     if (opened && source !== this.source) {
       this.source = source;
       this.faults = opened.row.findings
         .map((finding) => ({ field: fieldAtFault(opened.body, finding), severity: finding.kind.severity }))
-        .sort((a, b) => gravity(b.severity) - gravity(a.severity));
+        .sort((a, b) => severityRank(b.severity) - severityRank(a.severity));
       this.element.scrollTop = 0;
       this.layOut();
     }
-    this.list.remark();
+    this.list.refreshMarks();
     if (!this.isClicking) this.revealField();
   }
 
@@ -89,11 +89,11 @@ export class HexView {
     if (field) titled(event.target as Element, `Byte ${offsetOf(event)}: ${line(field.name)}`);
     if (field === this.pointed) return;
     this.pointed = field;
-    this.list.remark();
+    this.list.refreshMarks();
   }
 
   private draw(start: number): HTMLElement {
-    const source = this.source as Source;
+    const source = this.source as DataSource;
     const { bytes, length } = source;
     if (start >= bytes.length)
       return el('div', 'row rest', `… ${counted(length - bytes.length, 'byte')} of ${grouped(length)} are left out`);
@@ -113,7 +113,7 @@ export class HexView {
   }
 
   private mark(row: HTMLElement): void {
-    const source = this.source as Source;
+    const source = this.source as DataSource;
     for (const cell of row.querySelectorAll<HTMLElement>('[data-offset]')) {
       const offset = Number(cell.dataset.offset);
       cell.classList.toggle('marked', covers(this.viewer.field.value, source, offset));

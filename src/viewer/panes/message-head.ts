@@ -39,7 +39,7 @@ function facts(row: Row): string {
     .join('  ·  ');
 }
 
-function remarks(viewer: Viewer, { row, body }: Opened): Child[] {
+function findingBanners(viewer: Viewer, { row, body }: Opened): Child[] {
   const findings = row.findings.map((finding) => {
     const { severity, code } = finding.kind;
     const field = fieldAtFault(body, finding);
@@ -71,7 +71,7 @@ export function messageHead(viewer: Viewer): HTMLElement {
       isHidden && button('pill unlisted', 'Clear the filter', () => void viewer.narrow(''), 'hidden by the filter'),
       el('span', 'facts', facts(row)),
     );
-    fill(head, summary, el('div', 'remarks', ...remarks(viewer, opened)));
+    fill(head, summary, el('div', 'message-findings', ...(message - findings(viewer, opened))));
   };
   viewer.opened.follow(draw);
   viewer.shown.follow(draw);

@@ -1,6 +1,6 @@
 import { duration } from '../../base/words.js';
 import { arePaired } from '../data/capture.js';
-import { gravity, type Row } from '../data/row.js';
+import { type Row, severityRank } from '../data/row.js';
 import { addressText, line } from '../text.js';
 import type { Order, Viewer } from '../viewer.js';
 import { button, type Child, el, withAttributes } from '../widgets/dom.js';
@@ -40,7 +40,7 @@ const COLUMNS: readonly Column[] = [
   },
 ];
 
-const SEVERITY: Column = { title: '', className: 'badge', key: (row) => gravity(row.worst?.kind.severity) };
+const SEVERITY: Column = { title: '', className: 'badge', key: (row) => severityRank(row.worst?.kind.severity) };
 const INFO: Column = { title: 'Info', className: 'info', key: (row) => row.info };
 
 function textOf(column: Column, row: Row): string {
@@ -63,7 +63,7 @@ function infoOf({ info, worst, findings }: Row): Child[] {
   // Info already tells of an error response.
   if (!worst || (findings.length === 1 && worst.kind.code === 'error_response')) return [el('span', '', line(info))];
   const more = findings.length > 1 ? ` (+${findings.length - 1} more)` : '';
-  return [info && el('span', '', line(info)), el('span', 'remark', `${line(worst.text)}${more}`)];
+  return [info && el('span', '', line(info)), el('span', 'finding-text', `${line(worst.text)}${more}`)];
 }
 
 export function messageList(viewer: Viewer): HTMLElement {
@@ -105,7 +105,7 @@ export function messageList(viewer: Viewer): HTMLElement {
     list.reveal(Math.max(0, viewer.position()));
   });
   viewer.chosen.follow(() => {
-    list.remark();
+    list.refreshMarks();
     list.reveal(viewer.position());
   });
   const titles = [SEVERITY, ...columns, INFO].map((column) => sized(column, sortButton(viewer, column)));

@@ -93,7 +93,7 @@ export function sequenceDiagram(viewer: Viewer): HTMLElement {
       for (const peer of ['client', 'server'] as const)
         pane.style.setProperty(`--lanes-${peer}`, String(lanesOwedTo(peer, list.items)));
     }
-    list.remark();
+    list.refreshMarks();
     list.reveal(position());
   };
   viewer.chosen.follow(update);

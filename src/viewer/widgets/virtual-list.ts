@@ -15,13 +15,13 @@ export interface Drawing<T> {
 export class VirtualList<T> {
   readonly element: HTMLElement;
   items: readonly T[] = [];
-  private readonly sheet = withAttributes(el('div', 'sheet'), { role: 'presentation' });
+  private readonly content = withAttributes(el('div', 'rows'), { role: 'presentation' });
   private readonly drawn = new Map<number, HTMLElement>();
   private readonly drawing: Drawing<T>;
 
   constructor(className: string, role: string, label: string, drawing: Drawing<T>) {
     this.drawing = drawing;
-    this.element = el('div', `scroller ${className}`, this.sheet);
+    this.element = el('div', `scroller ${className}`, this.content);
     withAttributes(this.element, { role, 'aria-label': label, tabindex: '0' });
     this.element.addEventListener('scroll', () => this.update());
     new ResizeObserver(() => this.update()).observe(this.element);
@@ -30,12 +30,12 @@ export class VirtualList<T> {
   show(items: readonly T[]): void {
     this.items = items;
     this.drawn.clear();
-    this.sheet.replaceChildren();
-    this.sheet.style.height = `${items.length * ROW_PIXELS}px`;
+    this.content.replaceChildren();
+    this.content.style.height = `${items.length * ROW_PIXELS}px`;
     this.update();
   }
 
-  remark(): void {
+  refreshMarks(): void {
     this.element.removeAttribute('aria-activedescendant');
     for (const [index, row] of this.drawn) this.mark(row, index);
   }
@@ -76,7 +76,7 @@ export class VirtualList<T> {
     // Rows stay in document order, for copying and for screen readers.
     let next: HTMLElement | null = null;
     for (let index = end - 1; index >= first; index--)
-      next = drawn.get(index) ?? this.sheet.insertBefore(this.draw(index), next);
+      next = drawn.get(index) ?? this.content.insertBefore(this.draw(index), next);
   }
 
   private draw(index: number): HTMLElement {

@@ -30,7 +30,7 @@ function policy({ script, style }: Assets): string {
 }
 
 /** `verdict` is what a reader gets while the file loads, and where a CI server forbids scripts. */
-export function opening(assets: Assets, title: string, verdict: readonly string[]): string {
+export function documentStart(assets: Assets, title: string, verdict: readonly string[]): string {
   return `<!doctype html>
 <html lang="en">
 <head>
@@ -56,6 +56,6 @@ export function block(kind: BlockKind, bytes: Uint8Array): string {
   return `<script type="text/plain" data-block="${kind}">${data}</script>\n`;
 }
 
-export function closing({ script }: Assets): string {
+export function documentEnd({ script }: Assets): string {
   return `<script>${script}</script>\n</body>\n</html>\n`;
 }

@@ -4,10 +4,8 @@
  */
 
 import type { FieldTypes } from '../../../kit/dissector.js';
-import type { Peer } from '../../../model/endpoint.js';
 import type { Shape, Use } from '../../../model/field.js';
-import type { Severity } from '../../../model/finding.js';
-import type { Role } from '../../../model/message.js';
+import type { FindingKind, MessageFinding, Severity } from '../../../model/finding.js';
 import type { GateResult } from '../../../query/gates.js';
 import type { StatisticsResults } from '../../../query/statistics/index.js';
 import type { Summary } from '../../../query/tally.js';
@@ -15,7 +13,7 @@ import type { Summary } from '../../../query/tally.js';
 export type BlockKind = 'report' | 'heads' | 'bodies';
 
 /** A finding on a stream or on the capture. */
-export interface LooseFinding {
+export interface StreamFinding {
   readonly severity: Severity;
   readonly code: string;
   readonly text: string;
@@ -41,43 +39,24 @@ export interface Report {
   readonly gates: readonly GateResult[];
   readonly statistics: Required<Omit<StatisticsResults, 'types'>>;
   /** The first of each code. */
-  readonly looseFindings: readonly LooseFinding[];
+  readonly streamFindings: readonly StreamFinding[];
   readonly leftOut: LeftOut;
   readonly catalog: readonly (readonly [protocol: string, fields: FieldTypes | null])[];
   readonly findingCodes: readonly string[] | undefined;
+  readonly headKeys: readonly string[];
   /** The names that bodies give by number. */
   readonly words: readonly string[];
 }
 
-/** `node` is the place of the field at fault in the tree, counted depth first. */
-export type HeadFinding = readonly [
-  severity: Severity,
-  code: string,
-  text: string,
-  field: string | null,
-  node: number | null,
-];
+export interface HeadFinding extends Omit<MessageFinding, 'kind' | 'target'> {
+  readonly kind: Omit<FindingKind, 'about'>;
+  /** The place of the field at fault in the tree, counted depth first. */
+  readonly node: number | null;
+}
 
-export type HeadEndpoint = readonly [address: string, port: number] | null;
-
-/** A block of heads is a JSON array of these. */
+/** A block of heads is a JSON array of these. `values` are those of a MessageHead, named by the report's `headKeys`. */
 export type Head = readonly [
-  number: number,
-  packet: number | null,
-  time: readonly [seconds: number, nanoseconds: number] | null,
-  relativeTime: number | null,
-  stream: number,
-  source: HeadEndpoint,
-  destination: HeadEndpoint,
-  from: Peer,
-  protocol: string,
-  type: string,
-  role: Role,
-  offset: number,
-  length: number,
-  responseTo: number | null,
-  latencyMs: number | null,
-  info: string,
+  values: readonly unknown[],
   findings: readonly HeadFinding[],
   bodyLength: number,
   isCut: boolean,

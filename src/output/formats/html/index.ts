@@ -8,23 +8,26 @@ import type { RenderContext, Renderer, Totals } from '../../renderer.js';
 import { describeCounts, describeFindings, describeUndecoded } from '../../text/summary.js';
 import { readAssets } from './assets.js';
 import { ByteWriter } from './byte-writer.js';
-import { block, closing, opening } from './document.js';
-import type { LeftOut, LooseFinding, Report } from './format.js';
-import { type Entry, Keeper } from './keeper.js';
-import { Packer } from './packer.js';
+import { block, documentEnd, documentStart } from './document.js';
+import type { LeftOut, Report, StreamFinding } from './format.js';
+import { MessageEncoder } from './message-encoder.js';
+import { type Entry, MessageSelector } from './message-selector.js';
 
 /** Before compression. Showing a message unpacks one block. */
 const BLOCK_BYTES = 512 * KIB;
-const LOOSE_FINDINGS_PER_CODE = 100;
+const STREAM_FINDINGS_PER_CODE = 100;
 
 /** The viewer: one file with the page and the messages. It is written at the end, when it is known what fits. */
 class HtmlReport implements Renderer {
   readonly needs: Renderer['needs'] = { fields: 'all', info: true };
   private readonly assets = readAssets();
-  private readonly packer = new Packer(LIMITS.viewerBytesPerMessage);
-  private readonly keeper = new Keeper(this.packer, { messages: LIMITS.viewerMessages, bytes: LIMITS.viewerBytes });
+  private readonly encoder = new MessageEncoder(LIMITS.viewerBytesPerMessage);
+  private readonly selector = new MessageSelector(this.encoder, {
+    messages: LIMITS.viewerMessages,
+    bytes: LIMITS.viewerBytes,
+  });
   private readonly statistics: Statistics;
-  private readonly looseFindings = new Map<string, LooseFinding[]>();
+  private readonly streamFindings = new Map<string, StreamFinding[]>();
   private latest = 0;
   private readonly out: Writer;
   private readonly context: RenderContext;
@@ -38,15 +41,15 @@ class HtmlReport implements Renderer {
   message(message: Message): void {
     this.latest = message.number;
     this.statistics.message(message);
-    this.keeper.add(message);
+    this.selector.add(message);
   }
 
   finding(finding: CaptureFinding): void {
     this.statistics.finding(finding);
     const { kind, text, stream } = finding;
-    const kept = this.looseFindings.get(kind.code) ?? [];
-    this.looseFindings.set(kind.code, kept);
-    if (kept.length < LOOSE_FINDINGS_PER_CODE)
+    const kept = this.streamFindings.get(kind.code) ?? [];
+    this.streamFindings.set(kind.code, kept);
+    if (kept.length < STREAM_FINDINGS_PER_CODE)
       kept.push({ severity: kind.severity, code: kind.code, text, stream, after: this.latest });
   }
 
@@ -55,18 +58,18 @@ class HtmlReport implements Renderer {
   }
 
   finish(totals: Totals): void {
-    const { out, assets, keeper } = this;
-    const { chosen, leftOut } = keeper.choose();
+    const { out, assets, selector } = this;
+    const { chosen, leftOut } = selector.choose();
     const gates = totals.gates.map(({ name, passed, text }) => `${name} ${passed ? 'passed' : 'failed'}: ${text}`);
     const counts = `${describeCounts(totals)}; ${describeFindings(totals)}`;
-    out.write(opening(assets, this.context.inputs.join(', '), [counts, ...gates]));
+    out.write(documentStart(assets, this.context.inputs.join(', '), [counts, ...gates]));
     out.write(block('report', Buffer.from(JSON.stringify(this.report(totals, leftOut)))));
     this.writeMessages(chosen);
-    out.write(closing(assets));
+    out.write(documentEnd(assets));
   }
 
   close(): void {
-    this.keeper.spool.close();
+    this.selector.spool.close();
   }
 
   private report({ summary, byProtocol, undecoded, gates }: Totals, leftOut: LeftOut): Report {
@@ -79,11 +82,12 @@ class HtmlReport implements Renderer {
       undecoded: describeUndecoded(undecoded),
       gates,
       statistics: this.statistics.results() as Report['statistics'],
-      looseFindings: [...this.looseFindings.values()].flat(),
+      streamFindings: [...this.streamFindings.values()].flat(),
       leftOut,
       catalog: catalog.protocols.map((protocol) => [protocol, catalog.fieldsOf(protocol)]),
       findingCodes: catalog.findingCodes,
-      words: this.packer.words,
+      headKeys: this.encoder.headKeys,
+      words: this.encoder.words,
     };
   }
 
@@ -92,7 +96,7 @@ class HtmlReport implements Renderer {
     const heads = new ByteWriter();
     const bodies = new ByteWriter();
     for (const entry of entries) {
-      const bytes = this.keeper.spool.read(entry.position, entry.length);
+      const bytes = this.selector.spool.read(entry.position, entry.length);
       bodies.bytes(bytes.subarray(0, entry.bodyLength));
       heads.utf8(heads.length === 0 ? '[' : ',');
       heads.bytes(bytes.subarray(entry.bodyLength));

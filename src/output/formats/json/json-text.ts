@@ -19,7 +19,7 @@ export function jsonText(value: unknown): string {
 
 /** Writes names as JSON strings between two fixed texts. Captured data can hold any number, so only so many are kept. */
 export class NameWriter {
-  private readonly phrases = new Map<string, EncodedText>();
+  private readonly encodedNames = new Map<string, EncodedText>();
   private readonly before: string;
   private readonly after: string;
 
@@ -29,16 +29,16 @@ export class NameWriter {
   }
 
   write(out: Writer, name: string): void {
-    const phrase = this.phrases.get(name);
-    if (phrase) {
-      out.phrase(phrase);
+    const encoded = this.encodedNames.get(name);
+    if (encoded) {
+      out.writeEncodedText(encoded);
       return;
     }
     out.write(this.before);
     writeJson(out, name);
     out.write(this.after);
-    if (name.length <= LONGEST_REMEMBERED_NAME && this.phrases.size < MOST_REMEMBERED_NAMES) {
-      this.phrases.set(name, new EncodedText(this.before + jsonText(name) + this.after));
+    if (name.length <= LONGEST_REMEMBERED_NAME && this.encodedNames.size < MOST_REMEMBERED_NAMES) {
+      this.encodedNames.set(name, new EncodedText(this.before + jsonText(name) + this.after));
     }
   }
 }

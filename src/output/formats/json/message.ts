@@ -1,55 +1,50 @@
-import { type Field, NO_OFFSET } from '../../../model/field.js';
+import type { Field } from '../../../model/field.js';
 import type { Message } from '../../../model/message.js';
 import { EncodedText } from '../../files/encoded-text.js';
 import type { Writer } from '../../files/writer.js';
-import { findingRecord, messageHead } from '../../records/record.js';
-import { plainScalar } from '../../records/values.js';
-import { abridged } from '../../text/long-values.js';
+import { findingRecord, recordStart } from '../../records/record.js';
+import { buildNode, type NodeBuilder } from '../../records/tree.js';
 import { CLOSE_OBJECT, NameWriter, OPEN_OBJECT, writeArray, writeJson, writeMembers } from './json-text.js';
 
-const key = (name: string): EncodedText => new EncodedText(`,"${name}":`);
-const TREE = key('tree');
-const FINDINGS = key('findings');
-const VALUE = key('value');
-const DISPLAY = key('display');
-const OFFSET = key('offset');
-const LENGTH = key('length');
-const SOURCE = key('source');
-const CHILDREN = key('children');
-const OPENINGS = new NameWriter('{"name":', '');
+/** Makes the writer of one member that follows another. */
+function member<T>(
+  name: string,
+  writeValue: (out: Writer, value: T) => void = writeJson,
+): (out: Writer, value: T) => void {
+  const key = new EncodedText(`,"${name}":`);
+  return (out, value) => {
+    out.writeEncodedText(key);
+    writeValue(out, value);
+  };
+}
 
-/** The JSON of `messageRecord`. The tree is most of it, and is written straight from the fields. */
+const NODE_STARTS = new NameWriter('{"name":', '');
+const JSON_BUILDER: NodeBuilder<Writer> = {
+  value: member('value'),
+  display: member('display'),
+  offset: member('offset'),
+  length: member('length'),
+  source: member('source'),
+  children: member('children', writeNodes),
+};
+const writeTree = member('tree', writeNodes);
+const writeFindings = member('findings');
+
+/** The JSON of `messageRecord`. The tree is most of it, and is written without building its objects. */
 export function writeMessage(out: Writer, message: Message, withTree: boolean): void {
   out.byte(OPEN_OBJECT);
-  writeMembers(out, messageHead(message));
-  if (withTree) {
-    out.phrase(TREE);
-    writeArray(out, message.fields, writeNode);
-  }
-  out.phrase(FINDINGS);
-  writeJson(out, message.findings.map(findingRecord));
+  writeMembers(out, recordStart(message));
+  if (withTree) writeTree(out, message.fields);
+  writeFindings(out, message.findings.map(findingRecord));
   out.byte(CLOSE_OBJECT);
+}
+
+function writeNodes(out: Writer, fields: readonly Field[]): void {
+  writeArray(out, fields, writeNode);
 }
 
 function writeNode(out: Writer, field: Field): void {
-  OPENINGS.write(out, field.name);
-  const beginning = abridged(field);
-  const display = field.display ?? beginning;
-  if (beginning === null && field.value !== undefined) writeMember(out, VALUE, plainScalar(field.value));
-  if (display !== null) writeMember(out, DISPLAY, display);
-  if (field.offset !== NO_OFFSET) {
-    writeMember(out, OFFSET, field.offset);
-    writeMember(out, LENGTH, field.length);
-  }
-  if (field.source) writeMember(out, SOURCE, field.source.name);
-  if (field.children?.length) {
-    out.phrase(CHILDREN);
-    writeArray(out, field.children, writeNode);
-  }
+  NODE_STARTS.write(out, field.name);
+  buildNode(field, JSON_BUILDER, out);
   out.byte(CLOSE_OBJECT);
-}
-
-function writeMember(out: Writer, name: EncodedText, value: unknown): void {
-  out.phrase(name);
-  writeJson(out, value);
 }

@@ -10,7 +10,7 @@ type Row = string[] | { text: string; paint: Paint };
 
 const HEAD = ['Offset', 'Len', 'Field', 'Value', 'Meaning'];
 /** Borders and padding. */
-const FRAME = 3 * HEAD.length + 1;
+const BORDER_WIDTH = 3 * HEAD.length + 1;
 /** The time that cli-table3 takes grows faster than the rows. */
 const ROWS_PER_GRID = 200;
 export const NARROWEST_BOX = 60;
@@ -25,7 +25,7 @@ export function boxedTree(message: Message, style: Style, out: Writer): void {
     },
     finding: ({ kind }, _depth, text) => rows.push({ text: `^ ${text}`, paint: style.severity[kind.severity] }),
   });
-  const widths = columnWidths(rows, style.width - FRAME);
+  const widths = columnWidths(rows, style.width - BORDER_WIDTH);
   const spanned = widths[2] + widths[3] + widths[4] + 6;
   const toCells = (row: Row): Cell[] =>
     Array.isArray(row)

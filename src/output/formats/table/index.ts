@@ -12,11 +12,11 @@ import { Style } from './style.js';
 
 /** A dump with no more messages than this gets their field trees. */
 const FEW_MESSAGES = 6;
-/** Findings off the list are capped under `-q`, where they would be all there is, and notes always. */
-const MOST_ASIDES = 20;
+/** Notes on streams stop after this many. Under `-q`, so do warnings and errors. */
+const MOST_STREAM_FINDINGS = 20;
 
-/** Output that may or may not be printed. */
-class Proof {
+/** Output that is held until it is known whether to print it. */
+class DeferredOutput {
   private readonly chunks: Buffer[] = [];
   readonly out: Writer = new Writer((bytes) => this.chunks.push(Buffer.from(bytes)));
 
@@ -30,10 +30,10 @@ class Proof {
 class Table implements Renderer {
   private readonly verbose: boolean;
   /** While a dump may still prove short: its output so far, without trees and with them. */
-  private held: { brief: Proof; full: Proof; messages: number } | null;
+  private held: { brief: DeferredOutput; full: DeferredOutput; messages: number } | null;
   private list: List | null = null;
   private readonly introduced = new Set<number>();
-  private asides = 0;
+  private streamFindings = 0;
   private readonly style: Style;
   private readonly out: Writer;
   private readonly context: RenderContext;
@@ -44,7 +44,9 @@ class Table implements Renderer {
     this.style = new Style(context);
     this.verbose = context.verbose === true;
     this.held =
-      context.verbose === undefined && !context.quiet ? { brief: new Proof(), full: new Proof(), messages: 0 } : null;
+      context.verbose === undefined && !context.quiet
+        ? { brief: new DeferredOutput(), full: new DeferredOutput(), messages: 0 }
+        : null;
   }
 
   get needs(): Renderer['needs'] {
@@ -63,10 +65,10 @@ class Table implements Renderer {
 
   finding(finding: CaptureFinding): void {
     const { severity } = finding.kind;
-    // A note on a stream is about its messages, so it goes where they are hidden.
+    // A note on a stream is about its messages, so it is hidden with them.
     const hides = this.context.quiet || this.context.filter !== null;
     if (severity === 'note' && hides && finding.stream !== null && !this.introduced.has(finding.stream)) return;
-    if ((severity === 'note' || this.context.quiet) && ++this.asides > MOST_ASIDES) return;
+    if ((severity === 'note' || this.context.quiet) && ++this.streamFindings > MOST_STREAM_FINDINGS) return;
     const line = `${this.style.severity[severity](describeFinding(finding))}\n`;
     if (!this.held?.messages) this.out.write(line);
     else for (const form of ['brief', 'full'] as const) this.held[form].out.write(line);
@@ -93,8 +95,10 @@ class Table implements Renderer {
       `${style.bold(`${describeCounts(totals)}:`)} ${paint(describeFindings(totals))}`,
       ...describeUndecoded(totals.undecoded),
     ];
-    if (this.asides > MOST_ASIDES)
-      lines.push(`${this.asides - MOST_ASIDES} more findings on streams are not listed: see -z expert or --json`);
+    if (this.streamFindings > MOST_STREAM_FINDINGS)
+      lines.push(
+        `${this.streamFindings - MOST_STREAM_FINDINGS} more findings on streams are not listed: see -z expert or --json`,
+      );
     this.out.write(`${this.list && !endsInBlankLine ? '\n' : ''}${lines.join('\n')}\n`);
   }
 

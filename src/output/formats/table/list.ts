@@ -60,16 +60,16 @@ export class List {
     let info = printable(message.info);
     let pair = responseTo === null ? '' : `(#${responseTo}${latencyMs === null ? '' : `, ${duration(latencyMs)}`})`;
     const worst = withFindings && findings.length > 0 ? worstOf(findings) : null;
-    let remark = worst ? printable(describe(worst, findings)) : '';
+    let findingText = worst ? printable(describe(worst, findings)) : '';
     if (style.isTerminal) {
       const room = style.width - this.widthBeforeInfo(message, type);
-      if (remark || pair.length + 2 + LEAST_INFO > room) pair = '';
-      remark = fit(remark, room < 3 * LEAST_INFO ? room : room - Math.min(cells(info) + 2, LEAST_INFO));
-      info = fit(info, room - (remark || pair ? cells(remark + pair) + 2 : 0));
+      if (findingText || pair.length + 2 + LEAST_INFO > room) pair = '';
+      findingText = fit(findingText, room < 3 * LEAST_INFO ? room : room - Math.min(cells(info) + 2, LEAST_INFO));
+      info = fit(info, room - (findingText || pair ? cells(findingText + pair) + 2 : 0));
     }
     writeAfterGap(info, out);
     if (pair) writeAfterGap(style.dim(pair), out);
-    if (worst) writeAfterGap(style.severity[worst.kind.severity](remark), out);
+    if (worst) writeAfterGap(style.severity[worst.kind.severity](findingText), out);
     out.write('\n');
   }
 

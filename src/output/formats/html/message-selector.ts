@@ -1,9 +1,9 @@
 import { LIMITS, MIB } from '../../../base/limits.js';
+import { RecentMap } from '../../../base/recent-map.js';
 import type { Message } from '../../../model/message.js';
 import { Spool } from '../../files/spool.js';
 import type { LeftOut } from './format.js';
-import type { Packed, Packer } from './packer.js';
-import { RecentRequests } from './recent-requests.js';
+import type { EncodedMessage, MessageEncoder } from './message-encoder.js';
 
 export interface Amount {
   messages: number;
@@ -15,6 +15,10 @@ const RANK = { example: 0, error: 1, warning: 2, note: 3, plain: 4 } as const;
 const EXAMPLES_PER_CODE = 20;
 /** A request may have endless responses, so only the first share its rank. */
 const RANKED_RESPONSES = 16;
+/** About what a remembered request costs beside its bytes. */
+const ENTRY_BYTES = 300;
+
+const memoryOf = ({ bytes }: EncodedMessage): number => bytes.length + ENTRY_BYTES;
 
 export interface Entry {
   readonly number: number;
@@ -27,22 +31,22 @@ export interface Entry {
 }
 
 /** Spools the messages that may get a place in the file, and at the end chooses among them. */
-export class Keeper {
+export class MessageSelector {
   readonly spool = new Spool();
   private readonly entries = new Map<number, Entry>();
   /** For each rank, what has been spooled of it and of those before it. */
   private readonly taken: Amount[] = Object.values(RANK).map(() => ({ messages: 0, bytes: 0 }));
   private readonly examples = new Map<string, number>();
-  /** Requests without a place, which a finding on a response may yet earn them. */
-  private readonly unanswered = new RecentRequests(16 * MIB);
-  private readonly answered = new RecentRequests(2 * MIB);
+  /** Requests that did not fit. One is stored after all if its response has a finding. */
+  private readonly unanswered = new RecentMap<number, EncodedMessage>(16 * MIB, memoryOf);
+  private readonly answered = new RecentMap<number, EncodedMessage>(2 * MIB, memoryOf);
   private messages = 0;
   private withFindings = 0;
-  private readonly packer: Packer;
+  private readonly encoder: MessageEncoder;
   private readonly most: Readonly<Amount>;
 
-  constructor(packer: Packer, most: Readonly<Amount>) {
-    this.packer = packer;
+  constructor(encoder: MessageEncoder, most: Readonly<Amount>) {
+    this.encoder = encoder;
     this.most = most;
   }
 
@@ -56,13 +60,13 @@ export class Keeper {
     const inherits = request?.hasFindings && request.responses++ < RANKED_RESPONSES;
     const rank = inherits ? Math.min(own, request.rank) : own;
     const isKept = this.hasRoom(this.taken[rank]);
-    if (isKept) this.store(number, this.packer.pack(message), rank, hasFindings);
+    if (isKept) this.store(number, this.encoder.encode(message), rank, hasFindings);
     else if (message.role === 'request' && !hasFindings) {
-      const { bytes, bodyLength } = this.packer.pack(message);
-      this.unanswered.add(number, { bytes: new Uint8Array(bytes), bodyLength });
+      const { bytes, bodyLength } = this.encoder.encode(message);
+      this.unanswered.set(number, { bytes: new Uint8Array(bytes), bodyLength });
     }
     if (request && isKept) this.promote(request, own);
-    else if (!request && responseTo !== null) this.recall(responseTo, isKept ? own : RANK.plain);
+    else if (!request && responseTo !== null) this.storeRecentRequest(responseTo, isKept ? own : RANK.plain);
   }
 
   /** The messages of the file, in order. */
@@ -100,14 +104,16 @@ export class Keeper {
     return messages < this.most.messages && bytes < this.most.bytes;
   }
 
-  private recall(number: number, rank: number): void {
-    const request = this.unanswered.take(number) ?? this.answered.take(number);
+  private storeRecentRequest(number: number, rank: number): void {
+    const request = this.unanswered.get(number) ?? this.answered.get(number);
     if (!request) return;
-    if (rank === RANK.plain) this.answered.add(number, request);
+    this.unanswered.delete(number);
+    this.answered.delete(number);
+    if (rank === RANK.plain) this.answered.set(number, request);
     else this.store(number, request, rank, false);
   }
 
-  private store(number: number, { bytes, bodyLength }: Packed, rank: number, hasFindings: boolean): void {
+  private store(number: number, { bytes, bodyLength }: EncodedMessage, rank: number, hasFindings: boolean): void {
     const { spool, taken } = this;
     const place = { position: spool.length, length: bytes.length, bodyLength };
     const entry: Entry = { number, hasFindings, rank: taken.length, responses: 0, ...place };

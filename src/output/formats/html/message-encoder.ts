@@ -1,15 +1,15 @@
 import { sameBytes } from '../../../base/bytes.js';
 import { KIB } from '../../../base/limits.js';
 import { clip } from '../../../base/words.js';
-import type { Endpoint } from '../../../model/endpoint.js';
 import { type Field, NO_OFFSET } from '../../../model/field.js';
-import type { MessageFinding } from '../../../model/finding.js';
 import type { Message } from '../../../model/message.js';
+import { copyHead } from '../../../model/message-head.js';
+import { LONGEST_VALUE_BYTES } from '../../text/long-values.js';
 import { ByteWriter, isWellFormed } from './byte-writer.js';
-import { HAS, type Head, type HeadEndpoint, type HeadFinding, SHAPES, TAG, USES } from './format.js';
+import { HAS, type Head, type HeadFinding, SHAPES, TAG, USES } from './format.js';
 
 /** A message's body, then its head. */
-export interface Packed {
+export interface EncodedMessage {
   readonly bytes: Uint8Array;
   readonly bodyLength: number;
 }
@@ -19,13 +19,13 @@ const MOST_WORDS = 16_000;
 const LONGEST_WORD = 64;
 /** Shorter text is cheaper to repeat than to look for. */
 const SHORTEST_SHARED_TEXT = 12;
-/** Values up to this length are never cut. */
-const SHORT_VALUE = 128;
 /** What is kept of a value that does not fit, so that it leaves room for those after it. */
-const BEGINNING = 256 * KIB;
+const CUT_VALUE_BYTES = 256 * KIB;
 
-/** Packs messages as format.ts lays them out, with every value whole, so that the page's filters agree with `-Y`. */
-export class Packer {
+/** Encodes messages as format.ts lays them out, with every value whole, so that the page's filters agree with `-Y`. */
+export class MessageEncoder {
+  /** The names of a head's values, in their order. They are known from the first message on. */
+  headKeys: readonly string[] = [];
   private readonly out = new ByteWriter();
   private readonly indexes = new Map<string, number>();
   private readonly mostBytes: number;
@@ -43,7 +43,7 @@ export class Packer {
   }
 
   /** The result is valid until the next call. */
-  pack(message: Message): Packed {
+  encode(message: Message): EncodedMessage {
     const { out } = this;
     out.length = this.nodes = 0;
     this.isCut = false;
@@ -56,35 +56,16 @@ export class Packer {
   }
 
   private head(message: Message, bodyLength: number): Head {
-    const { time } = message;
-    const finding = ({ kind, text, field, target }: MessageFinding): HeadFinding => [
-      kind.severity,
-      kind.code,
-      text,
-      field,
-      this.targets.get(target) ?? null,
-    ];
-    return [
-      message.number,
-      message.packet,
-      time && [time.seconds, time.nanoseconds],
-      message.relativeTime,
-      message.stream,
-      headEndpoint(message.source),
-      headEndpoint(message.destination),
-      message.from,
-      message.protocol,
-      message.type,
-      message.role,
-      message.offset,
-      message.length,
-      message.responseTo,
-      message.latencyMs,
-      message.info,
-      message.findings.map(finding),
-      bodyLength,
-      this.isCut,
-    ];
+    const head = copyHead(message);
+    if (this.headKeys.length === 0) this.headKeys = Object.keys(head);
+    const findings = message.findings.map(
+      ({ kind: { severity, code }, target, ...rest }): HeadFinding => ({
+        ...rest,
+        kind: { severity, code },
+        node: this.targets.get(target) ?? null,
+      }),
+    );
+    return [Object.values(head), findings, bodyLength, this.isCut];
   }
 
   private fields(fields: readonly Field[], source: Uint8Array, start: number): void {
@@ -173,10 +154,10 @@ export class Packer {
   }
 
   private roomFor(length: number): number {
-    const room = Math.max(SHORT_VALUE, this.mostBytes - this.out.length);
+    const room = Math.max(LONGEST_VALUE_BYTES, this.mostBytes - this.out.length);
     if (length <= room) return length;
     this.isCut = true;
-    return Math.min(room, BEGINNING);
+    return Math.min(room, CUT_VALUE_BYTES);
   }
 
   private word(word: string): void {
@@ -190,10 +171,6 @@ export class Packer {
     this.out.count(index === undefined ? 0 : index + 1);
     if (index === undefined) this.text(word);
   }
-}
-
-function headEndpoint(end: Endpoint | null): HeadEndpoint {
-  return end && [end.address, end.port];
 }
 
 function sharableText(text: string, source: Uint8Array): Uint8Array | null {

@@ -1,8 +1,8 @@
 // Which messages get a place when not all fit.
 import { expect, it, onTestFinished } from 'vitest';
 import type { Message } from '../../src/model/message.js';
-import { Keeper } from '../../src/output/formats/html/keeper.js';
-import { Packer } from '../../src/output/formats/html/packer.js';
+import { MessageEncoder } from '../../src/output/formats/html/message-encoder.js';
+import { MessageSelector } from '../../src/output/formats/html/message-selector.js';
 
 const found = (severity: string, code = severity) => ({
   findings: [{ kind: { severity, code }, text: '', field: null, target: null }],
@@ -10,11 +10,11 @@ const found = (severity: string, code = severity) => ({
 
 /** Offers so many messages, numbered from 1, and returns the numbers of those kept. */
 function keep(most: object, count: number, traitsOf: (number: number) => object | undefined | false) {
-  const keeper = new Keeper(new Packer(1e6), { messages: 1e9, bytes: 1e9, ...most });
-  onTestFinished(() => keeper.spool.close());
+  const selector = new MessageSelector(new MessageEncoder(1e6), { messages: 1e9, bytes: 1e9, ...most });
+  onTestFinished(() => selector.spool.close());
   const plain = { bytes: new Uint8Array(), fields: [], findings: [], role: 'oneway', responseTo: null };
-  for (let number = 1; number <= count; number++) keeper.add({ ...plain, number, ...traitsOf(number) } as Message);
-  const { chosen, leftOut } = keeper.choose();
+  for (let number = 1; number <= count; number++) selector.add({ ...plain, number, ...traitsOf(number) } as Message);
+  const { chosen, leftOut } = selector.choose();
   return { numbers: chosen.map(({ number }) => number), leftOut };
 }
 
