@@ -9,7 +9,7 @@ import { type Write, Writer } from '../output/files/writer.js';
 import { loadFormat, type OutputFormat } from '../output/formats/index.js';
 import type { Presentation, RenderContext, Renderer, Totals } from '../output/renderer.js';
 import { createFindingNotices } from '../output/text/notices.js';
-import type { RunOptions } from './run.js';
+import type { RunOptions } from './run-options.js';
 
 type RunContext = Omit<RenderContext, keyof Presentation | 'failOn'>;
 

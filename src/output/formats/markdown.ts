@@ -1,18 +1,18 @@
-import { printable } from '../../base/printable.js';
-import { clip, plural } from '../../base/words.js';
+import { plural } from '../../base/words.js';
 import type { CaptureFinding } from '../../model/finding.js';
 import type { Message } from '../../model/message.js';
 import type { GateResult } from '../../query/gates.js';
 import { Expert } from '../../query/statistics/expert.js';
 import type { Writer } from '../files/writer.js';
 import type { RenderContext, Renderer, Totals } from '../renderer.js';
-import { bar, findingsSheet, number, type Sheet, sheet, sheetsOf, text, word } from '../text/statistics-tables.js';
+import { findingsTable, statisticsTables } from '../text/statistics-tables.js';
 import { describeCounts, describeFindings, describeOffenders, describeUndecoded } from '../text/summary.js';
+import { number, text, textTable, word } from '../text/text-table.js';
+import { code, tableBlocks } from './markdown-text.js';
 
 /** A comment on GitHub holds 65,536 characters. */
 const MOST_BYTES = 60_000;
-const MOST = { rows: 60, messages: 25, offenders: 5, inputs: 5, characters: 200 } as const;
-const BAR_WIDTH = 20;
+const MOST = { messages: 25, offenders: 5, inputs: 5 } as const;
 const CUT_SHORT = '\nThe rest is left out to keep this short; the JSON report has it all.\n';
 
 const MESSAGE_COLUMNS = [number('No.'), number('Stream'), word('Dir'), text('Type'), number('Len'), text('Info')];
@@ -56,10 +56,10 @@ class Markdown implements Renderer {
     const findings = statistics.expert ? [] : this.findings.result().rows;
     const unlisted = summary.messages - this.messages.length;
     const more = unlisted > 0 ? [`And ${plural(unlisted, 'more message')}.`] : [];
-    const sheets = [
-      ...(findings.length > 0 ? [findingsSheet(findings)] : []),
-      ...sheetsOf(statistics),
-      ...(this.messages.length > 0 ? [sheet('Messages', MESSAGE_COLUMNS, this.messages, more)] : []),
+    const tables = [
+      ...(findings.length > 0 ? [findingsTable(findings)] : []),
+      ...statisticsTables(statistics),
+      ...(this.messages.length > 0 ? [textTable('Messages', MESSAGE_COLUMNS, this.messages, more)] : []),
     ];
     return [
       [`## binproto-dissect: ${this.subject()}`],
@@ -67,7 +67,7 @@ class Markdown implements Renderer {
       ...(filter === null ? [] : [[`Filter: ${code(filter)}`]]),
       ...describeUndecoded(totals.undecoded).map((line) => [`${line}.`]),
       ...(gates.length > 0 ? [['### Gates'], gateLines(gates)] : []),
-      ...sheets.flatMap(sheetBlocks),
+      ...tables.flatMap(tableBlocks),
     ];
   }
 
@@ -100,36 +100,6 @@ function gateLines(gates: readonly GateResult[]): string[] {
         (line, index) => `  - ${index < MOST.offenders ? code(line) : line}`,
       ),
     ]);
-}
-
-function sheetBlocks({ title, columns, rows, bars, notes }: Sheet): string[][] {
-  const line = (cells: readonly string[], last: string): string =>
-    `| ${[...cells, ...(bars ? [last] : [])].join(' | ')} |`;
-  const quoted = (cell: string, column: number): string =>
-    columns[column].kind === 'text' ? code(cell, /[`|]/g) : cell;
-  const table = [
-    line(
-      columns.map((column) => column.title),
-      'Bytes',
-    ),
-    line(
-      columns.map(({ kind }) => (kind === 'number' ? '--:' : '---')),
-      '---',
-    ),
-    ...rows.slice(0, MOST.rows).map((row, index) => line(row.map(quoted), bar(bars?.[index] ?? 0, BAR_WIDTH))),
-  ];
-  const more = rows.length > MOST.rows ? [`And ${plural(rows.length - MOST.rows, 'more row')}.`] : [];
-  return [[`### ${title}`], rows.length > 0 ? table : ['None.'], ...[...more, ...notes].map((note) => [note])];
-}
-
-/** Renderers disagree on how to escape what ends a span or a cell, so those characters are spelt as `\u0060` is. */
-function code(captured: string, enders = /`/g): string {
-  const spelt = printable(clip(captured.trim(), MOST.characters)).replace(
-    enders,
-    (character) => `\\u00${character.charCodeAt(0).toString(16)}`,
-  );
-  // A backslash must not seem to escape the closing mark.
-  return spelt === '' ? '' : `\`${spelt}${spelt.endsWith('\\') ? ' ' : ''}\``;
 }
 
 export function createMarkdown(out: Writer, context: RenderContext): Renderer {

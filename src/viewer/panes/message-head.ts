@@ -71,7 +71,7 @@ export function messageHead(viewer: Viewer): HTMLElement {
       isHidden && button('pill unlisted', 'Clear the filter', () => void viewer.narrow(''), 'hidden by the filter'),
       el('span', 'facts', facts(row)),
     );
-    fill(head, summary, el('div', 'message-findings', ...(message - findings(viewer, opened))));
+    fill(head, summary, el('div', 'message-findings', ...findingBanners(viewer, opened)));
   };
   viewer.opened.follow(draw);
   viewer.shown.follow(draw);

@@ -1,9 +1,9 @@
-import { createRequire } from 'node:module';
 import type { ColorName, ModifierName } from 'chalk';
 import type { Severity } from '../../../model/finding.js';
 import type { Presentation } from '../../renderer.js';
+import { createChalk } from './colors.lazy.js';
+import { stringWidth } from './width.lazy.js';
 
-const require = createRequire(import.meta.url);
 const NARROW = /^[ -~µ…→]*$/;
 
 export type Paint = (text: string) => string;
@@ -21,7 +21,7 @@ export class Style {
   readonly severity: Readonly<Record<Severity, Paint>>;
 
   constructor({ color, width }: Presentation) {
-    const chalk = color ? new (require('chalk') as typeof import('chalk')).Chalk({ level: 1 }) : null;
+    const chalk = color ? createChalk() : null;
     const paint = (name: ColorName | ModifierName): Paint => chalk?.[name] ?? unpainted;
     this.width = width ?? Number.POSITIVE_INFINITY;
     this.dim = paint('dim');
@@ -38,7 +38,7 @@ export class Style {
 
 /** The terminal cells that printable text takes. */
 export function cells(text: string): number {
-  return NARROW.test(text) ? text.length : (require('string-width') as (text: string) => number)(text);
+  return NARROW.test(text) ? text.length : stringWidth(text);
 }
 
 /** Cuts printable text to so many cells, with an ellipsis. */
