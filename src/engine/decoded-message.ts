@@ -3,7 +3,7 @@ import { otherSide } from '../model/endpoint.js';
 import type { Field } from '../model/field.js';
 import type { MessageFinding } from '../model/finding.js';
 import type { Message, MessageHead, OfferedObject, Role } from '../model/message.js';
-import { millisecondsBetween, type Stamp, type Time } from '../model/time.js';
+import { millisecondsBetween, type Stamp, type Time, type Timing } from '../model/time.js';
 import type { Decoder } from './decoder.js';
 import type { MessageDraft } from './draft.js';
 import type { OpenRequest } from './pair/open-request.js';
@@ -14,6 +14,8 @@ export interface Extent {
   readonly length: number;
   /** How many of its bytes are at the front of the receive buffer. */
   readonly present: number;
+  /** Of its first byte and its last. */
+  readonly firstStamp: Stamp;
   readonly stamp: Stamp;
 }
 
@@ -32,10 +34,14 @@ export class DecodedMessage implements Message {
   readonly length: number;
   readonly protocol: string;
   readonly type: string;
+  readonly subtype: string | null;
   readonly role: Role;
   readonly responseTo: number | null;
   readonly requestType: string | null;
   readonly latencyMs: number | null;
+  readonly timing: Timing | null;
+  readonly isFirstResponse: boolean;
+  readonly isLastResponse: boolean;
   readonly fields: readonly Field[];
   readonly findings: readonly MessageFinding[];
   readonly objects: readonly OfferedObject[];
@@ -67,11 +73,15 @@ export class DecodedMessage implements Message {
     this.length = extent.length;
     this.protocol = session.protocol.name;
     this.type = String(draft.type);
+    this.subtype = typeof draft.subtype === 'string' ? draft.subtype : (request?.subtype ?? null);
     this.role = draft.role ?? (draft.from === 'client' ? 'request' : 'response');
     this.responseTo = request?.number ?? null;
     this.requestType = request?.type ?? null;
     // A request that waited on a retransmission can be complete after its response.
     this.latencyMs = request?.time && time ? Math.max(0, millisecondsBetween(request.time, time)) : null;
+    this.timing = request && stream.timing(request.stamp, extent.firstStamp, extent.stamp);
+    this.isFirstResponse = request !== null && !request.partlyAnswered;
+    this.isLastResponse = request !== null && !draft.more;
     this.fields = decoder.fields;
     this.findings = decoder.findings;
     this.objects = decoder.objects;
@@ -93,7 +103,7 @@ export class DecodedMessage implements Message {
 /** The head that a request had when the side handed it over. */
 export function headOfRequest(request: OpenRequest, session: SessionState, side: Side): MessageHead {
   const { context, stream, protocol } = session;
-  const { number, packet, time, from, offset, length, type, info } = request;
+  const { number, packet, time, from, offset, length, type, subtype, info } = request;
   return {
     number,
     packet,
@@ -108,10 +118,14 @@ export function headOfRequest(request: OpenRequest, session: SessionState, side:
     length,
     protocol: protocol.name,
     type,
+    subtype,
     role: 'request',
     responseTo: null,
     requestType: null,
     latencyMs: null,
+    timing: null,
+    isFirstResponse: false,
+    isLastResponse: false,
     info,
   };
 }

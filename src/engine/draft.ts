@@ -22,6 +22,7 @@ export class MessageDraft implements Draft<unknown, unknown, unknown> {
   finder: RequestFinder | null = null;
   atStart = false;
   type: string = UNKNOWN;
+  subtype: string | null = null;
   info: string | (() => string) = '';
   facts: unknown;
   losses = 0;
@@ -44,7 +45,7 @@ export class MessageDraft implements Draft<unknown, unknown, unknown> {
   reset(): void {
     this.type = UNKNOWN;
     this.info = '';
-    this.role = this.answers = null;
+    this.subtype = this.role = this.answers = null;
     this.key = this.memo = this.facts = undefined;
     this.more = this.opens = false;
   }

@@ -24,6 +24,8 @@ export class MessageEmitter implements FrameSink, RequestFinder, RequestOrigin {
   private from: Peer;
   /** The offset of the last message that `begin` saw. */
   private begunAt = -1;
+  /** Of that message's first byte. The receive buffer does not keep it while a long message arrives. */
+  private firstStamp: Stamp | null = null;
   private pipelined = false;
   private mayPostpone = false;
   /** The request that the tracker is being shown, whose findings are not late yet. */
@@ -51,6 +53,7 @@ export class MessageEmitter implements FrameSink, RequestFinder, RequestOrigin {
   begin(received: ReceiveBuffer): Place<unknown, unknown> {
     if (this.begunAt !== received.offset) {
       this.begunAt = received.offset;
+      this.firstStamp = received.markAt(1).stamp;
       this.pipelined = this.pairing.awaitsResponse(this.side);
       if (this.session.isUnmarked && received.atDeliveryStart) this.inferSender(received);
     }
@@ -166,7 +169,8 @@ export class MessageEmitter implements FrameSink, RequestFinder, RequestOrigin {
     if (draft.opens && received.offset === 0 && session.messages === 0) pairing.noteOpening(side);
     session.messages++;
     session.context.messages++;
-    const message = new DecodedMessage(session, side, received, draft, decoder, { length, present, stamp });
+    const extent = { length, present, firstStamp: this.firstStamp ?? stamp, stamp };
+    const message = new DecodedMessage(session, side, received, draft, decoder, extent);
     const request = this.pair(message, draft, stamp);
     if (session.tracker) {
       this.current = draft.role === 'request' ? request : null;

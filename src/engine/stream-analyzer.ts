@@ -13,6 +13,7 @@ import { SessionState } from './session-state.js';
 
 /** One stream: finds its protocol and its client, and then has it decoded from as early as can be. */
 export class StreamAnalyzer implements StreamSink {
+  /** @deprecated The stream tells. */
   tls: StreamSummary['tls'] = null;
   private session: Session | null = null;
   private chosen: Candidate | null = null;
@@ -68,6 +69,7 @@ export class StreamAnalyzer implements StreamSink {
       const from = side === client ? 'client' : 'server';
       stream.report(TCP_GAP, `the capture lacks ${plural(this.missing[side], 'byte')} from the ${from}`);
     }
+    const firstClose = stream.closes.at(0);
     this.context.listener.streamEnded({
       stream: stream.number,
       clientSide: client,
@@ -76,7 +78,13 @@ export class StreamAnalyzer implements StreamSink {
       label: stream.label,
       protocol: chosen?.protocol.name ?? null,
       detectedBy: chosen && this.detectedBy(chosen),
-      tls: this.tls,
+      tls: stream.layers.includes('tls') ? (stream.encrypted ? 'encrypted' : 'decrypted') : null,
+      layers: stream.layers,
+      originalClient: stream.originalClient,
+      target: stream.target,
+      closedBy: firstClose ? (firstClose.side === client ? 'client' : 'server') : null,
+      close: firstClose?.how ?? null,
+      tcp: stream.tcp,
       messages: session?.shared.messages ?? 0,
       clientBytes: this.bytes[client],
       serverBytes: this.bytes[server],
@@ -93,7 +101,7 @@ export class StreamAnalyzer implements StreamSink {
   /** Null if there is nothing to detect, which may be because this call has started a session. */
   private detectorOf(side: Side): ProtocolDetector | null {
     const { stream, context } = this;
-    if (this.tls === 'encrypted') this.stopDetecting();
+    if (stream.encrypted) this.stopDetecting();
     if (!this.detectors) return null;
     this.candidates ??= context.registry.candidatesFor(stream);
     if (this.candidates.length === 1 && context.registry.forcedOn(stream)) {

@@ -38,7 +38,12 @@ const RULES: { readonly [Name in keyof Required<Dissector>]: Rule } = {
     must: 'an array of { code, severity, about }',
     holds: (kinds) => Array.isArray(kinds) && kinds.every((kind) => isFindingKind(kind) && 'about' in kind),
   }),
+  messageTypes: optional({
+    must: 'an array of strings',
+    holds: (types) => Array.isArray(types) && types.every((type) => typeof type === 'string'),
+  }),
   fields: optional(FUNCTION),
+  comparison: optional(FUNCTION),
   createState: optional(FUNCTION),
   createTracker: optional(FUNCTION),
   statistics: optional({

@@ -1,5 +1,6 @@
 import type { Peer } from '../model/endpoint.js';
 import type { FindingKind } from '../model/finding.js';
+import type { Comparison } from './comparison.js';
 import type { ByteOrder, Cursor } from './cursor.js';
 import type { FieldTypes } from './field-types.js';
 import type { Reader } from './reader.js';
@@ -37,6 +38,8 @@ export interface Place<State, Options> {
 export interface Draft<State, Memo, Options, Facts = unknown> extends Place<State, Options> {
   /** `UNKNOWN` until set. */
   type: string;
+  /** What a request asks for within its type, such as which record a GET wants. Statistics give each a row. */
+  subtype: string | null;
   /** One line for the list. A function is called only if the output needs it, before the next message. */
   info: string | (() => string);
   /** What the dissector's tracker is to know of this message. It must hold no view of the message's bytes. */
@@ -77,8 +80,12 @@ export interface Dissector<State = unknown, Memo = unknown, Options = unknown, F
   readonly options?: { readonly [Name in keyof Options]: Option<Options[Name]> };
   /** The protocol's own findings. Their codes start with its name and a dot. */
   readonly findings?: readonly FindingKind[];
+  /** Every type that `decode` sets. Filters refuse any other. Without it, any is accepted. */
+  readonly messageTypes?: readonly string[];
   /** The names that filters may use. Without it, any name is accepted. */
   fields?(options: Options): FieldTypes;
+  /** How two runs of the protocol are compared. */
+  comparison?(options: Options): Comparison;
   createState?(options: Options): State;
   /** Called once a run, for checks that span messages and connections. */
   createTracker?(setup: TrackerSetup<Options>): Tracker<State, Facts>;

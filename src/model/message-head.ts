@@ -1,5 +1,5 @@
 import type { Endpoint, Peer } from './endpoint.js';
-import type { Time } from './time.js';
+import type { Time, Timing } from './time.js';
 
 export type Role = 'request' | 'response' | 'oneway';
 
@@ -22,11 +22,18 @@ export interface MessageHead {
   readonly length: number;
   readonly protocol: string;
   readonly type: string;
+  /** What a request asks for within its type. A response has its request's. */
+  readonly subtype: string | null;
   readonly role: Role;
   readonly responseTo: number | null;
   /** The type of the request that it answers. */
   readonly requestType: string | null;
   readonly latencyMs: number | null;
+  /** Null unless it is a paired response, and the input has times. */
+  readonly timing: Timing | null;
+  /** Whether it is the first response to its request, and the last. Both are false unless it is a paired response. */
+  readonly isFirstResponse: boolean;
+  readonly isLastResponse: boolean;
   /** May hold any captured character. */
   readonly info: string;
 }
@@ -47,10 +54,14 @@ export function copyHead(head: MessageHead): MessageHead {
     length: head.length,
     protocol: head.protocol,
     type: head.type,
+    subtype: head.subtype,
     role: head.role,
     responseTo: head.responseTo,
     requestType: head.requestType,
     latencyMs: head.latencyMs,
+    timing: head.timing,
+    isFirstResponse: head.isFirstResponse,
+    isLastResponse: head.isLastResponse,
     info: head.info,
   };
 }

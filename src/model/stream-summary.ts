@@ -1,4 +1,5 @@
-import type { Endpoint, Side } from './endpoint.js';
+import type { Endpoint, Peer, Side } from './endpoint.js';
+import type { Close, Layer, TcpFigures } from './stream.js';
 
 export type DetectedBy = 'forced' | 'port' | 'content';
 
@@ -14,6 +15,16 @@ export interface StreamSummary {
   readonly protocol: string | null;
   readonly detectedBy: DetectedBy | null;
   readonly tls: 'decrypted' | 'encrypted' | null;
+  /** The carriers around its bytes, outermost first. */
+  readonly layers: readonly Layer[];
+  /** The client that a PROXY header names, and the server that the client asked a proxy for. */
+  readonly originalClient: Endpoint | null;
+  readonly target: Endpoint | null;
+  /** Who closed first, and how. Both are null if nobody did. */
+  readonly closedBy: Peer | null;
+  readonly close: Close['how'] | null;
+  /** Null unless the input is a packet capture. */
+  readonly tcp: TcpFigures | null;
   readonly messages: number;
   /** Captured payload bytes, after any decryption. */
   readonly clientBytes: number;

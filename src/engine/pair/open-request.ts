@@ -21,6 +21,7 @@ export interface RequestOrigin {
 export class OpenRequest implements TrackedRequest<unknown> {
   readonly number: number;
   readonly type: string;
+  readonly subtype: string | null;
   readonly from: Peer;
   readonly offset: number;
   readonly length: number;
@@ -45,6 +46,7 @@ export class OpenRequest implements TrackedRequest<unknown> {
   constructor(head: MessageHead, info: string, stamp: Stamp, details: RequestDetails, origin: RequestOrigin) {
     this.number = head.number;
     this.type = head.type;
+    this.subtype = head.subtype;
     this.from = head.from;
     this.offset = head.offset;
     this.length = head.length;
