@@ -45,8 +45,6 @@ export interface TcpFigures {
 export interface Stream {
   /** Wireshark's tcp.stream. */
   readonly number: number;
-  /** @deprecated Ask `tells`. */
-  readonly origin: 'tcp' | 'dump';
   readonly tells: Capabilities;
   /** By side; null where a dump names none. */
   readonly endpoints: readonly [Endpoint, Endpoint] | null;

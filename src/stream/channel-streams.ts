@@ -33,10 +33,6 @@ class ChannelStream extends OuterStream implements Stream {
     this.sink = downstream.open(this);
   }
 
-  get origin(): 'tcp' | 'dump' {
-    return this.tells.boundaries ? 'dump' : 'tcp';
-  }
-
   seenFromStart(): boolean {
     return this.fromStart;
   }

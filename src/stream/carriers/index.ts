@@ -3,9 +3,9 @@ import { type FindingKind, LIMIT_EXCEEDED } from '../../model/finding.js';
 import type { OpenStream, Stream, StreamSink } from '../../model/stream.js';
 import { asNote, type Carrier, type Unwrap } from './carrier.js';
 import { CarrierDetector, type Chain } from './detector.js';
-import { tls } from './tls/carrier.js';
 import { openTls } from './tls/connection.lazy.js';
 import { TLS_FINDINGS } from './tls/findings.js';
+import { tls } from './tls/index.js';
 import type { KeyLog } from './tls/key-log.js';
 
 export { KeyLog } from './tls/key-log.js';

@@ -24,10 +24,6 @@ export class InnerStream implements Stream {
     return this.outer.number;
   }
 
-  get origin(): 'tcp' | 'dump' {
-    return this.outer.origin;
-  }
-
   get tells(): Capabilities {
     return this.outer.tells;
   }

@@ -35,7 +35,6 @@ export function dataSequence(segment: Payload): number {
 export class Connection extends OuterStream implements Stream {
   readonly tells: Capabilities = WIRE;
   readonly tcp: TcpFigures = { rttMs: null, retransmissions: 0, zeroWindows: 0 };
-  readonly origin = 'tcp';
   readonly label = null;
   readonly endpoints: readonly [Endpoint, Endpoint];
   readonly directions: readonly [Direction, Direction];

@@ -1,18 +1,16 @@
-import type { OpenStream, Stream, StreamSink } from '../../../model/stream.js';
-import { Carriers } from '../index.js';
+import type { Carrier } from '../carrier.js';
+import { openTls } from './connection.lazy.js';
+import { leaveEncrypted } from './encrypted.js';
+import { missingHandshake } from './findings.js';
 import type { KeyLog } from './key-log.js';
+import { sniff } from './sniffer.js';
 
-export { TLS_FINDINGS } from './findings.js';
-export { KeyLog } from './key-log.js';
-
-/** @deprecated Use Carriers. */
-export function withTls(
-  stream: Stream,
-  next: OpenStream,
-  settings: { keys: KeyLog; expected: boolean; onTls(state: 'decrypted' | 'encrypted'): void },
-): StreamSink {
-  return new Carriers(settings.keys, () => settings.expected).open(stream, (inner) => {
-    if (inner.layers.includes('tls')) settings.onTls(inner.encrypted ? 'encrypted' : 'decrypted');
-    return next(inner);
-  });
+/** TLS as a carrier. The stream inside is the application data or, if that cannot be decrypted, the records. */
+export function tls(keys: KeyLog): Carrier {
+  return ({ bytes, latest, entry }) => {
+    const verdict = sniff(bytes[latest], entry);
+    if (verdict === 'hello') return (link) => openTls(link, keys);
+    if (verdict !== 'midway') return verdict;
+    return (link) => leaveEncrypted(link, missingHandshake('its handshake is not in the capture'));
+  };
 }

@@ -1,6 +1,7 @@
 import { constants } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { EXCERPT } from '../../../../src/model/stream.js';
 import {
   asText,
   bytesOf,
@@ -77,7 +78,7 @@ describe.each(VERSIONS)('TLS %s', (_, version) => {
     const recording = await record(version);
     const sides = ([CLIENT, SERVER] as const).map((side) => ({ side, bytes: bytesOf(recording.segments, side) }));
     for (const order of [sides, sides.toReversed()]) {
-      const run = play(order, recording.keyLog, { origin: 'dump', fromStart: false });
+      const run = play(order, recording.keyLog, { tells: EXCERPT, fromStart: false });
       expectDecrypted(run, recording);
       expect([run.inner?.client, run.inner?.seenFromStart(SERVER)]).toEqual([CLIENT, true]);
     }

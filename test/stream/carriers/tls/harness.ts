@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import type { Side } from '../../../../src/model/endpoint.js';
-import { EXCERPT, type Stream, type StreamSink, WIRE } from '../../../../src/model/stream.js';
+import { type Capabilities, type Stream, type StreamSink, WIRE } from '../../../../src/model/stream.js';
 import { Carriers, KeyLog } from '../../../../src/stream/carriers/index.js';
 
 export const CLIENT = 0;
@@ -74,7 +74,7 @@ export function recordsOf(segments: Segment[]): Segment[] {
 export interface Options {
   expected?: boolean;
   fromStart?: boolean;
-  origin?: 'tcp' | 'dump';
+  tells?: Capabilities;
 }
 
 /** The TLS stage, with a next stage that keeps what it gets and checks the order of calls. */
@@ -90,11 +90,10 @@ export class Run {
   private readonly ended = new Set<Side>();
   private readonly sink: StreamSink;
 
-  constructor(keys: KeyLog, { expected = true, fromStart = true, origin = 'tcp' }: Options = {}) {
+  constructor(keys: KeyLog, { expected = true, fromStart = true, tells = WIRE }: Options = {}) {
     const stream: Stream = {
       number: 0,
-      origin,
-      tells: origin === 'tcp' ? WIRE : EXCERPT,
+      tells: tells,
       layers: [],
       encrypted: false,
       originalClient: null,
