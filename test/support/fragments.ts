@@ -66,7 +66,7 @@ export function testFragments(protocol: string, eitherPeer: string[] = []): void
     }
   }
 
-  describe(`${protocol} is found`, { timeout: 120_000 }, () => {
+  describe(`${protocol} is found`, () => {
     test.each(expectationsOf(protocol))('in each message of %s, pasted alone', async (name) => {
       checkPasted(await recorded(protocol, name));
     });
@@ -104,7 +104,7 @@ export function testFragments(protocol: string, eitherPeer: string[] = []): void
   });
 
   const others = PROTOCOLS.filter((other) => other !== protocol);
-  test.each(others)(`${protocol} is not found in a part of %s`, { timeout: 120_000 }, async (other) => {
+  test.each(others)(`${protocol} is not found in a part of %s`, async (other) => {
     const claims = [];
     const check = (bytes: Buffer) => {
       const found = decode(bytes.toString('hex'), { tree: false }).find((each) => each.protocol === protocol);

@@ -63,7 +63,7 @@ test('a string that is not UTF-8 keeps its bytes', () => {
   expect([message.values.content, codes(message)]).toEqual(['61ff', ['goshire.not_utf8']]);
 });
 
-test('decompression stops at the limit', { timeout: 60_000 }, () => {
+test('decompression stops at the limit', () => {
   const bomb = Buffer.concat(Array(257).fill(gzipSync(Buffer.alloc(2 ** 20))));
   const [message] = decode(request('legacy', { label: 3, content: bomb }), { protocol: 'goshire', from: 'client' });
   expect(codes(message)).toEqual(['limit_exceeded']);

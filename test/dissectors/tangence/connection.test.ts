@@ -147,7 +147,7 @@ describe('old minors', () => {
   });
 });
 
-describe('limits', { timeout: 60_000 }, () => {
+describe('limits', () => {
   const columns = async (talk: Talk, ...fields: string[]) =>
     (await render(pcapFile(talk.packets), { format: 'fields', columns: fields })).split('\n').slice(0, -1);
 

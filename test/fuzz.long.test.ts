@@ -10,7 +10,7 @@ import { treeFaults } from './support/tree.js';
 
 const PROTOCOLS = ['cxdb', 'casper', 'goshire', 'tangence'];
 const LARGEST_FILE = 70_000;
-const SLOWEST_MILLISECONDS = 20_000;
+const SLOWEST_CPU_SECONDS = 20;
 const seconds = Number(process.env.FUZZ_SECONDS ?? 0);
 const timeout = (seconds + 120) * 1000;
 const budget = (numRuns: number) => ({
@@ -57,7 +57,7 @@ function editPackets(packets, edit) {
 
 /** What holds for any input. */
 async function check(input: Buffer, options = {}): Promise<void> {
-  const started = Date.now();
+  const started = process.cpuUsage();
   const result = await report(input, options).catch((error) => {
     if (!(error instanceof InputError)) throw error;
   });
@@ -71,7 +71,7 @@ async function check(input: Buffer, options = {}): Promise<void> {
   const text = await render(input, { ...options, verbose: true, statistics: ['conv', 'latency', 'expert', 'io'] });
   expect(text.replaceAll('\n', '')).not.toMatch(/\p{Cc}/u);
   expect(codes(result)).toHaveLength(result.summary.errors + result.summary.warnings + result.summary.notes);
-  expect(Date.now() - started).toBeLessThan(SLOWEST_MILLISECONDS);
+  expect(process.cpuUsage(started).user / 1e6).toBeLessThan(SLOWEST_CPU_SECONDS);
   expect(Object.keys(Object.prototype)).toEqual([]);
 }
 
