@@ -14,12 +14,14 @@ import { Carriers, KeyLog } from '../stream/carriers/index.js';
 import { ChannelStreams } from '../stream/channel-streams.js';
 import { Reassembler } from '../stream/tcp/index.js';
 import type { ReadOptions } from './options.js';
+import { decodeOnTrial } from './trial.js';
 
 /** The path of a byte, from a packet or a dump to the messages. All of it is synchronous. */
 export class Pipeline implements InputSink {
   packets = 0;
   streams = 0;
   tap: PacketTap | null = null;
+  readonly from: ReadOptions['from'];
   private frames = 0;
   private readonly context: Context;
   private readonly layers: PacketDecoder;
@@ -31,6 +33,7 @@ export class Pipeline implements InputSink {
 
   constructor(registry: Registry, options: ReadOptions, listener: Listener, needs: Needs) {
     const { maxMessageSize = LIMITS.messageBytes, maxPackets = Number.POSITIVE_INFINITY } = options;
+    this.from = options.from;
     this.listener = listener;
     this.maxPackets = maxPackets;
     this.context = new Context(registry, listener, needs, maxMessageSize);
@@ -108,6 +111,10 @@ export class Pipeline implements InputSink {
 
   close(channel: Channel, time: Time | null): void {
     this.channels.close(channel, time);
+  }
+
+  judge(runs: readonly ByteRun[]): number {
+    return decodeOnTrial(runs, this.context);
   }
 
   secrets(keyLog: Buffer): void {

@@ -65,7 +65,7 @@ function groups(): Record<string, Option[]> {
       repeatable('-r, --read-file <FILE>', 'same as a file argument'),
       flag('-c, --count <N>', 'stop after N packets', positiveInteger),
       repeatable('--keylog <FILE>', 'TLS secrets (default: $SSLKEYLOGFILE)'),
-      flag('--from <client|server>', 'who sent a dump that does not say', oneOf(['client', 'server'])),
+      flag('--from <client|server>', 'who sent the first bytes of a dump', oneOf(['client', 'server'])),
       flag('--input-format <NAME>', 'settle an ambiguous input: hex, base64, …', oneOf(INPUT_FORMATS)),
     ],
     'Decode:': [
