@@ -47,6 +47,7 @@ const RULES: Readonly<Record<string, Rule>> = {
   from: oneOf(['client', 'server']),
   filter: TEXT,
   maxMessageSize: POSITIVE,
+  maxMemory: POSITIVE,
   maxPackets: POSITIVE,
   ports: rule("an object such as { 4000: 'cxdb' }", (ports) =>
     Object.entries(Object(ports)).every(([port, name]) => isPort(port) && typeof name === 'string'),

@@ -31,6 +31,8 @@ export interface ReadOptions extends DecodeOptions {
   readonly inputFormat?: InputFormat;
   /** Paths of TLS key logs. */
   readonly keyLogs?: readonly string[];
+  /** In bytes, for all that the run keeps; 1 GiB by default. */
+  readonly maxMemory?: number;
   /** Stop after so many packets. */
   readonly maxPackets?: number;
   /** Ends the reading early. What was read is finished properly. */

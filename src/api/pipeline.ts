@@ -1,4 +1,5 @@
 import { LIMITS } from '../base/limits.js';
+import { MemoryBudget } from '../base/memory-budget.js';
 import { Context, type Needs, StreamAnalyzer } from '../engine/index.js';
 import type { Registry } from '../engine/registry.js';
 import type { InputSink, Packet } from '../input/sink.js';
@@ -30,12 +31,14 @@ export class Pipeline implements InputSink {
   private readonly keys = new KeyLog();
   private readonly listener: Listener;
   private readonly maxPackets: number;
+  private readonly memory: MemoryBudget;
 
   constructor(registry: Registry, options: ReadOptions, listener: Listener, needs: Needs) {
     const { maxMessageSize = LIMITS.messageBytes, maxPackets = Number.POSITIVE_INFINITY } = options;
     this.from = options.from;
     this.listener = listener;
     this.maxPackets = maxPackets;
+    this.memory = new MemoryBudget(options.maxMemory);
     this.context = new Context(registry, listener, needs, maxMessageSize);
     this.layers = new PacketDecoder((kind, text) => listener.finding({ kind, text, stream: null }));
     const carriers = new Carriers(this.keys, (stream) => registry.expects(stream));
@@ -84,6 +87,7 @@ export class Pipeline implements InputSink {
     const segment = this.layers.decode(packet, ++this.frames);
     const stream = segment && this.tcp.push(segment, { packet: this.frames, time: packet.time });
     this.tap?.packet(packet, this.frames, stream, segment?.earlierFragments ?? null);
+    this.memory.enforce();
   }
 
   otherFrame(): void {
@@ -94,6 +98,7 @@ export class Pipeline implements InputSink {
     this.tap?.looseBytes();
     this.context.origin ??= run.time;
     this.channels.run(run);
+    this.memory.enforce();
   }
 
   open(channel: Channel, time: Time | null): void {

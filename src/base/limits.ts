@@ -3,6 +3,8 @@ export const MIB = 1024 * KIB;
 
 /** What keeps any input from exhausting memory or time. docs/limits.md says what happens past each. */
 export const LIMITS = {
+  /** The default of `--max-memory`. */
+  memoryBytes: 1024 * MIB,
   packetRecordBytes: 16 * MIB,
   captureInterfaces: 65_536,
   compressionDepth: 4,

@@ -23,6 +23,8 @@ export async function analyse(
   control: Control,
 ): Promise<number> {
   keepHeapSmall();
+  if (new Set(flags.filter).size > 1)
+    terminal.tell('warning: as in tshark, only the last -Y counts; join filters with && or ||');
   const options = withStandardOutput(await optionsFrom(flags), terminal);
   terminal.outlivesReader = asksForMore(options);
   const { gates, errors } = await run(files, {

@@ -16,7 +16,8 @@ export interface Flags {
   option?: [name: string, value: string][];
   dissector?: string[];
   maxMessageSize?: number;
-  filter?: string;
+  maxMemory?: number;
+  filter?: string[];
   verbose?: boolean;
   hex?: boolean;
   quiet?: boolean;
@@ -31,11 +32,16 @@ export interface Flags {
   writePackets?: string;
   exportStreams?: string;
   exportObjects?: string;
-  failOn?: RunOptions['failOn'];
+  failOn?: Severity[];
   failIf?: string[];
   require?: string[];
   list?: 'protocols' | 'fields' | 'findings';
 }
+
+type Severity = NonNullable<RunOptions['failOn']>;
+
+/** A gate on an earlier one is stricter. */
+export const SEVERITIES: readonly Severity[] = ['note', 'warning', 'error'];
 
 const DESCRIPTION = `Decodes, verifies and pairs CXDB, Casper, goshire and Tangence messages.
 Reads pcap, pcapng and hex dumps, from files or standard input.`;
@@ -73,10 +79,11 @@ function groups(): Record<string, Option[]> {
       flag('--protocol <NAME>', 'decode everything as this protocol'),
       repeatable('-o, --option <NAME:VALUE>', "a protocol's option (see -G protocols)", setting),
       repeatable('--dissector <FILE>', 'load a JavaScript dissector of your own', path),
-      flag('--max-message-size <SIZE>', 'largest message to decode (default: 256M)', byteCount),
+      flag('--max-message-size <SIZE>', 'largest message to decode (default: 256M)', byteCount(1)),
+      flag('--max-memory <SIZE>', 'budget for all that a run keeps (default: 1G)', byteCount(1024)),
     ],
     'Show:': [
-      flag('-Y, --filter <FILTER>', 'only the messages that match a display filter'),
+      repeatable('-Y, --filter <FILTER>', 'only the messages that match a display filter'),
       flag('-V, --verbose', "each message's field tree"),
       flag('-x, --hex', "each message's bytes"),
       flag('-q, --quiet', 'no message list'),
@@ -97,7 +104,7 @@ function groups(): Record<string, Option[]> {
       flag('--export-objects <DIR>', 'the blobs that the matching messages carry', path),
     ],
     'Gate CI (exit 1):': [
-      flag('--fail-on <SEVERITY>', 'fail on a finding: note, warning or error', oneOf(['note', 'warning', 'error'])),
+      repeatable('--fail-on <SEVERITY>', 'fail on a finding: note, warning or error', oneOf(SEVERITIES)),
       repeatable('--fail-if <FILTER>', 'fail if a message matches'),
       repeatable('--require <FILTER>', 'fail unless a message matches'),
     ],

@@ -1,5 +1,5 @@
 import { InputError, type RunOptions } from '../api/index.js';
-import type { Flags } from './flags.js';
+import { type Flags, SEVERITIES } from './flags.js';
 
 const KEY_LOG_OPTIONS = ['tls.keylog_file', 'ssl.keylog_file'];
 const STANDARD_OUTPUT = 1;
@@ -30,7 +30,8 @@ export async function optionsFrom(flags: Flags): Promise<RunOptions> {
     protocol: flags.protocol,
     options: Object.fromEntries(settings.filter(([name]) => !KEY_LOG_OPTIONS.includes(name))),
     maxMessageSize: flags.maxMessageSize,
-    filter: flags.filter,
+    maxMemory: flags.maxMemory,
+    filter: flags.filter?.at(-1),
     verbose: flags.verbose,
     showBytes: flags.hex,
     // As in tshark, -w takes the place of the list.
@@ -45,7 +46,7 @@ export async function optionsFrom(flags: Flags): Promise<RunOptions> {
     exportStreams: flags.exportStreams,
     exportObjects: flags.exportObjects,
     filesInUse: [...(flags.dissector ?? []), STANDARD_OUTPUT, STANDARD_ERROR],
-    failOn: flags.failOn,
+    failOn: SEVERITIES.find((severity) => flags.failOn?.includes(severity)),
     failIf: flags.failIf,
     require: flags.require,
   };

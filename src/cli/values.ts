@@ -18,11 +18,13 @@ export function positiveInteger(value: string): number {
   throw new InvalidArgumentError('Give a whole number above 0.');
 }
 
-export function byteCount(value: string): number {
-  const [, digits, unit] = /^(\d+) ?([kmg]?)(?:i?b)?$/.exec(value.toLowerCase()) ?? [];
-  const bytes = Number(digits) * UNITS[unit];
-  if (bytes > 0 && bytes <= 2 ** 30) return bytes;
-  throw new InvalidArgumentError('Give a size of at most 1G, such as 65536, 512K or 300M.');
+export function byteCount(mostGibibytes: number): (value: string) => number {
+  return (value) => {
+    const [, digits, unit] = /^(\d+(?:\.\d+)?) ?([kmg]?)(?:i?b)?$/.exec(value.toLowerCase()) ?? [];
+    const bytes = Math.floor(Number(digits) * UNITS[unit]);
+    if (bytes > 0 && bytes <= mostGibibytes * UNITS.g) return bytes;
+    throw new InvalidArgumentError(`Give a size of at most ${mostGibibytes}G, such as 65536, 512K or 300M.`);
+  };
 }
 
 /** As in tshark, `N-M` is a range of ports and `N:COUNT` so many from N. */

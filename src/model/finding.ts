@@ -28,6 +28,9 @@ export const LIMIT_EXCEEDED: FindingKind = {
   about: 'Something is larger, deeper or more numerous than a stated limit, and was not analysed in full.',
 };
 
+/** Something was given up to stay within `--max-memory`. No gate can pass after it. */
+export const MEMORY_EXCEEDED: FindingKind = { ...LIMIT_EXCEEDED };
+
 /** The usual mistakes. A user's dissector may name others. */
 export const CAUSES = {
   byte_order: 'The header, the body or an id makes sense with its bytes swapped.',
