@@ -1,8 +1,9 @@
 import { timeText } from '../../base/time.js';
 import { endpointText } from '../../model/endpoint.js';
-import type { CaptureFinding, MessageFinding, Severity } from '../../model/finding.js';
+import type { CaptureFinding, Finding, MessageFinding, Severity } from '../../model/finding.js';
 import type { Message, MessageHead } from '../../model/message.js';
 import type { DetectedBy, StreamSummary } from '../../model/stream-summary.js';
+import type { Delay } from '../../model/time.js';
 import { type TreeNode, treeNode } from './tree.js';
 import { type PlainObject, plainObject } from './values.js';
 
@@ -13,6 +14,14 @@ export interface FindingRecord {
   code: string;
   text: string;
   field: string | null;
+  /** The mistake behind it, and what to change. Both are null when no cause is known. */
+  cause: string | null;
+  advice: string | null;
+}
+
+export interface TimingRecord {
+  first_byte_ms: number;
+  delay: Delay;
 }
 
 /** The members of a head that JSON gives under the same name and type. */
@@ -37,6 +46,7 @@ export interface MessageRecord extends SharedMembers {
   dst: string | null;
   response_to: MessageHead['responseTo'];
   latency_ms: MessageHead['latencyMs'];
+  timing: TimingRecord | null;
   values: PlainObject;
   tree?: TreeNode[];
   findings: FindingRecord[];
@@ -59,6 +69,15 @@ export interface StreamRecord {
   server_bytes: number;
   tls: StreamSummary['tls'];
   label: string | null;
+  layers: StreamSummary['layers'];
+  original_client: string | null;
+  target: string | null;
+  closed_by: StreamSummary['closedBy'];
+  close: StreamSummary['close'];
+  /** These three are null unless the input is a packet capture. */
+  rtt_ms: number | null;
+  retransmissions: number | null;
+  zero_windows: number | null;
 }
 
 export function messageRecord(message: Message, withTree: boolean): MessageRecord {
@@ -68,7 +87,7 @@ export function messageRecord(message: Message, withTree: boolean): MessageRecor
 
 /** The members of a record that come before its tree. */
 export function recordStart(message: Message): Omit<MessageRecord, 'tree' | 'findings'> {
-  const { time, source, destination, fields } = message;
+  const { time, source, destination, timing, fields } = message;
   return {
     number: message.number,
     packet: message.packet,
@@ -84,22 +103,31 @@ export function recordStart(message: Message): Omit<MessageRecord, 'tree' | 'fin
     role: message.role,
     response_to: message.responseTo,
     latency_ms: message.latencyMs,
+    timing: timing && { first_byte_ms: timing.firstByteMs, delay: timing.delay },
     info: message.info,
     values: plainObject(fields),
   };
 }
 
-export function findingRecord({ kind, text, field }: MessageFinding): FindingRecord {
-  return { severity: kind.severity, code: kind.code, text, field };
+export function findingRecord({ kind, text, field, cause, advice }: Finding & Partial<MessageFinding>): FindingRecord {
+  return {
+    severity: kind.severity,
+    code: kind.code,
+    text,
+    field: field ?? null,
+    cause: cause ?? null,
+    advice: advice ?? null,
+  };
 }
 
-export function placedFinding({ kind, text, stream }: CaptureFinding): PlacedFinding {
-  return { severity: kind.severity, code: kind.code, text, field: null, stream, message: null };
+export function placedFinding(finding: CaptureFinding): PlacedFinding {
+  return Object.assign(findingRecord(finding), { stream: finding.stream, message: finding.message?.number ?? null });
 }
 
 /** `earlier` is the record so far of a stream that comes in parts. */
 export function streamRecord(stream: StreamSummary, earlier?: StreamRecord): StreamRecord {
   const named = earlier?.protocol ? earlier : undefined;
+  const { originalClient, target, tcp } = stream;
   return {
     stream: stream.stream,
     client: named?.client ?? (stream.client && endpointText(stream.client)),
@@ -111,5 +139,13 @@ export function streamRecord(stream: StreamSummary, earlier?: StreamRecord): Str
     server_bytes: stream.serverBytes + (earlier?.server_bytes ?? 0),
     tls: earlier?.tls ?? stream.tls,
     label: stream.label,
+    layers: earlier?.layers.length ? earlier.layers : stream.layers,
+    original_client: earlier?.original_client ?? (originalClient && endpointText(originalClient)),
+    target: earlier?.target ?? (target && endpointText(target)),
+    closed_by: earlier?.closed_by ?? stream.closedBy,
+    close: earlier?.close ?? stream.close,
+    rtt_ms: earlier?.rtt_ms ?? tcp?.rttMs ?? null,
+    retransmissions: tcp && tcp.retransmissions + (earlier?.retransmissions ?? 0),
+    zero_windows: tcp && tcp.zeroWindows + (earlier?.zero_windows ?? 0),
   };
 }

@@ -58,7 +58,7 @@ class JsonReport implements Renderer {
     out.write(`${this.messages === 0 ? OPENING : ''}],\n"streams":[`);
     let separator = '\n';
     for (const stream of this.streams.texts()) {
-      out.write(separator + stream);
+      out.write(separator + printable(stream));
       separator = ',\n';
     }
     out.write('],\n"findings":[');
