@@ -1,5 +1,4 @@
-import { type Draft, type Reader, UNKNOWN_TYPE } from '../../src/kit/index.js';
-import type { FieldNames, Group } from './codec/layout.js';
+import { type Draft, type FieldNames, type Group, type Reader, UNKNOWN_TYPE } from '../../src/kit/index.js';
 import type { CasperOptions, Context } from './context.js';
 import type { SentRequest } from './echo.js';
 import { UNSUPPORTED_VERSION } from './findings.js';

@@ -1,6 +1,6 @@
 import { LIMITS, plural } from '../../src/kit/index.js';
 import type { Canonical } from './codec/canonical.js';
-import { phrases } from './display.js';
+import { withCommas } from './display.js';
 
 export interface CasperOptions {
   readonly signatures: 'verify' | 'skip';
@@ -16,29 +16,28 @@ export class Context {
   /** A node does not parse these bytes when it receives them, so a fault in them weighs less. */
   inClValue = false;
   /** These bytes repeat a request that has been checked already. */
-  repeat = false;
+  inCheckedEcho = false;
 
   /** The hash by which the request names what it wants, and the state root that it names. */
-  askedHash: Uint8Array | null = null;
-  askedRoot: Uint8Array | null = null;
+  requestedHash: Uint8Array | null = null;
+  requestedRoot: Uint8Array | null = null;
 
   goodHashes = 0;
   goodSignatures = 0;
   goodProofs = 0;
   failedChecks = 0;
 
-  /** Bound the memory of what long lists hold, and the time spent on values that take no bytes. */
-  itemsToKeep: number = LIMITS.fieldsPerMessage;
+  /** This bounds the time spent on values that take no bytes. */
   emptyValuesLeft: number = LIMITS.fieldsPerMessage;
 
   constructor(options: CasperOptions) {
     this.options = options;
   }
 
-  /** What was verified, for the list. A failed check speaks for itself. */
+  /** What was verified, for the list. After a failed check there is only its finding. */
   get verdict(): string {
     if (this.failedChecks > 0) return '';
-    return phrases(
+    return withCommas(
       this.goodHashes > 0 && 'hash ok',
       this.goodSignatures > 0 && `${plural(this.goodSignatures, 'signature')} ok`,
       this.goodProofs > 0 && `${plural(this.goodProofs, 'proof')} ok`,

@@ -20,7 +20,7 @@ export function timeSpan(milliseconds: bigint): string {
   let left = milliseconds;
   let text = '';
   for (const [unit, size] of TIME_UNITS) {
-    if (left >= size) text = words(text, `${left / size}${unit}`);
+    if (left >= size) text = withSpaces(text, `${left / size}${unit}`);
     left %= size;
   }
   return text || '0s';
@@ -39,12 +39,11 @@ function joined(separator: string, parts: readonly Part[]): string {
   return text;
 }
 
-/** The parts that are there, with spaces between them. */
-export function words(...parts: Part[]): string {
+/** Joins the parts that are not empty. */
+export function withSpaces(...parts: Part[]): string {
   return joined(' ', parts);
 }
 
-/** The parts that are there, with commas between them. */
-export function phrases(...parts: Part[]): string {
+export function withCommas(...parts: Part[]): string {
   return joined(', ', parts);
 }

@@ -1,32 +1,9 @@
-import type { Dissector, FieldTypes, Reader } from '../../src/kit/index.js';
-import { FieldNames } from './codec/layout.js';
-import { declareCommand, type Message } from './command.js';
+import type { Dissector } from '../../src/kit/index.js';
 import type { CasperOptions } from './context.js';
-import { capturedAhead, type SentRequest } from './echo.js';
+import { decode, fields } from './decode.lazy.js';
+import type { SentRequest } from './echo.js';
 import { CASPER_FINDINGS } from './findings.js';
-import { decodePrereleaseRequest, decodePrereleaseResponse } from './prerelease.js';
-import { isPrerelease, probe } from './probe.js';
-import { decodeRequest } from './request.js';
-import { declareResponse, decodeResponse } from './response.js';
-import { declareAnnotations } from './verify/hashes.js';
-
-/** What `isPrerelease` may read. */
-const TELLING_BYTES = 16;
-
-function decode(r: Reader, message: Message): void {
-  const { from } = message;
-  const prerelease = capturedAhead(r, TELLING_BYTES).length === TELLING_BYTES && isPrerelease(r.raw, from);
-  if (from === 'client') (prerelease ? decodePrereleaseRequest : decodeRequest)(r, message);
-  else (prerelease ? decodePrereleaseResponse : decodeResponse)(r, message);
-}
-
-function fields(): FieldTypes {
-  const names = new FieldNames();
-  declareCommand(names);
-  declareResponse(names);
-  declareAnnotations(names);
-  return names.types;
-}
+import { probe } from './probe.js';
 
 export const casper: Dissector<undefined, SentRequest, CasperOptions> = {
   name: 'casper',

@@ -1,7 +1,7 @@
 import { ERROR_RESPONSE, type Reader } from '../../src/kit/index.js';
 import type { Message } from './command.js';
 import { Context } from './context.js';
-import { phrases } from './display.js';
+import { withCommas } from './display.js';
 import { UNSUPPORTED_VERSION } from './findings.js';
 import { COMMAND_NAMES, GET, MESSAGE_TYPES } from './header.js';
 import { protocolVersion } from './layouts/common.js';
@@ -43,7 +43,7 @@ export function decodePrereleaseRequest(r: Reader, message: Message): void {
   const { tag, id } = readHeader(r, message, cx);
   message.request(id);
   announce(r, message);
-  message.info = phrases('pre-release', readBody(r, tag, cx));
+  message.info = withCommas('pre-release', readBody(r, tag, cx));
 }
 
 export function decodePrereleaseResponse(r: Reader, message: Message): void {
@@ -58,6 +58,6 @@ export function decodePrereleaseResponse(r: Reader, message: Message): void {
   const error = errorCode !== 0 && `error ${errorCode}`;
   if (error) r.report(ERROR_RESPONSE, error, 'error_code');
   const type = readResponseType(r);
-  message.info = phrases('pre-release', type !== null && RESPONSE_TYPES[type], error);
+  message.info = withCommas('pre-release', type !== null && RESPONSE_TYPES[type], error);
   r.bytes('payload', r.u32('payload_length'));
 }

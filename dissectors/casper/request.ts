@@ -1,7 +1,7 @@
 import type { Reader } from '../../src/kit/index.js';
 import { type Message, readCommand, showCommand } from './command.js';
 import { Context } from './context.js';
-import { phrases } from './display.js';
+import { withCommas } from './display.js';
 import { capturedAhead, pairKey, SentRequest } from './echo.js';
 import { PIPELINED_REQUEST } from './findings.js';
 
@@ -12,5 +12,5 @@ export function decodeRequest(r: Reader, message: Message): void {
   r.u32('length');
   const cx = new Context(message.options);
   const command = readCommand(r, message, cx);
-  message.info = () => phrases(showCommand(command), cx.verdict);
+  message.info = () => withCommas(showCommand(command), cx.verdict);
 }

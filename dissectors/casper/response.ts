@@ -1,9 +1,7 @@
-import { byteSize, ERROR_RESPONSE, type Reader, UNKNOWN_TYPE } from '../../src/kit/index.js';
-import type { FieldNames } from './codec/layout.js';
-import { readFlag } from './codec/prefixes.js';
+import { bool, byteSize, ERROR_RESPONSE, type FieldNames, type Reader, UNKNOWN_TYPE } from '../../src/kit/index.js';
 import { type Command, type Message, readCommand, readVersion, showCommand } from './command.js';
 import { Context } from './context.js';
-import { phrases, words } from './display.js';
+import { withCommas, withSpaces } from './display.js';
 import { capturedAhead, pairKey } from './echo.js';
 import { ERROR_CODES } from './error-codes.js';
 import { ECHO_MISMATCH } from './findings.js';
@@ -34,16 +32,16 @@ export function decodeResponse(r: Reader, message: Message): void {
   }
   r.reading('payload');
   const payload = r.within(length, () => layout.read(r, 'payload', cx, r.position));
-  message.info = () => phrases(`${typeName}: ${layout.show(payload)}`, error, cx.verdict);
+  message.info = () => withCommas(`${typeName}: ${layout.show(payload)}`, error, cx.verdict);
 }
 
 /** An Option, whose tag is no part of `values`. */
 export function readResponseType(r: Reader): number | null {
-  const present = r.framing(() => r.emit('has_response_type', r.position, readFlag(r, 'has_response_type')));
+  const present = r.framing(() => r.emit('has_response_type', r.position, bool.take(r, 'has_response_type', null)));
   return present ? r.u8('response_type', RESPONSE_TYPES) : null;
 }
 
-/** A request's faults are told once: here only if the request was not seen as the echo has it. */
+/** A request's faults are reported once. The echo reports them only if the request was not seen, or differs. */
 function readEcho(r: Reader, message: Message, cx: Context): Command | undefined {
   const length = r.u32('request_length');
   const echo = capturedAhead(r, length);
@@ -52,9 +50,9 @@ function readEcho(r: Reader, message: Message, cx: Context): Command | undefined
   const read = (): Command | undefined => r.section(length, () => readEchoedRequest(r, message, cx));
   r.reading('request');
   r.open('request', 'object');
-  cx.repeat = difference === '';
-  const command = cx.repeat ? r.quietly(read) : read();
-  cx.repeat = false;
+  cx.inCheckedEcho = difference === '';
+  const command = cx.inCheckedEcho ? r.quietly(read) : read();
+  cx.inCheckedEcho = false;
   if (command) r.describe(() => showCommand(command));
   r.close();
   // After a loss the pair was found by its first bytes alone, which two requests may share.
@@ -75,7 +73,7 @@ function readEchoedRequest(r: Reader, message: Message, cx: Context): Command {
 
 function showEmpty(command: Command | undefined, error: string): string {
   const subject = command && showCommand(command);
-  if (error) return words(error, subject && `for ${subject}`);
+  if (error) return withSpaces(error, subject && `for ${subject}`);
   if (command?.tag === TRY_ACCEPT_TRANSACTION) return `accepted ${subject}`;
   return command?.tag === GET ? `nothing for ${subject}` : 'empty';
 }

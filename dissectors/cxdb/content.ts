@@ -1,31 +1,48 @@
 import {
   blake3,
   byteSize,
+  bytes,
+  checked,
   clip,
+  declaredAs,
   decompressZstd,
   type Glimpse,
   hex,
   LIMIT_EXCEEDED,
   LIMITS,
+  MALFORMED,
   msgpack,
   quote,
   type Reader,
   type Schema,
-  sameBytes,
   shortHex,
+  struct,
+  text,
+  u32,
+  type ValueOf,
 } from '../../src/kit/index.js';
-import { DECOMPRESS_FAILED, HASH_MISMATCH, LENGTH_MISMATCH, NOT_MSGPACK, type Options } from './protocol.js';
+import { hash, verifyHash } from './hashes.js';
+import { COMPRESSIONS, DECOMPRESS_FAILED, ENCODINGS, LENGTH_MISMATCH, NOT_MSGPACK, type Options } from './protocol.js';
 import { asSent, CONVERSATION_ITEM, CONVERSATION_TYPE_IDS, DIRECTORY, KIND, TEXT } from './schemas.js';
 
+const compression = checked(u32.named(COMPRESSIONS), (method, r) => {
+  if (method > 1) r.report(MALFORMED, `compression ${method} is neither none (0) nor zstd (1)`, 'compression');
+});
+
 /** What a turn says of its payload. */
-export interface Declaration {
-  readonly typeId: string;
-  readonly version: number;
-  readonly encoding: number;
-  readonly compression: number;
-  readonly length: number;
-  readonly hash: Uint8Array;
-}
+export const declaration = struct({
+  declared_type_id_len: u32,
+  declared_type_id: text('declared_type_id_len'),
+  declared_type_version: u32,
+  encoding: u32.named(ENCODINGS),
+  compression,
+  uncompressed_len: u32,
+  content_hash_b3_256: hash,
+});
+export type Declaration = ValueOf<typeof declaration>;
+
+export const payload = struct({ payload_len: u32, payload_bytes: declaredAs('data', bytes('payload_len')) });
+export const blob = struct({ raw_len: u32, raw_bytes: declaredAs('data', bytes('raw_len')) });
 
 export interface Content {
   readonly glimpse: Glimpse | undefined;
@@ -38,16 +55,20 @@ const CONVERSATION_AS_SENT = asSent(CONVERSATION_ITEM);
 const DIRECTORY_AS_SENT = asSent(DIRECTORY);
 
 /** Reads, decompresses, verifies and decodes the payload of a turn. */
-export function turnPayload(r: Reader, declared: Declaration, options: Options): Content {
-  const sent = r.bytes('payload_bytes', r.u32('payload_len'));
+export function readPayload(r: Reader, declared: Declaration, options: Options): Content {
+  const sent = payload.fill(r).payload_bytes;
   if (declared.compression > 1) return UNREADABLE;
   const bytes = declared.compression === 1 ? decompress(r, sent) : sent;
   if (bytes === null) return UNREADABLE;
-  if (bytes.length !== declared.length) {
-    r.report(LENGTH_MISMATCH, `the payload has ${bytes.length} bytes, not ${declared.length}`, 'uncompressed_len');
+  if (bytes.length !== declared.uncompressed_len) {
+    r.report(
+      LENGTH_MISMATCH,
+      `the payload has ${bytes.length} bytes, not ${declared.uncompressed_len}`,
+      'uncompressed_len',
+    );
   }
-  const verified = verifyHash(r, declared.hash, bytes, 'content_hash_b3_256');
-  r.offer(() => `${hex(declared.hash)}.${declared.encoding === 1 ? 'msgpack' : 'bin'}`, bytes);
+  const verified = verifyHash(r, declared.content_hash_b3_256, bytes, 'content_hash_b3_256');
+  r.offer(() => `${hex(declared.content_hash_b3_256)}.${declared.encoding === 1 ? 'msgpack' : 'bin'}`, bytes);
   if (declared.encoding !== 1 || bytes.length === 0) return { glimpse: undefined, verified };
   const schema = schemaOf(declared, options);
   const source = bytes === sent ? undefined : { name: 'zstd', bytes };
@@ -56,8 +77,8 @@ export function turnPayload(r: Reader, declared: Declaration, options: Options):
 }
 
 /** Reads a blob, and decodes it if it is a directory. `hash` is null when nothing states it. */
-export function blob(r: Reader, hash: Uint8Array | null, hashField: string, options: Options): () => string {
-  const bytes = r.bytes('raw_bytes', r.u32('raw_len'));
+export function readBlob(r: Reader, hash: Uint8Array | null, hashField: string, options: Options): () => string {
+  const bytes = blob.fill(r).raw_bytes;
   const verified = hash !== null && verifyHash(r, hash, bytes, hashField);
   r.offer(() => `${hex(hash ?? blake3(bytes))}.bin`, bytes);
   const schema = options.tags === 'names' ? DIRECTORY : DIRECTORY_AS_SENT;
@@ -72,25 +93,12 @@ export function blob(r: Reader, hash: Uint8Array | null, hashField: string, opti
 }
 
 export function describeTurn(
-  { typeId, version, length, compression }: Declaration,
+  { declared_type_id: typeId, declared_type_version: version, uncompressed_len: length, compression }: Declaration,
   { glimpse, verified }: Content,
 ): string {
   const kind = glimpse?.[KIND] ? `${clip(glimpse[KIND], 30)} ` : '';
   const gist = glimpse?.[TEXT] ? quote(glimpse[TEXT], 32) : byteSize(length);
   return `${clip(typeId, 60)} v${version}  ${kind}${gist}${compression === 1 ? '  zstd' : ''}${verified ? '  hash ok' : ''}`;
-}
-
-function verifyHash(r: Reader, stated: Uint8Array, bytes: Uint8Array, field: string): boolean {
-  const actual = blake3(bytes);
-  if (sameBytes(actual, stated)) return true;
-  r.report(HASH_MISMATCH, `the hash of the bytes is ${contrast(actual, stated)}`, field);
-  return false;
-}
-
-/** `4b2f2cb1…, not 9d03aa71…`, or both in full if they begin alike. */
-export function contrast(actual: Uint8Array, expected: Uint8Array): string {
-  const show = shortHex(actual) === shortHex(expected) ? hex : shortHex;
-  return `${show(actual)}, not ${show(expected)}`;
 }
 
 function decompress(r: Reader, sent: Uint8Array): Uint8Array | null {
@@ -103,7 +111,10 @@ function decompress(r: Reader, sent: Uint8Array): Uint8Array | null {
   return null;
 }
 
-function schemaOf({ typeId, version }: Declaration, { registry, tags }: Options): Schema | undefined {
+function schemaOf(
+  { declared_type_id: typeId, declared_type_version: version }: Declaration,
+  { registry, tags }: Options,
+): Schema | undefined {
   const isConversation = CONVERSATION_TYPE_IDS.includes(typeId);
   if (tags === 'numbers') return isConversation ? CONVERSATION_AS_SENT : undefined;
   return registry?.get(typeId)?.get(version) ?? (isConversation ? CONVERSATION_ITEM : undefined);

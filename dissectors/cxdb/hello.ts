@@ -1,34 +1,48 @@
-import { json, quote, type Reader } from '../../src/kit/index.js';
-import type { Frame } from './protocol.js';
+import { either, inline, json, quote, struct, text, u16, u32, u64 } from '../../src/kit/index.js';
+import { type Body, fixed, jsonText } from './body.js';
 
 const OPEN_BRACE = 0x7b;
-const REAL_REPLY_BYTES = 10;
+const IN_SPEC = "  in the spec's layout";
 
-export function helloRequest(r: Reader, frame: Frame): void {
-  frame.opensConnection();
-  if (r.remaining === 0) {
-    frame.info = 'empty, as old clients send it';
-    return;
-  }
-  // With no tag, the real form has its metadata just where the spec's has its tag.
-  const hasNoRealTag = r.remaining > 8 && r.raw.peek(2) === 0 && r.raw.peek(3) === 0;
-  const asInSpec = hasNoRealTag && r.raw.peek(8) !== OPEN_BRACE;
-  const version = asInSpec ? r.u32('protocol_version') : r.u16('protocol_version');
-  const tag = r.text('client_tag', asInSpec ? r.u32('client_tag_len') : r.u16('client_tag_len'));
-  frame.info = () => `v${version}${tag ? ` ${quote(tag)}` : ''}${asInSpec ? "  in the spec's layout" : ''}`;
-  if (asInSpec) return;
-  r.unpack(r.textBytes('client_meta_json', r.u32('client_meta_json_len')), json, { onFault: 'ignore' });
+function showClient(it: { protocol_version: number; client_tag: string }): string {
+  return `v${it.protocol_version}${it.client_tag ? ` ${quote(it.client_tag)}` : ''}`;
 }
 
-export function helloReply(r: Reader, frame: Frame): void {
-  if (r.remaining < REAL_REPLY_BYTES + 6) {
-    const session = r.u64('session_id');
-    const version = r.u16('protocol_version');
-    frame.info = () => `v${version}, session ${session}`;
-    return;
-  }
-  const version = r.u32('protocol_version');
-  const session = r.u64('session_id');
-  const tag = r.text('server_tag', r.u32('server_tag_len'));
-  frame.info = () => `v${version}, session ${session} ${quote(tag)}  in the spec's layout`;
-}
+const client = struct({ protocol_version: u16, client_tag_len: u16, client_tag: text('client_tag_len') }, showClient);
+const clientMeta = struct({ client_meta_json_len: u32, client_meta_json: jsonText('client_meta_json_len') });
+const clientInSpec = struct(
+  { protocol_version: u32, client_tag_len: u32, client_tag: text('client_tag_len') },
+  (it) => showClient(it) + IN_SPEC,
+);
+
+export const helloRequest: Body<unknown> = {
+  layouts: [client, clientMeta, clientInSpec],
+  decode(r, message): void {
+    message.opensConnection();
+    if (r.remaining === 0) {
+      message.info = 'empty, as old clients send it';
+      return;
+    }
+    // With no tag, the real form has its metadata just where the spec's has its tag.
+    const hasNoRealTag = r.remaining > 8 && r.raw.peek(2) === 0 && r.raw.peek(3) === 0;
+    const layout = hasNoRealTag && r.raw.peek(8) !== OPEN_BRACE ? clientInSpec : client;
+    const values = layout.fill(r);
+    message.info = () => layout.show(values);
+    if (layout === client) r.unpack(clientMeta.fill(r).client_meta_json, json, { onFault: 'ignore' });
+  },
+};
+
+const SHORTEST_REPLY_IN_SPEC = 16;
+
+const server = struct(
+  { session_id: u64, protocol_version: u16 },
+  (it) => `v${it.protocol_version}, session ${it.session_id}`,
+);
+const serverInSpec = struct(
+  { protocol_version: u32, session_id: u64, server_tag_len: u32, server_tag: text('server_tag_len') },
+  (it) => `${server.show(it)} ${quote(it.server_tag)}${IN_SPEC}`,
+);
+
+export const helloReply: Body<unknown> = fixed(
+  struct({ reply: either((r) => r.remaining < SHORTEST_REPLY_IN_SPEC, inline(server), inline(serverInSpec)) }),
+);

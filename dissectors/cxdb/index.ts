@@ -3,20 +3,20 @@ import { fields } from './fields.js';
 import { opaque, REPLIES, REQUESTS } from './messages.js';
 import { probe } from './probe.js';
 import {
-  type Asked,
   FINDINGS,
-  type Frame,
   HAS_FS_ROOT,
   HEADER_BYTES,
   LARGE_FRAME,
   LARGEST_PAYLOAD,
   MESSAGE_TYPES,
+  type Message,
   type Options,
   REPLY_MISMATCH,
+  type RequestMemo,
 } from './protocol.js';
 import { parseBundle } from './registry.js';
 
-export const cxdb: Dissector<undefined, Asked, Options> = {
+export const cxdb: Dissector<undefined, RequestMemo, Options> = {
   name: 'cxdb',
   title: 'CXDB binary protocol',
   ports: [9009],
@@ -37,27 +37,27 @@ export const cxdb: Dissector<undefined, Asked, Options> = {
   decode,
 };
 
-function decode(r: Reader, frame: Frame): void {
+function decode(r: Reader, message: Message): void {
   const length = r.u32('len');
   const code = r.u16('msg_type', MESSAGE_TYPES);
   const type = MESSAGE_TYPES[code] ?? 'UNKNOWN';
-  frame.type = type;
+  message.type = type;
   const flags = r.u16('flags', type === 'APPEND_TURN' ? describeFlags : undefined);
   const id = r.u64('req_id');
   if (type === 'UNKNOWN') r.report(UNKNOWN_TYPE, `msg_type ${code} is not known`, 'msg_type');
   if (length > LARGEST_PAYLOAD) r.report(LARGE_FRAME, `${byteSize(length)} is more than the server takes`, 'len');
 
-  if (frame.from === 'client') {
-    const asked: Asked = { type, hash: null, withPayloads: null };
-    frame.request(id, asked);
-    (REQUESTS[type] ?? opaque)(r, frame, asked, flags);
+  if (message.from === 'client') {
+    const request: RequestMemo = { type, hash: null, withPayloads: null };
+    message.request(id, request);
+    (REQUESTS[type] ?? opaque).decode(r, message, request, flags);
     return;
   }
-  const asked = frame.response(id);
-  if (asked && asked.type !== type && type !== 'ERROR' && type !== 'UNKNOWN') {
-    r.report(REPLY_MISMATCH, `the request with this req_id was ${asked.type}`, 'msg_type');
+  const request = message.response(id);
+  if (request && request.type !== type && type !== 'ERROR' && type !== 'UNKNOWN') {
+    r.report(REPLY_MISMATCH, `the request with this req_id was ${request.type}`, 'msg_type');
   }
-  (REPLIES[type] ?? opaque)(r, frame, asked?.type === type ? asked : undefined);
+  (REPLIES[type] ?? opaque).decode(r, message, request?.type === type ? request : undefined, flags);
 }
 
 function describeFlags(flags: number): string {

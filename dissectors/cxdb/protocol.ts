@@ -30,14 +30,14 @@ export interface Options {
 }
 
 /** What a request leaves for its reply. */
-export interface Asked {
+export interface RequestMemo {
   readonly type: string;
-  /** In hex, which takes a third of the memory of a Uint8Array. */
-  hash: string | null;
+  /** The hash that it states, as `packed` gives it. */
+  hash: readonly number[] | null;
   withPayloads: boolean | null;
 }
 
-export type Frame = Draft<undefined, Asked, Options>;
+export type Message = Draft<undefined, RequestMemo, Options>;
 
 export const HASH_MISMATCH: FindingKind = {
   code: 'cxdb.hash_mismatch',

@@ -1,56 +1,77 @@
-import { type Cursor, hex, MALFORMED, plural, type Reader } from '../../src/kit/index.js';
-import { type Declaration, describeTurn, turnPayload } from './content.js';
-import { type Asked, COMPRESSIONS, ENCODINGS, type Frame, HAS_FS_ROOT, HASH_BYTES } from './protocol.js';
+import { type Cursor, checked, inline, list, plural, struct, textBytes, u32, u64 } from '../../src/kit/index.js';
+import { type Body, fixed } from './body.js';
+import { declaration, describeTurn, payload, readPayload } from './content.js';
+import { echoedHash, hash, packed } from './hashes.js';
+import { HAS_FS_ROOT, HASH_BYTES, type RequestMemo } from './protocol.js';
 
-export function appendTurnRequest(r: Reader, frame: Frame, asked: Asked, flags: number): void {
-  const context = r.u64('context_id');
-  const parent = r.u64('parent_turn_id', (id) => (id === 0n ? 'the current head' : ''));
-  const where = (): string => (parent === 0n ? `ctx ${context}` : `ctx ${context} after turn ${parent}`);
-  frame.info = where;
-  const declared = declaration(r);
-  asked.hash = hex(declared.hash);
-  const content = turnPayload(r, declared, frame.options);
-  frame.info = () => `${where()}  ${describeTurn(declared, content)}`;
-  r.textBytes('idempotency_key', r.u32('idempotency_key_len'));
-  if (flags & HAS_FS_ROOT) r.bytes('fs_root_hash', HASH_BYTES);
-}
+const HASH = 'content_hash_b3_256';
 
-export function getLastRequest(r: Reader, frame: Frame, asked: Asked): void {
-  const context = r.u64('context_id');
-  const limit = r.u32('limit');
-  const withPayloads = r.u32('include_payload') !== 0;
-  asked.withPayloads = withPayloads;
-  frame.info = () => `ctx ${context}, last ${limit}${withPayloads ? ' with payloads' : ''}`;
-}
+const placement = struct(
+  { context_id: u64, parent_turn_id: u64.meaning((id) => (id === 0n ? 'the current head' : '')) },
+  (it) => (it.parent_turn_id === 0n ? `ctx ${it.context_id}` : `ctx ${it.context_id} after turn ${it.parent_turn_id}`),
+);
+const idempotencyKey = struct({ idempotency_key_len: u32, idempotency_key: textBytes('idempotency_key_len') });
+const fsRoot = struct({ fs_root_hash: hash });
 
-export function getLastReply(r: Reader, frame: Frame, asked: Asked | undefined): void {
-  const count = r.u32('count');
-  const withPayloads = asked?.withPayloads ?? !endsWithoutPayloads(r.raw, count);
-  let verified = 0;
-  const check = (): string => (verified === count && count > 0 ? `  ${count === 1 ? 'hash' : 'hashes'} ok` : '');
-  frame.info = () => `${plural(count, 'turn')}${withPayloads || count === 0 ? '' : ' without payloads'}${check()}`;
-  r.list('items', count, () => {
-    r.open('item', 'object');
-    const turn = r.u64('turn_id');
-    r.u64('parent_turn_id');
-    r.u32('depth');
-    const declared = declaration(r);
-    r.describe(() => `turn ${turn}`);
-    if (withPayloads && turnPayload(r, declared, frame.options).verified) verified++;
-    r.close();
-  });
-}
+export const appendTurnRequest: Body<RequestMemo> = {
+  layouts: [placement, declaration, payload, idempotencyKey, fsRoot],
+  decode(r, message, request, flags): void {
+    const place = placement.fill(r);
+    message.info = () => placement.show(place);
+    const declared = declaration.fill(r);
+    request.hash = packed(declared[HASH]);
+    const content = readPayload(r, declared, message.options);
+    message.info = () => `${placement.show(place)}  ${describeTurn(declared, content)}`;
+    idempotencyKey.fill(r);
+    if (flags & HAS_FS_ROOT) fsRoot.fill(r);
+  },
+};
 
-function declaration(r: Reader): Declaration {
-  const typeId = r.text('declared_type_id', r.u32('declared_type_id_len'));
-  const version = r.u32('declared_type_version');
-  const encoding = r.u32('encoding', ENCODINGS);
-  const compression = r.u32('compression', COMPRESSIONS);
-  if (compression > 1)
-    r.report(MALFORMED, `compression ${compression} is neither none (0) nor zstd (1)`, 'compression');
-  const length = r.u32('uncompressed_len');
-  return { typeId, version, encoding, compression, length, hash: r.bytes('content_hash_b3_256', HASH_BYTES) };
-}
+const newTurn = struct(
+  { context_id: u64, new_turn_id: u64, new_depth: u32 },
+  (it) => `turn ${it.new_turn_id}, depth ${it.new_depth}`,
+);
+const storedHash = struct({ [HASH]: echoedHash(HASH) });
+
+export const appendTurnReply: Body<RequestMemo | undefined> = {
+  layouts: [newTurn, storedHash],
+  decode(r, message, request): void {
+    const turn = newTurn.fill(r);
+    message.info = () => newTurn.show(turn);
+    storedHash.fill(r, request);
+  },
+};
+
+const includePayload = checked(u32, (flag, _r, request: RequestMemo) => {
+  request.withPayloads = flag !== 0;
+});
+
+export const getLastRequest: Body<RequestMemo> = fixed(
+  struct(
+    { context_id: u64, limit: u32, include_payload: includePayload },
+    (it) => `ctx ${it.context_id}, last ${it.limit}${it.include_payload ? ' with payloads' : ''}`,
+  ),
+);
+
+const turn = struct({ turn_id: u64, parent_turn_id: u64, depth: u32, declared: inline(declaration) });
+
+export const getLastReply: Body<RequestMemo | undefined> = {
+  layouts: [struct({ count: u32, items: list('item', turn, 'count') }), payload],
+  decode(r, message, request): void {
+    const count = r.u32('count');
+    const withPayloads = request?.withPayloads ?? !endsWithoutPayloads(r.raw, count);
+    let verified = 0;
+    const check = (): string => (verified === count && count > 0 ? `  ${count === 1 ? 'hash' : 'hashes'} ok` : '');
+    message.info = () => `${plural(count, 'turn')}${withPayloads || count === 0 ? '' : ' without payloads'}${check()}`;
+    r.list('items', count, () => {
+      r.open('item', 'object');
+      const { turn_id: id, declared } = turn.fill(r);
+      r.describe(() => `turn ${id}`);
+      if (withPayloads && readPayload(r, declared, message.options).verified) verified++;
+      r.close();
+    });
+  },
+};
 
 /** The reply does not say whether it has payloads. Without its request, the reading that ends with the frame holds. */
 function endsWithoutPayloads(raw: Cursor, count: number): boolean {

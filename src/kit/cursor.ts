@@ -25,6 +25,8 @@ export class Cursor {
   label: string | null = null;
   /** @internal When peeking: how many bytes the first read past `limit` needed; otherwise 0. */
   needed = 0;
+  /** `buffer.buffer`, which is slow to get. */
+  private memory: ArrayBufferLike = NO_BYTES.buffer;
   private starvedReads = 0;
   private readonly little: boolean;
   private readonly peeking: boolean;
@@ -37,6 +39,7 @@ export class Cursor {
 
   /** @internal `end` lies past `limit` when the message is incomplete. */
   reset(buffer: Buffer, start: number, limit: number, end: number): this {
+    if (buffer !== this.buffer) this.memory = buffer.buffer;
     this.buffer = buffer;
     this.origin = this.at = start;
     this.limit = limit;
@@ -149,7 +152,7 @@ export class Cursor {
   since(position: number): Uint8Array {
     const end = Math.min(this.at, this.limit);
     const start = Math.min(this.origin + position, end);
-    return new Uint8Array(this.buffer.buffer, this.buffer.byteOffset + start, end - start);
+    return new Uint8Array(this.memory, this.buffer.byteOffset + start, end - start);
   }
 
   private take(length: number): boolean {

@@ -17,4 +17,14 @@ export { itemName, narrowInteger, readText, textPreview } from './encodings/item
 export { json } from './encodings/json.js';
 export { type Glimpse, msgpack, type Schema, type Tagged } from './encodings/msgpack.js';
 export { ERROR_RESPONSE, MALFORMED, TRAILING_BYTES, UNKNOWN_TYPE } from './findings.js';
+export * from './layout/index.js';
 export type { Decode, Reader, Unpacking } from './reader.js';
+export type {
+  FindingDetails,
+  TrackedMessage,
+  TrackedRequest,
+  TrackedStream,
+  Tracker,
+  TrackerSetup,
+  TrackerStatistic,
+} from './tracker.js';

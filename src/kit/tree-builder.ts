@@ -1,8 +1,8 @@
 import { LIMITS } from '../base/limits.js';
 import { Field, type Format, NO_OFFSET, type Scalar, type Shape } from '../model/field.js';
 import { LIMIT_EXCEEDED } from '../model/finding.js';
-import type { FieldTypes } from './dissector.js';
 import { Fault } from './fault.js';
+import type { FieldTypes } from './field-types.js';
 
 /** Which fields to record: all of them, none, or those with these names and whatever lies below them. */
 export type Wanted = 'all' | 'none' | ReadonlySet<string>;

@@ -1,12 +1,22 @@
-import { MALFORMED, plural, type Reader, UNKNOWN_TYPE } from '../../../src/kit/index.js';
+import {
+  type FieldNames,
+  type Group,
+  group,
+  type Layout,
+  MALFORMED,
+  type Members,
+  plural,
+  type Reader,
+  struct,
+  UNKNOWN_TYPE,
+  type Values,
+} from '../../../src/kit/index.js';
 import type { Context } from '../context.js';
-import { words } from '../display.js';
-import { type Members, struct, type Values } from './containers.js';
-import { type FieldNames, type Group, group, type Layout } from './layout.js';
-import { tag } from './variants.js';
+import { withSpaces } from '../display.js';
+import { enumTag } from './variants.js';
 
 /** A member is missing where its bytes do not decode. */
-export type Found<M> = Partial<Values<M>>;
+export type Decoded<M> = Partial<Values<M>>;
 
 interface Entry {
   readonly index: number;
@@ -71,14 +81,14 @@ class NumberedMembers<M extends Members> {
     found[name] = r.section(size, () => (this.layouts[index] as Layout).read(r, name, cx, start));
   }
 
-  require(r: Reader, found: Record<string, unknown>, optional: readonly string[] = []): Found<M> {
+  require(r: Reader, found: Record<string, unknown>, optional: readonly string[] = []): Decoded<M> {
     for (const name of this.names) {
       if (!(name in found || optional.includes(name))) r.report(MALFORMED, `the field ${name} is missing`);
     }
-    return found as Found<M>;
+    return found as Decoded<M>;
   }
 
-  showFirst(found: Found<M>): string {
+  showFirst(found: Decoded<M>): string {
     return found[this.names[0] as string] === undefined ? '' : this.plain.show(found);
   }
 
@@ -89,10 +99,10 @@ class NumberedMembers<M extends Members> {
 }
 
 /** A struct whose members are fields 0, 1, 2 and so on of a calltable. */
-export function calltable<M extends Members>(members: M, show: (found: Found<M>) => string): Group<Found<M>> {
+export function calltable<M extends Members>(members: M, show: (found: Decoded<M>) => string): Group<Decoded<M>> {
   const numbered = new NumberedMembers(members);
   return group({
-    fill(r: Reader, cx: Context): Found<M> {
+    fill(r: Reader, cx: Context): Decoded<M> {
       const found = {};
       for (const { index, size } of readTable(r)) numbered.read(r, cx, found, index, size, r.position);
       return numbered.require(r, found);
@@ -105,9 +115,9 @@ export function calltable<M extends Members>(members: M, show: (found: Found<M>)
   });
 }
 
-export interface FoundVariant {
+export interface DecodedVariant {
   readonly name: string;
-  readonly value: Found<Members>;
+  readonly value: Decoded<Members>;
 }
 
 /** An enum in a calltable: field 0 is the tag, and the variant's members follow. */
@@ -115,11 +125,11 @@ export function calltableVariant(
   tagName: string,
   arms: Readonly<Record<string, Members>>,
   options: { readonly optional?: readonly string[]; readonly terse?: boolean } = {},
-): Group<FoundVariant> {
-  const tagLayout = tag(Object.keys(arms));
+): Group<DecodedVariant> {
+  const tagLayout = enumTag(Object.keys(arms));
   const numbered = new Map(Object.entries(arms).map(([name, members]) => [name, new NumberedMembers(members)]));
   return group({
-    fill(r: Reader, cx: Context): FoundVariant {
+    fill(r: Reader, cx: Context): DecodedVariant {
       const [first, ...entries] = readTable(r) as [Entry, ...Entry[]];
       if (first.index !== 0 || first.size !== 1) r.fail(`${tagName} must be field 0 of its calltable, and one byte`);
       const name = tagLayout.read(r, tagName, cx, r.position);
@@ -128,9 +138,9 @@ export function calltableVariant(
       for (const { index, size } of entries) arm.read(r, cx, found, index - 1, size, r.position);
       return { name, value: arm.require(r, found, options.optional) };
     },
-    show({ name, value }: FoundVariant): string {
+    show({ name, value }: DecodedVariant): string {
       const members = numbered.get(name)?.showFirst(value);
-      return options.terse && members ? members : words(name, members);
+      return options.terse && members ? members : withSpaces(name, members);
     },
     declareMembers(names: FieldNames): void {
       names.add('calltable', 'group');
@@ -141,10 +151,10 @@ export function calltableVariant(
 }
 
 /** A struct written as a map from the u16 number of each member to its bytes. */
-export function fieldMap<M extends Members>(members: M, show: (found: Found<M>) => string): Group<Found<M>> {
+export function fieldMap<M extends Members>(members: M, show: (found: Decoded<M>) => string): Group<Decoded<M>> {
   const numbered = new NumberedMembers(members);
   return group({
-    fill(r: Reader, cx: Context): Found<M> {
+    fill(r: Reader, cx: Context): Decoded<M> {
       const found = {};
       let previous = -1;
       for (let left = r.reading('fields').u32(); left > 0; left--) {

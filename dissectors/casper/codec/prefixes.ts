@@ -1,4 +1,4 @@
-import { type Reader, UNKNOWN_TYPE } from '../../../src/kit/index.js';
+import { type Prefix, type Reader, UNKNOWN_TYPE } from '../../../src/kit/index.js';
 import type { Context } from '../context.js';
 
 /** A count or a length: 32 bits in bytesrepr, 64 in bincode. */
@@ -11,7 +11,9 @@ export function readCount(r: Reader, name: string, cx: Context): number {
   return high * 2 ** 32 + low;
 }
 
-/** Bytes of a known number, which bincode states all the same. */
+export const count: Prefix<number> = { take: readCount };
+
+/** Bytes of a fixed length. bincode states that length anyway. */
 export function readFixedSlice(r: Reader, name: string, length: number, cx: Context): Uint8Array {
   if (cx.bincode) {
     const stated = r.reading(name).u64();
@@ -19,15 +21,6 @@ export function readFixedSlice(r: Reader, name: string, length: number, cx: Cont
     cx.canonical?.replace(8);
   }
   return r.reading(name).bytes(length);
-}
-
-/** The byte of a bool or an Option. */
-export function readFlag(r: Reader, name: string): boolean {
-  const raw = r.reading(name);
-  const flag = raw.peek();
-  if (flag > 1) r.fail(`${name} at offset ${r.position} starts with ${flag}, where only 0 or 1 can be`);
-  raw.skip(1);
-  return flag === 1;
 }
 
 /** Nothing states the size of a variant, so reading ends at one that is not known. */

@@ -1,8 +1,13 @@
-import type { EnumTable, Reader } from '../../../src/kit/index.js';
+import {
+  type Arms,
+  type Chosen,
+  type EnumTable,
+  type Group,
+  type Layout,
+  type Reader,
+  variant,
+} from '../../../src/kit/index.js';
 import type { Context } from '../context.js';
-import { words } from '../display.js';
-import { type Members, struct, type Values } from './containers.js';
-import { type FieldNames, type Group, group, type Layout } from './layout.js';
 import { failOnTag } from './prefixes.js';
 
 export interface TagOptions<Name> {
@@ -14,7 +19,7 @@ export interface TagOptions<Name> {
 }
 
 /** The tag of an enum, read as the name of the variant. */
-export function tag<Name extends string>(names: readonly Name[], options: TagOptions<Name> = {}): Layout<Name> {
+export function enumTag<Name extends string>(names: readonly Name[], options: TagOptions<Name> = {}): Layout<Name> {
   const tagOf = (index: number): number => options.tags?.[index] ?? index;
   const table: Record<number, Name> = Object.fromEntries(names.map((name, index) => [tagOf(index), name]));
   const bincodeTable: EnumTable = options.bincodeOrder ?? names;
@@ -32,39 +37,14 @@ export function tag<Name extends string>(names: readonly Name[], options: TagOpt
   };
 }
 
-type Arms = Readonly<Record<string, Members | Group>>;
-type ArmValue<Arm> = Arm extends Group<infer T> ? T : Values<Arm>;
-export type Chosen<A> = { [Name in keyof A]: { readonly name: Name; readonly value: ArmValue<A[Name]> } }[keyof A];
-
-export interface VariantOptions<Name> extends TagOptions<Name> {
-  /** The members say enough: show them without the variant's name. */
-  readonly terse?: boolean;
-}
-
-/** A tag, then the members of the variant that it names. Both go into the same group. */
-export function variant<A extends Arms>(
+/** A Rust enum: its tag, then the members of the variant. With `terse` it is summed up without the variant's name. */
+export function rustEnum<A extends Arms>(
   tagName: string,
   arms: A,
-  options: VariantOptions<keyof A & string> = {},
+  options: TagOptions<keyof A & string> & { readonly terse?: boolean } = {},
 ): Group<Chosen<A>> {
-  const tagLayout = tag(Object.keys(arms) as (keyof A & string)[], options);
-  const groups = new Map<keyof A, Group>(Object.entries(arms).map(([name, arm]) => [name, asGroup(arm)]));
-  return group({
-    fill(r: Reader, cx: Context): Chosen<A> {
-      const name = tagLayout.read(r, tagName, cx, r.position);
-      return { name, value: (groups.get(name) as Group).fill(r, cx) } as Chosen<A>;
-    },
-    show({ name, value }: Chosen<A>): string {
-      const members = (groups.get(name) as Group).show(value);
-      return options.terse && members ? members : words(name as string, members);
-    },
-    declareMembers(names: FieldNames): void {
-      tagLayout.declare(tagName, names);
-      for (const arm of groups.values()) arm.declareMembers(names);
-    },
+  return variant(tagName, arms, {
+    tag: enumTag(Object.keys(arms) as (keyof A & string)[], options),
+    terse: options.terse,
   });
-}
-
-function asGroup(arm: Members | Group): Group {
-  return typeof arm.fill === 'function' ? (arm as Group) : struct(arm as Members);
 }

@@ -1,22 +1,21 @@
-import type { Reader } from '../../../src/kit/index.js';
-import { type Listed, list, struct } from '../codec/containers.js';
-import { checked } from '../codec/layout.js';
+import { type Listed, type Reader, struct } from '../../../src/kit/index.js';
+import { vec, withCheck } from '../codec/containers.js';
 import type { Context } from '../context.js';
 import { UNSIGNED } from '../findings.js';
-import { checkAsked } from '../verify/hashes.js';
+import { checkRequested } from '../verify/hashes.js';
 import { checkSignatures, type Signed } from '../verify/signatures.js';
 import { signed } from './common.js';
 
-export const approvals = list('approval', signed);
+export const approvals = vec('approval', signed);
 
 /** Checks what both kinds of transaction have: a stated hash, and approvals that sign it. */
 export function checkApprovals(r: Reader, cx: Context, hash: Uint8Array, given: Listed<Signed>): void {
-  checkAsked(r, cx, 'the transaction', hash);
+  checkRequested(r, cx, 'the transaction', hash);
   if (given.count === 0) r.report(UNSIGNED, 'the transaction has no approval', 'approvals');
   else checkSignatures(r, cx, 'approvals', given, hash);
 }
 
 /** These come without their transaction, whose hash is in the request. */
-export const finalizedApprovals = checked(struct({ approvals }), (it, r, cx) => {
-  if (cx.askedHash) checkSignatures(r, cx, 'approvals', it.approvals, cx.askedHash);
+export const finalizedApprovals = withCheck(struct({ approvals }), (it, r, cx) => {
+  if (cx.requestedHash) checkSignatures(r, cx, 'approvals', it.approvals, cx.requestedHash);
 });

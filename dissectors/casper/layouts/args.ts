@@ -1,6 +1,5 @@
-import { clip } from '../../../src/kit/index.js';
-import { type Listed, list, struct } from '../codec/containers.js';
-import { inline } from '../codec/layout.js';
+import { clip, inline, type Listed, struct } from '../../../src/kit/index.js';
+import { vec } from '../codec/containers.js';
 import { string } from '../codec/scalars.js';
 import { cspr } from '../display.js';
 import { type CLValue, clValue, showParsed } from './cl-value.js';
@@ -19,7 +18,7 @@ const arg = struct({ name: string, value: inline(clValue) }, (it) => {
   return `${clip(it.name, 40)} = ${amountIn(it) || showParsed(it.value)}`;
 });
 
-export const args = list('arg', arg);
+export const args = vec('arg', arg);
 
 export function showAmount({ items }: Listed<Arg>): string {
   const amount = items.find((it) => it.name === 'amount');

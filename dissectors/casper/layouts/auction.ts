@@ -1,6 +1,7 @@
-import { list, option, struct } from '../codec/containers.js';
-import { addr, bool, u32, u64 } from '../codec/scalars.js';
-import { variant } from '../codec/variants.js';
+import { bool, list, option, struct, u32, u64 } from '../../../src/kit/index.js';
+import { vec } from '../codec/containers.js';
+import { addr } from '../codec/scalars.js';
+import { rustEnum } from '../codec/variants.js';
 import { cspr } from '../display.js';
 import { motes, motes64, percent, publicKey, timestamp, uref } from './common.js';
 
@@ -9,11 +10,11 @@ const VESTING_WEEKS = 14;
 const vestingSchedule = option(
   struct({
     initial_release_timestamp_millis: timestamp,
-    locked_amounts: option(list('amount', motes, { count: VESTING_WEEKS })),
+    locked_amounts: option(list('amount', motes, VESTING_WEEKS)),
   }),
 );
 
-export const delegatorKind = variant('delegator_tag', { PublicKey: { public_key: publicKey }, Purse: { addr } });
+export const delegatorKind = rustEnum('delegator_tag', { PublicKey: { public_key: publicKey }, Purse: { addr } });
 
 function showStake(it: { validator_public_key: Uint8Array; staked_amount: bigint }): string {
   return `${cspr(it.staked_amount)} with ${publicKey.show(it.validator_public_key)}`;
@@ -39,7 +40,7 @@ const delegation = struct({
   delegator: struct({ delegator_public_key: publicKey, ...delegatedStake }, showStake),
 });
 
-export const bid = struct({ ...validatorStake, delegators: list('delegation', delegation), inactive: bool }, showStake);
+export const bid = struct({ ...validatorStake, delegators: vec('delegation', delegation), inactive: bool }, showStake);
 
 const withdrawal = {
   bonding_purse: uref,
@@ -51,12 +52,12 @@ const withdrawal = {
 
 const showAmount = (it: { amount: bigint }): string => cspr(it.amount);
 
-export const withdrawPurses = { purses: list('withdrawal', struct(withdrawal, showAmount)) };
+export const withdrawPurses = { purses: vec('withdrawal', struct(withdrawal, showAmount)) };
 export const unbondingPurses = {
-  purses: list('unbonding', struct({ ...withdrawal, new_validator: option(publicKey) }, showAmount)),
+  purses: vec('unbonding', struct({ ...withdrawal, new_validator: option(publicKey) }, showAmount)),
 };
 
-const unbondKind = variant('unbond_tag', {
+const unbondKind = rustEnum('unbond_tag', {
   Validator: { public_key: publicKey },
   DelegatedPublicKey: { public_key: publicKey },
   DelegatedPurse: { addr },
@@ -67,7 +68,7 @@ const unbondEra = struct(
   showAmount,
 );
 
-export const bidKind = variant('bid_tag', {
+export const bidKind = rustEnum('bid_tag', {
   Unified: bid,
   Validator: struct(
     {
@@ -83,15 +84,15 @@ export const bidKind = variant('bid_tag', {
   Bridge: { old_validator_public_key: publicKey, new_validator_public_key: publicKey, era_id: u64 },
   Credit: struct({ validator_public_key: publicKey, era_id: u64, amount: motes }, showAmount),
   Reservation: { delegator_kind: delegatorKind, validator_public_key: publicKey, delegation_rate: percent },
-  Unbond: { validator_public_key: publicKey, unbond_kind: unbondKind, eras: list('unbond_era', unbondEra) },
+  Unbond: { validator_public_key: publicKey, unbond_kind: unbondKind, eras: vec('unbond_era', unbondEra) },
 });
 
 const allocated = { validator_public_key: publicKey, amount: motes };
 
-const allocation = variant('allocation_tag', {
+const allocation = rustEnum('allocation_tag', {
   Validator: struct(allocated, showAmount),
   Delegator: struct({ delegator_public_key: publicKey, ...allocated }, showAmount),
   DelegatorKind: struct({ delegator_kind: delegatorKind, ...allocated }, showAmount),
 });
 
-export const eraInfo = { seigniorage_allocations: list('allocation', allocation) };
+export const eraInfo = { seigniorage_allocations: vec('allocation', allocation) };

@@ -1,11 +1,23 @@
-import { plural, type Reader, shortHex, unixTime } from '../../../src/kit/index.js';
-import { list, option, struct } from '../codec/containers.js';
-import { checked, type Group, inline, type Layout } from '../codec/layout.js';
-import { bool, bytes, digest, u8, u64 } from '../codec/scalars.js';
-import { variant } from '../codec/variants.js';
+import {
+  bool,
+  type Group,
+  inline,
+  type Layout,
+  option,
+  plural,
+  type Reader,
+  shortHex,
+  struct,
+  u8,
+  u64,
+  unixTime,
+} from '../../../src/kit/index.js';
+import { vec, withCheck } from '../codec/containers.js';
+import { byteString, digest } from '../codec/scalars.js';
+import { rustEnum } from '../codec/variants.js';
 import type { Context } from '../context.js';
-import { cspr, phrases } from '../display.js';
-import { checkAsked, checkComputed, checkStated, hashed } from '../verify/hashes.js';
+import { cspr, withCommas } from '../display.js';
+import { checkComputed, checkRequested, checkStated, hashed } from '../verify/hashes.js';
 import { checkSignatures } from '../verify/signatures.js';
 import {
   motes,
@@ -19,7 +31,7 @@ import {
 } from './common.js';
 import { proof } from './trie.js';
 
-const validatorWeights = list(
+const validatorWeights = vec(
   'validator_weight',
   struct({ validator: publicKey, weight: motes }, (it) => `${publicKey.show(it.validator)} ${cspr(it.weight)}`),
 );
@@ -32,7 +44,7 @@ const eraEndV1 = struct(
     era_report: struct(
       {
         equivocators: publicKeys,
-        rewards: list('reward', struct({ validator: publicKey, amount: motes64 })),
+        rewards: vec('reward', struct({ validator: publicKey, amount: motes64 })),
         inactive_validators: publicKeys,
       },
       () => '',
@@ -47,7 +59,7 @@ const eraEndV2 = struct(
     equivocators: publicKeys,
     inactive_validators: publicKeys,
     next_era_validator_weights: validatorWeights,
-    rewards: list('reward', struct({ validator: publicKey, amounts: list('amount', motes) })),
+    rewards: vec('reward', struct({ validator: publicKey, amounts: vec('amount', motes) })),
     next_era_gas_price: u8,
   },
   showEraEnd,
@@ -69,7 +81,12 @@ function header(eraEnd: Layout, later: Readonly<Record<string, Layout>> = {}): G
       ...later,
     },
     (it) =>
-      phrases(`height ${it.height}`, `era ${it.era_id}`, it.era_end !== null && 'switch block', unixTime(it.timestamp)),
+      withCommas(
+        `height ${it.height}`,
+        `era ${it.era_id}`,
+        it.era_end !== null && 'switch block',
+        unixTime(it.timestamp),
+      ),
   );
 }
 
@@ -81,27 +98,27 @@ const headerV2 = header(eraEndV2, {
 });
 
 const bodyV1 = struct(
-  { proposer: publicKey, deploy_hashes: list('deploy_hash', digest), transfer_hashes: list('deploy_hash', digest) },
-  (it) => phrases(plural(it.deploy_hashes.count, 'deploy'), plural(it.transfer_hashes.count, 'transfer')),
+  { proposer: publicKey, deploy_hashes: vec('deploy_hash', digest), transfer_hashes: vec('deploy_hash', digest) },
+  (it) => withCommas(plural(it.deploy_hashes.count, 'deploy'), plural(it.transfer_hashes.count, 'transfer')),
 );
 
 const lane = struct(
-  { lane_id: u8, transaction_hashes: list('transaction_hash', transactionHash) },
+  { lane_id: u8, transaction_hashes: vec('transaction_hash', transactionHash) },
   (it) => `${it.lane_id}: ${plural(it.transaction_hashes.count, 'transaction')}`,
 );
 
-const bodyV2 = struct({ transactions: list('lane', lane), rewarded_signatures: list('bitmap', bytes) }, (it) => {
+const bodyV2 = struct({ transactions: vec('lane', lane), rewarded_signatures: vec('bitmap', byteString) }, (it) => {
   const count = it.transactions.items.reduce((sum, each) => sum + each.transaction_hashes.count, 0);
   return plural(count, 'transaction');
 });
 
 /** A header or a body by itself. Its hash leaves out the tag of its version. */
 function alone(what: string, part: Group): Group {
-  return checked(hashed(part), (it, r, cx) => checkComputed(r, cx, what, it.bytes));
+  return withCheck(hashed(part), (it, r, cx) => checkComputed(r, cx, what, it.bytes));
 }
 
 function versioned(version1: Group, version2: Group): Group {
-  return variant('block_tag', { Version1: version1, Version2: version2 }, { terse: true });
+  return rustEnum('block_tag', { Version1: version1, Version2: version2 }, { terse: true });
 }
 
 export const blockHeaderV1 = alone('the header', headerV1);
@@ -111,25 +128,25 @@ export const blockBody = versioned(blockBodyV1, alone('the body', bodyV2));
 
 function whole(head: typeof headerV1, body: Group): Group {
   const block = struct({ hash: digest, header: hashed(head), body: hashed(body) }, (it) =>
-    phrases(shortHex(it.hash), head.show(it.header.value), body.show(it.body.value)),
+    withCommas(shortHex(it.hash), head.show(it.header.value), body.show(it.body.value)),
   );
-  return checked(block, (it, r, cx) => {
+  return withCheck(block, (it, r, cx) => {
     checkStated(r, cx, "the block's header", it.header.bytes, 'hash', it.hash);
     checkStated(r, cx, "the block's body", it.body.bytes, 'body_hash', it.header.value.body_hash);
-    checkAsked(r, cx, 'the block', it.hash);
+    checkRequested(r, cx, 'the block', it.hash);
     // The signatures that follow must be of this block, however it was asked for.
-    cx.askedHash = it.hash;
+    cx.requestedHash = it.hash;
   });
 }
 
-const proofs = list('finality_signature', signed);
+const proofs = vec('finality_signature', signed);
 
 function signatures(subject: Readonly<Record<string, Layout<Uint8Array | bigint>>>): Group {
   const all = struct({ subject: inline(hashed(struct({ block_hash: digest, ...subject }))), proofs }, (it) =>
-    phrases(shortHex(it.subject.value.block_hash), proofs.show(it.proofs)),
+    withCommas(shortHex(it.subject.value.block_hash), proofs.show(it.proofs)),
   );
-  return checked(all, (it, r: Reader, cx: Context) => {
-    checkAsked(r, cx, 'the signed block', it.subject.value.block_hash);
+  return withCheck(all, (it, r: Reader, cx: Context) => {
+    checkRequested(r, cx, 'the signed block', it.subject.value.block_hash);
     checkSignatures(r, cx, 'proofs', it.proofs, it.subject.bytes);
   });
 }
@@ -145,7 +162,7 @@ export const blockWithSignatures = struct({
   block_signatures: blockSignatures,
 });
 
-export const approvalsHashes = checked(
-  struct({ block_hash: digest, approvals_hashes: list('approvals_hash', digest), merkle_proof_approvals: proof }),
-  (it, r, cx) => checkAsked(r, cx, 'the block', it.block_hash),
+export const approvalsHashes = withCheck(
+  struct({ block_hash: digest, approvals_hashes: vec('approvals_hash', digest), merkle_proof_approvals: proof }),
+  (it, r, cx) => checkRequested(r, cx, 'the block', it.block_hash),
 );

@@ -1,10 +1,32 @@
-import { clip, LIMIT_EXCEEDED, LIMITS, plural, type Reader, shortHex } from '../../../src/kit/index.js';
-import { type Listed, list, option, struct } from '../codec/containers.js';
-import { either, encodedAs, type FieldNames, group, type Layout } from '../codec/layout.js';
-import { failOnTag, readCount, readFlag } from '../codec/prefixes.js';
-import * as scalars from '../codec/scalars.js';
+import {
+  bool,
+  bytes,
+  clip,
+  either,
+  type FieldNames,
+  group,
+  i32,
+  i64,
+  type Layout,
+  LIMIT_EXCEEDED,
+  LIMITS,
+  type Listed,
+  option,
+  plural,
+  type Reader,
+  rest,
+  scalar,
+  struct,
+  u8,
+  u32,
+  u64,
+} from '../../../src/kit/index.js';
+import { vec } from '../codec/containers.js';
+import { encodedAs } from '../codec/encodings.js';
+import { failOnTag, readCount } from '../codec/prefixes.js';
+import { byteString, string, u128, u256, u512 } from '../codec/scalars.js';
 import type { Context } from '../context.js';
-import { phrases } from '../display.js';
+import { withCommas } from '../display.js';
 import { BAD_CL_VALUE } from '../findings.js';
 import { publicKey, uref } from './common.js';
 import { key } from './key.js';
@@ -34,27 +56,27 @@ function mayBeEmpty<T>(inner: Layout<T>): Layout<T> {
 }
 
 const unit = mayBeEmpty(
-  scalars.scalar(
+  scalar(
     'any',
     () => null,
     () => '()',
   ),
 );
-const opaque = mayBeEmpty(scalars.scalar('bytes', (r) => r.raw.bytes(r.remaining), shortHex));
+const opaque = mayBeEmpty(bytes(rest));
 
 /** By tag. The types that have parameters are in `readType`. */
 const SIMPLE_TYPES: Readonly<Record<number, CLType>> = {
-  0: { name: 'Bool', layout: scalars.bool },
-  1: { name: 'I32', layout: scalars.i32 },
-  2: { name: 'I64', layout: scalars.i64 },
-  3: { name: 'U8', layout: scalars.u8 },
-  4: { name: 'U32', layout: scalars.u32 },
-  5: { name: 'U64', layout: scalars.u64 },
-  6: { name: 'U128', layout: scalars.u128 },
-  7: { name: 'U256', layout: scalars.u256 },
-  8: { name: 'U512', layout: scalars.u512 },
+  0: { name: 'Bool', layout: bool },
+  1: { name: 'I32', layout: i32 },
+  2: { name: 'I64', layout: i64 },
+  3: { name: 'U8', layout: u8 },
+  4: { name: 'U32', layout: u32 },
+  5: { name: 'U64', layout: u64 },
+  6: { name: 'U128', layout: u128 },
+  7: { name: 'U256', layout: u256 },
+  8: { name: 'U512', layout: u512 },
   9: { name: 'Unit', layout: unit },
-  10: { name: 'String', layout: scalars.string },
+  10: { name: 'String', layout: string },
   11: { name: 'Key', layout: key },
   12: { name: 'URef', layout: uref },
   21: { name: 'Any', layout: opaque },
@@ -65,18 +87,20 @@ function sequence<T>(itemName: string, item: Layout<T>, brackets: string): Layou
   function show({ count, items }: Listed<T>): string {
     const shown = items.slice(0, SHOWN_ITEMS).map((each) => item.show(each));
     return (
-      brackets[0] + clip(phrases(...shown, count > shown.length && `${count - shown.length} more`), 120) + brackets[1]
+      brackets[0] +
+      clip(withCommas(...shown, count > shown.length && `${count - shown.length} more`), 120) +
+      brackets[1]
     );
   }
-  return list(itemName, item, { show });
+  return vec(itemName, item, show);
 }
 
 function listOf(item: Layout): Layout {
   const items = sequence('item', item, '[]');
-  if (item !== scalars.u8) return items;
+  if (item !== u8) return items;
   const isBlob = ({ raw }: Reader): boolean =>
     raw.peek() > LONGEST_BYTE_LIST || raw.peek(1) + raw.peek(2) + raw.peek(3) > 0;
-  return either(isBlob, scalars.bytes, items);
+  return either(isBlob, byteString, items);
 }
 
 function mapOf(keys: Layout, values: Layout): Layout {
@@ -85,10 +109,10 @@ function mapOf(keys: Layout, values: Layout): Layout {
 }
 
 function resultOf(ok: Layout, err: Layout): Layout {
-  return group<{ isOk: boolean; value: unknown }>({
+  return group<{ isOk: boolean; value: unknown }, Context>({
     fill(r: Reader, cx: Context) {
       const start = r.position;
-      const isOk = readFlag(r, 'ok');
+      const isOk = bool.take(r, 'ok', null);
       return { isOk, value: isOk ? ok.read(r, 'ok', cx, start) : err.read(r, 'err', cx, start) };
     },
     show: ({ isOk, value }) => (isOk ? `Ok(${ok.show(value)})` : `Err(${err.show(value)})`),
@@ -100,7 +124,7 @@ function tupleOf(members: readonly Layout[]): Layout<unknown[]> {
   const show = (values: unknown[]): string => `(${clip(members.map((it, at) => it.show(values[at])).join(', '), 120)})`;
   return {
     read(r: Reader, name: string, cx: Context, start: number): unknown[] {
-      cx.itemsToKeep--;
+      r.mayKeep();
       r.open(name, 'array', start);
       const values = members.map((member) => member.read(r, 'item', cx, r.position));
       r.describe(() => show(values));
@@ -134,11 +158,11 @@ function readType(r: Reader, cx: Context, start: number, depth: number): CLType 
   if (r.position - start > LIMITS.typeBytes) {
     r.fail(`a CLType is longer than the limit of ${LIMITS.typeBytes} bytes`, LIMIT_EXCEEDED);
   }
-  cx.itemsToKeep--;
+  r.mayKeep();
   if (tag === 15) {
     const length = r.raw.u32();
-    const bytes = scalars.byteArray(length);
-    return { name: `ByteArray<${length}>`, layout: length === 0 ? mayBeEmpty(bytes) : bytes };
+    const array = bytes(length);
+    return { name: `ByteArray<${length}>`, layout: length === 0 ? mayBeEmpty(array) : array };
   }
   const first = readType(r, cx, start, depth + 1);
   if (tag === 13) return generic('Option', [first], option(first.layout));
@@ -225,7 +249,7 @@ export function showParsed({ type, parsed }: CLValue): string {
   return parsed === undefined ? '?' : type.layout.show(parsed);
 }
 
-export const clValue = group<CLValue>({
+export const clValue = group<CLValue, Context>({
   fill: (r, cx) => (cx.bincode ? readTypeThenValue(r, cx) : readValueThenType(r, cx)),
   show: (value) => `${clip(value.type.name, 60)} ${showParsed(value)}`,
   declareMembers(names: FieldNames): void {

@@ -1,9 +1,21 @@
-import { byteSize, hex, type Reader, shortHex, unixTime } from '../../../src/kit/index.js';
-import { list, spelled, struct } from '../codec/containers.js';
-import type { Layout } from '../codec/layout.js';
+import {
+  byteSize,
+  hex,
+  type Layout,
+  type Reader,
+  type ScalarLayout,
+  scalar,
+  shortHex,
+  struct,
+  u8,
+  u32,
+  u64,
+  unixTime,
+} from '../../../src/kit/index.js';
+import { formatted, vec } from '../codec/containers.js';
 import { failOnTag, readFixedSlice } from '../codec/prefixes.js';
-import { addr, digest, namedByte, readBytes, type ScalarLayout, scalar, u8, u32, u64, u512 } from '../codec/scalars.js';
-import { variant } from '../codec/variants.js';
+import { addr, digest, readBytes, u512 } from '../codec/scalars.js';
+import { rustEnum } from '../codec/variants.js';
 import type { Context } from '../context.js';
 import { cspr, timeSpan } from '../display.js';
 import { blake2b256 } from '../verify/hashes.js';
@@ -14,7 +26,7 @@ export const motes = u512.meaning(cspr);
 export const motes64 = u64.meaning(cspr);
 export const percent = u8.meaning((rate) => `${rate}%`);
 
-export const protocolVersion = spelled(
+export const protocolVersion = formatted(
   struct({ major: u32, minor: u32, patch: u32 }, ({ major, minor, patch }) => `${major}.${minor}.${patch}`),
 );
 
@@ -28,7 +40,7 @@ export function prefixed(prefix: string): Layout<Uint8Array> {
 
 export const accountHash = prefixed('account-hash-');
 
-const accessRights = namedByte([
+const accessRights = u8.named([
   'NONE',
   'READ',
   'WRITE',
@@ -43,7 +55,7 @@ export const urefParts = struct(
   { addr, access_rights: accessRights },
   (it) => `uref-${hex(it.addr)}-${it.access_rights.toString(8).padStart(3, '0')}`,
 );
-export const uref = spelled(urefParts);
+export const uref = formatted(urefParts);
 
 const ALGORITHMS = ['system', 'ed25519', 'secp256k1'];
 
@@ -68,18 +80,18 @@ function taggedBytes(sizes: readonly number[]): ScalarLayout<Uint8Array> {
 }
 
 export const publicKey = taggedBytes([0, 32, 33]);
-export const publicKeys = list('public_key', publicKey);
+export const publicKeys = vec('public_key', publicKey);
 
 /** An approval, or a validator's finality signature. */
 export const signed = struct({ signer: publicKey, signature: taggedBytes([0, 64, 64]) });
 
-export const transactionHash = variant('transaction_tag', { Deploy: { hash: digest }, Version1: { hash: digest } });
+export const transactionHash = rustEnum('transaction_tag', { Deploy: { hash: digest }, Version1: { hash: digest } });
 
 export const wasm = scalar(
   'bytes',
-  (r, name, cx) => {
+  (r, name, cx: Context) => {
     const module = readBytes(r, name, cx);
-    if (module.length > 0 && !cx.repeat) r.offer(() => `${hex(blake2b256(module).subarray(0, 8))}.wasm`, module);
+    if (module.length > 0 && !cx.inCheckedEcho) r.offer(() => `${hex(blake2b256(module).subarray(0, 8))}.wasm`, module);
     return module;
   },
   (module) => (module.length > 0 ? `${byteSize(module.length)} of Wasm` : ''),

@@ -1,9 +1,8 @@
-import { shortHex } from '../../../src/kit/index.js';
-import { list, option, struct } from '../codec/containers.js';
-import { checked, type Group, inline } from '../codec/layout.js';
-import { digest, string, u32, u64 } from '../codec/scalars.js';
-import { variant } from '../codec/variants.js';
-import { words } from '../display.js';
+import { type Group, inline, option, shortHex, struct, u32, u64 } from '../../../src/kit/index.js';
+import { vec, withCheck } from '../codec/containers.js';
+import { digest, string } from '../codec/scalars.js';
+import { rustEnum } from '../codec/variants.js';
+import { withSpaces } from '../display.js';
 import { checkStated, hashed } from '../verify/hashes.js';
 import { approvals, checkApprovals } from './approvals.js';
 import { args, showAmount } from './args.js';
@@ -16,17 +15,17 @@ function showCall(it: { entry_point: string } & ({ hash: Uint8Array } | { name: 
   return `${string.show(it.entry_point)} of ${'hash' in it ? shortHex(it.hash) : string.show(it.name)}`;
 }
 
-const item = variant(
+const item = rustEnum(
   'item_tag',
   {
     ModuleBytes: struct({ module_bytes: wasm, args }, (it) => {
-      return wasm.show(it.module_bytes) || words('standard payment', showAmount(it.args));
+      return wasm.show(it.module_bytes) || withSpaces('standard payment', showAmount(it.args));
     }),
     StoredContractByHash: struct({ hash: digest, ...call }, showCall),
     StoredContractByName: struct({ name: string, ...call }, showCall),
     StoredVersionedContractByHash: struct({ hash: digest, ...versionedCall }, showCall),
     StoredVersionedContractByName: struct({ name: string, ...versionedCall }, showCall),
-    Transfer: struct({ args }, (it) => words('Transfer', showAmount(it.args))),
+    Transfer: struct({ args }, (it) => withSpaces('Transfer', showAmount(it.args))),
   },
   { terse: true },
 );
@@ -39,7 +38,7 @@ const header = hashed(
       ttl: timeDiff,
       gas_price: u64,
       body_hash: digest,
-      dependencies: list('dependency', digest),
+      dependencies: vec('dependency', digest),
       chain_name: string,
     },
     (it) => `by ${publicKey.show(it.account)} on ${string.show(it.chain_name)}`,
@@ -50,9 +49,9 @@ const body = inline(hashed(struct({ payment: item, session: item })));
 
 function verified(members: { header: typeof header; hash: typeof digest }): Group {
   const deploy = struct({ ...members, body, approvals }, (it) =>
-    words(shortHex(it.hash), item.show(it.body.value.session)),
+    withSpaces(shortHex(it.hash), item.show(it.body.value.session)),
   );
-  return checked(deploy, (it, r, cx) => {
+  return withCheck(deploy, (it, r, cx) => {
     checkStated(r, cx, "the deploy's header", it.header.bytes, 'hash', it.hash);
     checkStated(r, cx, 'the payment and session', it.body.bytes, 'body_hash', it.header.value.body_hash);
     checkApprovals(r, cx, it.hash, it.approvals);

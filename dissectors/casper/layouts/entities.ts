@@ -1,8 +1,8 @@
-import { clip } from '../../../src/kit/index.js';
-import { list, struct } from '../codec/containers.js';
-import { string, u8, u32 } from '../codec/scalars.js';
-import { tag, variant } from '../codec/variants.js';
-import { phrases } from '../display.js';
+import { clip, struct, u8, u32 } from '../../../src/kit/index.js';
+import { vec } from '../codec/containers.js';
+import { string } from '../codec/scalars.js';
+import { enumTag, rustEnum } from '../codec/variants.js';
+import { withCommas } from '../display.js';
 import { clType } from './cl-value.js';
 import { accountHash, prefixed, protocolVersion, uref, wasm } from './common.js';
 import { entityAddr, namedKeys } from './key.js';
@@ -10,7 +10,7 @@ import { entityAddr, namedKeys } from './key.js';
 export const contractHash = prefixed('contract-');
 export const contractPackageHash = prefixed('contract-package-');
 
-const associatedKeys = list('associated_key', struct({ account_hash: accountHash, weight: u8 }));
+const associatedKeys = vec('associated_key', struct({ account_hash: accountHash, weight: u8 }));
 
 export const account = struct(
   {
@@ -20,7 +20,7 @@ export const account = struct(
     associated_keys: associatedKeys,
     action_thresholds: struct({ deployment: u8, key_management: u8 }, () => ''),
   },
-  (it) => phrases(accountHash.show(it.account_hash), namedKeys.show(it.named_keys)),
+  (it) => withCommas(accountHash.show(it.account_hash), namedKeys.show(it.named_keys)),
 );
 
 const parameter = struct(
@@ -30,17 +30,17 @@ const parameter = struct(
 
 const entryPointMembers = {
   name: string,
-  args: list('parameter', parameter),
+  args: vec('parameter', parameter),
   ret: clType,
-  access: variant(
+  access: rustEnum(
     'access_tag',
-    { Public: {}, Groups: { group_names: list('group_name', string) }, Template: {} },
+    { Public: {}, Groups: { group_names: vec('group_name', string) }, Template: {} },
     { tags: [1, 2, 3] },
   ),
-  entry_point_type: tag(['Caller', 'Called', 'Factory'], { tags: [0, 1, 128] }),
+  entry_point_type: enumTag(['Caller', 'Called', 'Factory'], { tags: [0, 1, 128] }),
 };
 
-const entryPoints = list('named_entry_point', struct({ name: string, entry_point: struct(entryPointMembers) }));
+const entryPoints = vec('named_entry_point', struct({ name: string, entry_point: struct(entryPointMembers) }));
 
 export const contract = struct(
   {
@@ -50,16 +50,17 @@ export const contract = struct(
     entry_points: entryPoints,
     protocol_version: protocolVersion,
   },
-  (it) => phrases(entryPoints.show(it.entry_points).replace('named ', ''), namedKeys.show(it.named_keys)),
+  (it) => withCommas(entryPoints.show(it.entry_points).replace('named ', ''), namedKeys.show(it.named_keys)),
 );
 
-export const entryPointValue = variant('entry_point_value_tag', {
-  V1CasperVm: { ...entryPointMembers, entry_point_payment: tag(['Caller', 'DirectInvocationOnly', 'SelfOnward']) },
+export const entryPointValue = rustEnum('entry_point_value_tag', {
+  V1CasperVm: { ...entryPointMembers, entry_point_payment: enumTag(['Caller', 'DirectInvocationOnly', 'SelfOnward']) },
 });
 
 export const contractWasm = struct({ bytes: wasm });
-export const byteCode = struct({ byte_code_kind: tag(['Empty', 'V1CasperWasm', 'V2CasperWasm']), bytes: wasm }, (it) =>
-  phrases(it.byte_code_kind, wasm.show(it.bytes)),
+export const byteCode = struct(
+  { byte_code_kind: enumTag(['Empty', 'V1CasperWasm', 'V2CasperWasm']), bytes: wasm },
+  (it) => withCommas(it.byte_code_kind, wasm.show(it.bytes)),
 );
 
 export const versionKey = { protocol_version_major: u32, entity_version: u32 };
@@ -69,26 +70,26 @@ function showVersion(it: { protocol_version_major: number; entity_version: numbe
 }
 
 const packageRules = {
-  disabled_versions: list('disabled_version', struct(versionKey, showVersion)),
-  groups: list('user_group', struct({ group_name: string, group_users: list('user', uref) })),
-  lock_status: tag(['Unlocked', 'Locked']),
+  disabled_versions: vec('disabled_version', struct(versionKey, showVersion)),
+  groups: vec('user_group', struct({ group_name: string, group_users: vec('user', uref) })),
+  lock_status: enumTag(['Unlocked', 'Locked']),
 };
 
-const contractVersions = list('package_version', struct({ ...versionKey, contract_hash: contractHash }, showVersion));
+const contractVersions = vec('package_version', struct({ ...versionKey, contract_hash: contractHash }, showVersion));
 
 export const contractPackage = struct({ access_key: uref, versions: contractVersions, ...packageRules }, (it) =>
   contractVersions.show(it.versions),
 );
 
 export const entityPackage = struct({
-  versions: list('package_version', struct({ ...versionKey, entity_addr: entityAddr }, showVersion)),
+  versions: vec('package_version', struct({ ...versionKey, entity_addr: entityAddr }, showVersion)),
   ...packageRules,
 });
 
-const entityKind = variant('entity_kind_tag', {
-  System: { system_entity_type: tag(['Mint', 'HandlePayment', 'StandardPayment', 'Auction']) },
+const entityKind = rustEnum('entity_kind_tag', {
+  System: { system_entity_type: enumTag(['Mint', 'HandlePayment', 'StandardPayment', 'Auction']) },
   Account: { account_hash: accountHash },
-  SmartContract: { contract_runtime: tag(['VmCasperV1', 'VmCasperV2']) },
+  SmartContract: { contract_runtime: enumTag(['VmCasperV1', 'VmCasperV2']) },
 });
 
 export const addressableEntity = struct(

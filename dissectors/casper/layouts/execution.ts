@@ -1,9 +1,8 @@
-import { plural, quote } from '../../../src/kit/index.js';
-import { list, option, struct } from '../codec/containers.js';
-import { type Group, ifBytesRemain } from '../codec/layout.js';
-import { addr, bytes, digest, i32, string, u8, u32, u64, u128, u256, u512 } from '../codec/scalars.js';
-import { tag, variant } from '../codec/variants.js';
-import { abbreviate, cspr, phrases, words } from '../display.js';
+import { type Group, i32, ifBytesRemain, option, plural, quote, struct, u8, u32, u64 } from '../../../src/kit/index.js';
+import { vec } from '../codec/containers.js';
+import { addr, byteString, digest, string, u128, u256, u512 } from '../codec/scalars.js';
+import { enumTag, rustEnum } from '../codec/variants.js';
+import { abbreviate, cspr, withCommas, withSpaces } from '../display.js';
 import { bid, bidKind, eraInfo, unbondingPurses, withdrawPurses } from './auction.js';
 import { clValue } from './cl-value.js';
 import { accountHash, motes } from './common.js';
@@ -33,7 +32,7 @@ const TRANSFORMS_V1 = {
   WriteBid: bid,
   WriteWithdraw: withdrawPurses,
   ...ADDITIONS,
-  AddKeys: { named_keys: list('named_key', struct({ name: string, key: string })) },
+  AddKeys: { named_keys: vec('named_key', struct({ name: string, key: string })) },
   Failure: { error_message: string },
   WriteUnbonding: unbondingPurses,
   WriteAddressableEntity: {},
@@ -43,12 +42,12 @@ const TRANSFORMS_V1 = {
 
 const NAMES_V1 = Object.keys(TRANSFORMS_V1) as (keyof typeof TRANSFORMS_V1)[];
 
-const transformKindV1: Group = variant('transform_v1_tag', TRANSFORMS_V1, {
+const transformKindV1: Group = rustEnum('transform_v1_tag', TRANSFORMS_V1, {
   bincodeOrder: NAMES_V1.toSpliced(NAMES_V1.indexOf('WriteTransfer'), 2, 'WriteEraInfo', 'WriteTransfer'),
 });
 
-const operation = struct({ key: string, operation_kind: tag(['Read', 'Write', 'Add', 'NoOp', 'Prune']) }, (it) =>
-  words(it.operation_kind, abbreviate(it.key)),
+const operation = struct({ key: string, operation_kind: enumTag(['Read', 'Write', 'Add', 'NoOp', 'Prune']) }, (it) =>
+  withSpaces(it.operation_kind, abbreviate(it.key)),
 );
 
 const transformV1 = struct({ key: string, kind: transformKindV1 }, (it) => {
@@ -56,7 +55,7 @@ const transformV1 = struct({ key: string, kind: transformKindV1 }, (it) => {
 });
 
 const outcomeV1 = {
-  effect: struct({ operations: list('operation', operation), transforms: list('transform', transformV1) }, (it) =>
+  effect: struct({ operations: vec('operation', operation), transforms: vec('transform', transformV1) }, (it) =>
     plural(it.transforms.count, 'transform'),
   ),
   transfers: transferAddrs,
@@ -67,18 +66,18 @@ function showOutcome(error: string | null): string {
   return error === null ? 'succeeded' : `failed: ${quote(error, 60)}`;
 }
 
-const resultV1: Group = variant(
+const resultV1: Group = rustEnum(
   'outcome_tag',
   {
     Failure: struct({ ...outcomeV1, error_message: string }, (it) => showOutcome(it.error_message)),
-    Success: struct(outcomeV1, (it) => phrases(showOutcome(null), `cost ${cspr(it.cost)}`)),
+    Success: struct(outcomeV1, (it) => withCommas(showOutcome(null), `cost ${cspr(it.cost)}`)),
   },
   { terse: true },
 );
 
-const transformError = variant('failure_tag', {
+const transformError = rustEnum('failure_tag', {
   Serialization: {
-    serialization_error: tag([
+    serialization_error: enumTag([
       'EarlyEndOfStream',
       'Formatting',
       'LeftOverBytes',
@@ -91,7 +90,7 @@ const transformError = variant('failure_tag', {
   Deprecated: {},
 });
 
-const transformKind: Group = variant('transform_tag', {
+const transformKind: Group = rustEnum('transform_tag', {
   Identity: {},
   Write: storedValue,
   ...ADDITIONS,
@@ -100,7 +99,7 @@ const transformKind: Group = variant('transform_tag', {
   Prune: { key },
 });
 
-const effects = list(
+const effects = vec(
   'transform',
   struct({ key, kind: transformKind }, (it) => `${key.show(it.key)}: ${transformKind.show(it.kind)}`),
 );
@@ -119,10 +118,10 @@ const resultV2 = struct(
     refund: ifBytesRemain(motes),
     current_price: ifBytesRemain(u8),
   },
-  (it) => phrases(showOutcome(it.error_message), `cost ${cspr(it.cost)}`),
+  (it) => withCommas(showOutcome(it.error_message), `cost ${cspr(it.cost)}`),
 );
 
-export const executionResult: Group = variant(
+export const executionResult: Group = rustEnum(
   'result_tag',
   { Version1: resultV1, Version2: resultV2 },
   { terse: true },
@@ -130,24 +129,27 @@ export const executionResult: Group = variant(
 
 /** A deploy's row in the database of a 1.x node: its result in each block that held it. */
 export const deployMetadata = struct({
-  execution_results: list('block_result', struct({ block_hash: digest, execution_result: resultV1 })),
+  execution_results: vec('block_result', struct({ block_hash: digest, execution_result: resultV1 })),
 });
 
 const executionInfo = option(
   struct({ block_hash: digest, block_height: u64, execution_result: option(executionResult) }, (it) =>
-    phrases(`in block ${it.block_height}`, it.execution_result !== null && executionResult.show(it.execution_result)),
+    withCommas(
+      `in block ${it.block_height}`,
+      it.execution_result !== null && executionResult.show(it.execution_result),
+    ),
   ),
   'not executed',
 );
 
 export const transactionWithExecutionInfo = struct({ transaction, execution_info: executionInfo }, (it) =>
-  phrases(transaction.show(it.transaction), executionInfo.show(it.execution_info)),
+  withCommas(transaction.show(it.transaction), executionInfo.show(it.execution_info)),
 );
 
 const contractMessage = struct(
   {
     entity_addr: entityAddr,
-    message: variant('message_tag', { String: { text: string }, Bytes: { bytes } }, { terse: true }),
+    message: rustEnum('message_tag', { String: { text: string }, Bytes: { bytes: byteString } }, { terse: true }),
     topic_name: string,
     topic_name_hash: addr,
     topic_index: u32,
@@ -162,9 +164,9 @@ export const speculativeResult = struct(
     limit: u512,
     consumed: u512,
     effects,
-    messages: list('contract_message', contractMessage),
+    messages: vec('contract_message', contractMessage),
     error_message: option(string),
     block_hash: digest,
   },
-  (it) => phrases(showOutcome(it.error_message), `${it.consumed} of ${it.limit} gas`, effects.show(it.effects)),
+  (it) => withCommas(showOutcome(it.error_message), `${it.consumed} of ${it.limit} gas`, effects.show(it.effects)),
 );

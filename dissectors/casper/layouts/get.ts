@@ -1,9 +1,26 @@
-import { clip, type Reader } from '../../../src/kit/index.js';
-import { list, type Members, option, sized, struct, type Values } from '../codec/containers.js';
-import { checked, either, type Group, ifBytesRemain, inline, type Layout } from '../codec/layout.js';
-import { addr, bool, digest, scalar, string, u64 } from '../codec/scalars.js';
-import { tag, variant } from '../codec/variants.js';
-import { phrases, words } from '../display.js';
+import {
+  bool,
+  bytes,
+  clip,
+  either,
+  type Group,
+  ifBytesRemain,
+  inline,
+  type Layout,
+  type Members,
+  option,
+  type Reader,
+  rest,
+  sized,
+  struct,
+  u64,
+  type Values,
+} from '../../../src/kit/index.js';
+import { vec, withCheck } from '../codec/containers.js';
+import { count } from '../codec/prefixes.js';
+import { addr, digest, string } from '../codec/scalars.js';
+import { enumTag, rustEnum } from '../codec/variants.js';
+import { withCommas, withSpaces } from '../display.js';
 import { delegatorKind } from './auction.js';
 import { accountHash, prefixed, publicKey, transactionHash, uref } from './common.js';
 import { contractHash, contractPackageHash } from './entities.js';
@@ -12,29 +29,29 @@ import { entityAddr, holdTag, key, keyTag } from './key.js';
 const terse = { terse: true };
 
 /** The hash by which a request names what it wants. The response is checked against it. */
-function askedHash(name: string): Group {
-  return checked(struct({ [name]: digest }), (it, _r, cx) => {
-    cx.askedHash = it[name] as Uint8Array;
+function requestedHash(name: string): Group {
+  return withCheck(struct({ [name]: digest }), (it, _r, cx) => {
+    cx.requestedHash = it[name] as Uint8Array;
   });
 }
 
-const askedTransaction = checked(transactionHash, (it, _r, cx) => {
-  cx.askedHash = it.value.hash;
+const requestedTransaction = withCheck(transactionHash, (it, _r, cx) => {
+  cx.requestedHash = it.value.hash;
 });
 
 const height = struct({ height: u64 }, (it) => `height ${it.height}`);
-const blockIdentifier = variant('block_identifier_tag', { Hash: askedHash('block_hash'), Height: height }, terse);
+const blockIdentifier = rustEnum('block_identifier_tag', { Hash: requestedHash('block_hash'), Height: height }, terse);
 
 const stateIdentifier = option(
-  variant(
+  rustEnum(
     'state_identifier_tag',
     {
       BlockHash: struct({ block_hash: digest }, (it) => `block ${digest.show(it.block_hash)}`),
       BlockHeight: height,
-      StateRootHash: checked(
+      StateRootHash: withCheck(
         struct({ state_root_hash: digest }, (it) => `root ${digest.show(it.state_root_hash)}`),
         (it, _r, cx) => {
-          cx.askedRoot = it.state_root_hash;
+          cx.requestedRoot = it.state_root_hash;
         },
       ),
     },
@@ -44,30 +61,30 @@ const stateIdentifier = option(
 );
 
 function atState(what: string, state: Values<{ it: typeof stateIdentifier }>['it']): string {
-  return words(what, state && `at ${stateIdentifier.show(state)}`);
+  return withSpaces(what, state && `at ${stateIdentifier.show(state)}`);
 }
 
 /** The key of a Record or Information request: a byte string that the tag before it explains. */
 function keyOf(content: Layout): Members {
-  return { key: sized(content, 'key_length') };
+  return { key: sized(count, content, 'key_length') };
 }
 
 /** A node looks up a record by whatever bytes it is given. */
-const otherRecordKey = inline(struct({ record_key: scalar('bytes', (r) => r.raw.bytes(r.remaining), digest.show) }));
+const otherRecordKey = inline(struct({ record_key: bytes(rest) }));
 const hasLength = (length: number) => (r: Reader) => r.remaining === length;
 
 function byHash(name: string): Layout {
-  return either(hasLength(32), inline(askedHash(name)), otherRecordKey);
+  return either(hasLength(32), inline(requestedHash(name)), otherRecordKey);
 }
 
 /** The rows of a 1.x node are under a deploy's bare hash. */
 const byTransaction = either(
   hasLength(33),
-  inline(struct({ transaction_hash: askedTransaction })),
+  inline(struct({ transaction_hash: requestedTransaction })),
   byHash('deploy_hash'),
 );
 
-const record = variant(
+const record = rustEnum(
   'record_type_tag',
   {
     BlockHeader: keyOf(byHash('block_hash')),
@@ -89,9 +106,12 @@ function keyed<M extends Members>(members: M, show?: (values: Values<M>) => stri
 const noKey = keyed({});
 const blockKey = keyed({ block_identifier: option(blockIdentifier, 'latest') });
 
-const eraIdentifier = option(variant('era_identifier_tag', { Era: { era_id: u64 }, Block: blockIdentifier }), 'latest');
+const eraIdentifier = option(
+  rustEnum('era_identifier_tag', { Era: { era_id: u64 }, Block: blockIdentifier }),
+  'latest',
+);
 
-const packageIdentifier = variant(
+const packageIdentifier = rustEnum(
   'package_identifier_tag',
   {
     ContractPackageHash: { contract_package_hash: contractPackageHash },
@@ -100,7 +120,7 @@ const packageIdentifier = variant(
   terse,
 );
 
-const entityIdentifier = variant(
+const entityIdentifier = rustEnum(
   'entity_identifier_tag',
   {
     ContractHash: { contract_hash: contractHash },
@@ -111,12 +131,12 @@ const entityIdentifier = variant(
   terse,
 );
 
-const information = variant(
+const information = rustEnum(
   'info_type_tag',
   {
     BlockHeader: blockKey,
     BlockWithSignatures: blockKey,
-    Transaction: keyed({ transaction_hash: askedTransaction, with_finalized_approvals: bool }),
+    Transaction: keyed({ transaction_hash: requestedTransaction, with_finalized_approvals: bool }),
     Peers: noKey,
     Uptime: noKey,
     LastProgress: noKey,
@@ -132,7 +152,7 @@ const information = variant(
     LatestSwitchBlockHeader: noKey,
     Reward: keyed(
       { era_identifier: eraIdentifier, validator: publicKey, delegator_kind: option(delegatorKind) },
-      (it) => phrases(publicKey.show(it.validator), eraIdentifier.show(it.era_identifier)),
+      (it) => withCommas(publicKey.show(it.validator), eraIdentifier.show(it.era_identifier)),
     ),
     ProtocolVersion: noKey,
     Package: keyed({ state_identifier: stateIdentifier, identifier: packageIdentifier }, (it) =>
@@ -153,7 +173,7 @@ function inDictionary<T>(ownerName: string, owner: Layout<T>): Group {
   );
 }
 
-const dictionaryItem = variant(
+const dictionaryItem = rustEnum(
   'dictionary_tag',
   {
     AccountNamedKey: inDictionary('account_hash', accountHash),
@@ -167,7 +187,7 @@ const dictionaryItem = variant(
   terse,
 );
 
-const purseIdentifier = variant(
+const purseIdentifier = rustEnum(
   'purse_tag',
   {
     Payment: {},
@@ -181,22 +201,22 @@ const purseIdentifier = variant(
 );
 
 /** The first bytes of a key, so its tags are those of keys. */
-const keyPrefix = variant(
+const keyPrefix = rustEnum(
   'key_prefix_tag',
   {
-    BidAddr: variant('bid_prefix_tag', { DelegatedAccount: { account_hash: accountHash } }, { tags: [2] }),
+    BidAddr: rustEnum('bid_prefix_tag', { DelegatedAccount: { account_hash: accountHash } }, { tags: [2] }),
     Message: { entity_addr: entityAddr, topic_name_hash: ifBytesRemain(addr) },
     NamedKey: { entity_addr: entityAddr },
     BalanceHold: struct({ hold_tag: holdTag, addr }, (it) => `${it.hold_tag} ${addr.show(it.addr)}`),
-    EntryPoint: struct({ entry_point_vm: tag(['VmCasperV1', 'VmCasperV2']), entity_addr: entityAddr }, (it) =>
+    EntryPoint: struct({ entry_point_vm: enumTag(['VmCasperV1', 'VmCasperV2']), entity_addr: entityAddr }, (it) =>
       entityAddr.show(it.entity_addr),
     ),
   },
   { tags: [15, 19, 20, 22, 23] },
 );
 
-const qualifier = variant('qualifier_tag', {
-  Item: struct({ base_key: key, path: list('path_name', string) }, (it) =>
+const qualifier = rustEnum('qualifier_tag', {
+  Item: struct({ base_key: key, path: vec('path_name', string) }, (it) =>
     clip([key.show(it.base_key), ...it.path.items].join('/'), 120),
   ),
   AllItems: { key_tag: keyTag },
@@ -205,9 +225,9 @@ const qualifier = variant('qualifier_tag', {
   ItemsByPrefix: { key_prefix: keyPrefix },
 });
 
-const trieKey = inline(askedHash('trie_key'));
+const trieKey = inline(requestedHash('trie_key'));
 
-export const get: Group = variant(
+export const get: Group = rustEnum(
   'get_tag',
   {
     Record: struct({ record: inline(record) }, (it) => `record ${record.show(it.record)}`),

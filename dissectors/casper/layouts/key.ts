@@ -1,8 +1,8 @@
-import { hex } from '../../../src/kit/index.js';
-import { list, option, spelled, struct } from '../codec/containers.js';
-import { byEncoding, type Group, inline, type Layout } from '../codec/layout.js';
-import { addr, byteArray, string, u32, u64 } from '../codec/scalars.js';
-import { tag, variant } from '../codec/variants.js';
+import { bytes, type Group, hex, inline, type Layout, option, struct, u32, u64 } from '../../../src/kit/index.js';
+import { formatted, vec } from '../codec/containers.js';
+import { byEncoding } from '../codec/encodings.js';
+import { addr, string } from '../codec/scalars.js';
+import { enumTag, rustEnum } from '../codec/variants.js';
 import { timestamp, urefParts } from './common.js';
 
 function addressed(prefix: string): Group {
@@ -11,7 +11,7 @@ function addressed(prefix: string): Group {
 
 /** A key of which there is only one. bytesrepr pads it to the usual size. */
 function padded(prefix: string, length = 32): Group {
-  const padding = byEncoding({ bytesrepr: byteArray(length), bincode: inline(struct({})) });
+  const padding = byEncoding({ bytesrepr: bytes(length), bincode: inline(struct({})) });
   return struct({ padding }, () => prefix + '00'.repeat(length));
 }
 
@@ -23,7 +23,7 @@ function littleEndianHex(value: bigint): string {
 
 const terse = { terse: true };
 
-const entityParts = variant(
+const entityParts = rustEnum(
   'entity_tag',
   {
     System: addressed('entity-system-'),
@@ -33,7 +33,7 @@ const entityParts = variant(
   terse,
 );
 const entity = inline(entityParts);
-export const entityAddr = spelled(entityParts);
+export const entityAddr = formatted(entityParts);
 
 /** Written as the hex of its bytes, the tag included. */
 function bid(tagHex: string, others: Readonly<Record<string, Layout<Uint8Array | bigint>>> = {}): Group {
@@ -43,7 +43,7 @@ function bid(tagHex: string, others: Readonly<Record<string, Layout<Uint8Array |
   });
 }
 
-const bidAddr = variant(
+const bidAddr = rustEnum(
   'bid_addr_tag',
   {
     Unified: bid('00'),
@@ -60,7 +60,7 @@ const bidAddr = variant(
   terse,
 );
 
-const byteCodeAddr = variant(
+const byteCodeAddr = rustEnum(
   'byte_code_tag',
   {
     Empty: struct({}, () => `byte-code-empty-${'00'.repeat(32)}`),
@@ -79,7 +79,7 @@ function namedInEntity(prefix: string): Group {
   return struct({ entity, name_hash: addr }, (it) => `${prefix}${entity.show(it.entity)}-${hex(it.name_hash)}`);
 }
 
-const blockGlobalAddr = variant(
+const blockGlobalAddr = rustEnum(
   'block_global_tag',
   {
     BlockTime: padded('block-time-', 31),
@@ -90,7 +90,7 @@ const blockGlobalAddr = variant(
   terse,
 );
 
-export const holdTag = tag(['Gas', 'Processing']);
+export const holdTag = enumTag(['Gas', 'Processing']);
 
 const balanceHoldAddr = struct(
   { hold_tag: holdTag, addr, block_time: timestamp },
@@ -121,15 +121,15 @@ const KEYS = {
   NamedKey: namedInEntity('named-key-'),
   BlockGlobal: blockGlobalAddr,
   BalanceHold: balanceHoldAddr,
-  EntryPoint: variant('entry_point_addr_tag', { VmCasperV1: namedInEntity('entry-point-v1-') }, terse),
+  EntryPoint: rustEnum('entry_point_addr_tag', { VmCasperV1: namedInEntity('entry-point-v1-') }, terse),
   State: struct({ entity }, (it) => `state-${entity.show(it.entity)}`),
   RewardsHandling: padded('rewards-handling-'),
 };
 
-export const keyTag = tag(Object.keys(KEYS));
-export const key: Layout = spelled(variant('key_tag', KEYS, terse));
+export const keyTag = enumTag(Object.keys(KEYS));
+export const key: Layout = formatted(rustEnum('key_tag', KEYS, terse));
 
-export const namedKeys = list(
+export const namedKeys = vec(
   'named_key',
   struct({ name: string, key }, (it) => `${string.show(it.name)} = ${key.show(it.key)}`),
 );

@@ -1,15 +1,14 @@
-import { byteSize, plural, type Reader, textOrBytes } from '../../../src/kit/index.js';
-import { list, option, struct } from '../codec/containers.js';
-import type { Layout } from '../codec/layout.js';
-import { digest, readBytes, string, u64 } from '../codec/scalars.js';
-import { tag, variant } from '../codec/variants.js';
-import type { Context } from '../context.js';
-import { cspr, phrases, timeSpan, words } from '../display.js';
+import { checked, type Layout, option, plural, struct, textBytes, u64 } from '../../../src/kit/index.js';
+import { vec } from '../codec/containers.js';
+import { count } from '../codec/prefixes.js';
+import { digest, string } from '../codec/scalars.js';
+import { enumTag, rustEnum } from '../codec/variants.js';
+import { cspr, timeSpan, withCommas, withSpaces } from '../display.js';
 import { motes, percent, protocolVersion, publicKey, timeDiff, timestamp } from './common.js';
 
 export const uptime = u64.meaning((seconds) => timeSpan(seconds * 1000n));
 
-export const peers = list(
+export const peers = vec(
   'peer',
   struct({ node_id: string, address: string }, (it) => string.show(it.address)),
 );
@@ -18,7 +17,7 @@ export const blockRange = struct({ low: u64, high: u64 }, (it) => `${it.low} to 
 
 export const nextUpgrade = struct(
   {
-    activation_point: variant('activation_tag', { EraId: { era_id: u64 }, Genesis: { timestamp } }),
+    activation_point: rustEnum('activation_tag', { EraId: { era_id: u64 }, Genesis: { timestamp } }),
     protocol_version: protocolVersion,
   },
   ({ activation_point: point, protocol_version }) =>
@@ -33,38 +32,29 @@ const blockSync = option(
 );
 
 export const synchronizerStatus = struct({ historical: blockSync, forward: blockSync }, (it) =>
-  phrases(`historical ${blockSync.show(it.historical)}`, `forward ${blockSync.show(it.forward)}`),
+  withCommas(`historical ${blockSync.show(it.historical)}`, `forward ${blockSync.show(it.forward)}`),
 );
 
 export const consensusStatus = struct({ validator_public_key: publicKey, round_length: option(timeDiff) }, (it) =>
-  phrases(
+  withCommas(
     publicKey.show(it.validator_public_key),
     it.round_length !== null && `rounds of ${timeSpan(it.round_length)}`,
   ),
 );
 
 const statusChange = struct(
-  { era_id: u64, validator_change: tag(['Added', 'Removed', 'Banned', 'CannotPropose', 'SeenAsFaulty']) },
+  { era_id: u64, validator_change: enumTag(['Added', 'Removed', 'Banned', 'CannotPropose', 'SeenAsFaulty']) },
   (it) => `${it.validator_change} in era ${it.era_id}`,
 );
 
-export const validatorChanges = list(
+export const validatorChanges = vec(
   'changed_validator',
-  struct({ public_key: publicKey, status_changes: list('status_change', statusChange) }),
+  struct({ public_key: publicKey, status_changes: vec('status_change', statusChange) }),
 );
 
 /** One of the TOML files of a chainspec. */
 function tomlFile(fileName: string): Layout<Uint8Array> {
-  return {
-    read(r: Reader, name: string, cx: Context, start: number): Uint8Array {
-      const bytes = readBytes(r, name, cx);
-      r.emit(name, start, r.wants(name) ? textOrBytes(bytes) : null);
-      r.offer(fileName, bytes);
-      return bytes;
-    },
-    show: (bytes) => byteSize(bytes.length),
-    declare: (name, names) => names.add(name, 'text'),
-  };
+  return checked(textBytes(count), (content, r) => r.offer(fileName, content));
 }
 
 export const chainspecRawBytes = struct({
@@ -102,8 +92,8 @@ export const nodeStatus = struct(
     latest_switch_block_hash: option(digest),
   },
   (it) =>
-    phrases(
-      words(string.show(it.chainspec_name), protocolVersion.show(it.protocol_version)),
+    withCommas(
+      withSpaces(string.show(it.chainspec_name), protocolVersion.show(it.protocol_version)),
       string.show(it.reactor_state),
       it.last_added_block_info && minimalBlockInfo.show(it.last_added_block_info),
       plural(it.peers.count, 'peer'),

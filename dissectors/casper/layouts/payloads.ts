@@ -1,8 +1,8 @@
-import type { EnumTable } from '../../../src/kit/index.js';
-import { list, option, struct } from '../codec/containers.js';
-import { encodedAs, type Group, inline, type Layout } from '../codec/layout.js';
+import { type EnumTable, type Group, inline, type Layout, option, struct } from '../../../src/kit/index.js';
+import { vec } from '../codec/containers.js';
+import { encodedAs } from '../codec/encodings.js';
 import { string } from '../codec/scalars.js';
-import { cspr, phrases } from '../display.js';
+import { cspr, withCommas } from '../display.js';
 import { finalizedApprovals } from './approvals.js';
 import * as block from './block.js';
 import { motes, protocolVersion, timestamp } from './common.js';
@@ -33,10 +33,10 @@ const balance = struct(
     total_balance: motes,
     available_balance: motes,
     total_balance_proof: proof,
-    balance_holds: list('hold_time', struct({ block_time: timestamp, holds: list('hold', hold) })),
+    balance_holds: vec('hold_time', struct({ block_time: timestamp, holds: vec('hold', hold) })),
   },
   ({ total_balance: total, available_balance: available }) =>
-    phrases(cspr(total), available !== total && `${cspr(available)} available`),
+    withCommas(cspr(total), available !== total && `${cspr(available)} available`),
 );
 
 /** In the order of their tags. The crate names two types for which it has no payload, and which no node sends. */
@@ -73,7 +73,7 @@ const PAYLOADS: Readonly<Record<string, Layout | null>> = {
   HighestBlockSequenceCheckResult: null,
   SpeculativeExecutionResult: execution.speculativeResult,
   GlobalStateQueryResult: queryResult,
-  StoredValues: list('stored_value', storedValue),
+  StoredValues: vec('stored_value', storedValue),
   GetTrieFullResult: trieResult,
   NodeStatus: node.nodeStatus,
   DictionaryQueryResult: struct({ key, result: inline(queryResult) }, (it) => queryResult.show(it.result)),

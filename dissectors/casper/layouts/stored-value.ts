@@ -1,14 +1,15 @@
-import { sized, struct } from '../codec/containers.js';
-import { byEncoding, encodedAs, type Group } from '../codec/layout.js';
-import { bytes, digest, string, u8, u32 } from '../codec/scalars.js';
-import { variant } from '../codec/variants.js';
+import { type Group, sized, struct, u8, u32 } from '../../../src/kit/index.js';
+import { byEncoding, encodedAs } from '../codec/encodings.js';
+import { count } from '../codec/prefixes.js';
+import { byteString, digest, string } from '../codec/scalars.js';
+import { rustEnum } from '../codec/variants.js';
 import { bid, bidKind, eraInfo, unbondingPurses, withdrawPurses } from './auction.js';
 import { clValue, showParsed } from './cl-value.js';
 import { prefixed, timestamp } from './common.js';
 import * as entities from './entities.js';
 import { deployInfo, transferV1 } from './transfer.js';
 
-export const storedValue: Group = variant('stored_value_tag', {
+export const storedValue: Group = rustEnum('stored_value_tag', {
   CLValue: clValue,
   Account: entities.account,
   ContractWasm: entities.contractWasm,
@@ -31,13 +32,13 @@ export const storedValue: Group = variant('stored_value_tag', {
   NamedKey: struct({ named_key: clValue, key_name: clValue }, (it) => {
     return `${showParsed(it.key_name)} = ${showParsed(it.named_key)}`;
   }),
-  Prepayment: { receipt: digest, prepayment_kind: u8, prepayment_data: bytes },
+  Prepayment: { receipt: digest, prepayment_kind: u8, prepayment_data: byteString },
   EntryPoint: entities.entryPointValue,
-  RawBytes: { bytes },
+  RawBytes: { bytes: byteString },
 });
 
 /** bincode holds a stored value as the bytes of its bytesrepr. */
 export const embeddedStoredValue = byEncoding({
   bytesrepr: storedValue,
-  bincode: sized(encodedAs('bytesrepr', storedValue), 'value_length'),
+  bincode: sized(count, encodedAs('bytesrepr', storedValue), 'value_length'),
 });

@@ -1,10 +1,10 @@
-import { shortHex } from '../../../src/kit/index.js';
-import { calltable, calltableVariant, type FoundVariant, fieldMap } from '../codec/calltable.js';
-import { option, struct } from '../codec/containers.js';
-import { byEncoding, checked, either, type Group, group, inline } from '../codec/layout.js';
-import { addr, bool, bytes, digest, string, u8, u32 } from '../codec/scalars.js';
-import { variant } from '../codec/variants.js';
-import { words } from '../display.js';
+import { bool, either, type Group, group, inline, option, shortHex, struct, u8, u32 } from '../../../src/kit/index.js';
+import { calltable, calltableVariant, type DecodedVariant, fieldMap } from '../codec/calltable.js';
+import { withCheck } from '../codec/containers.js';
+import { byEncoding } from '../codec/encodings.js';
+import { addr, byteString, digest, string } from '../codec/scalars.js';
+import { rustEnum } from '../codec/variants.js';
+import { withSpaces } from '../display.js';
 import { checkStated, hashed } from '../verify/hashes.js';
 import { approvals, checkApprovals } from './approvals.js';
 import { args, showAmount } from './args.js';
@@ -16,7 +16,7 @@ const INITIATORS = { PublicKey: { public_key: publicKey }, AccountHash: { accoun
 
 export const initiator = byEncoding({
   bytesrepr: calltableVariant('initiator_tag', INITIATORS, { terse: true }),
-  bincode: variant('initiator_tag', INITIATORS, { terse: true }),
+  bincode: rustEnum('initiator_tag', INITIATORS, { terse: true }),
 });
 
 const pricingMode = calltableVariant('pricing_mode_tag', {
@@ -47,9 +47,9 @@ const runtime = calltableVariant('runtime_tag', {
   VmCasperV2: { transferred_value: motes64, seed: option(addr) },
 });
 
-function showTarget({ name, value }: FoundVariant): string {
+function showTarget({ name, value }: DecodedVariant): string {
   if (value.module_bytes) return wasm.show(value.module_bytes as Uint8Array) || name;
-  return value.invocation ? invocation.show(value.invocation as FoundVariant) : name;
+  return value.invocation ? invocation.show(value.invocation as DecodedVariant) : name;
 }
 
 const target = group({
@@ -83,7 +83,7 @@ const entryPoint = calltableVariant(
 
 const fields = fieldMap(
   {
-    args: variant('args_tag', { Named: { named: args }, Bytesrepr: { bytes } }, { terse: true }),
+    args: rustEnum('args_tag', { Named: { named: args }, Bytesrepr: { bytes: byteString } }, { terse: true }),
     target,
     entry_point: entryPoint,
     scheduling: calltableVariant('scheduling_tag', { Standard: {} }),
@@ -91,8 +91,8 @@ const fields = fieldMap(
   (it) => {
     const called = it.entry_point && entryPoint.show(it.entry_point);
     if (it.target?.name === 'Native')
-      return words(called, it.args?.name === 'Named' && showAmount(it.args.value.named));
-    return words(called, it.target && `of ${showTarget(it.target)}`);
+      return withSpaces(called, it.args?.name === 'Named' && showAmount(it.args.value.named));
+    return withSpaces(called, it.target && `of ${showTarget(it.target)}`);
   },
 );
 
@@ -101,9 +101,9 @@ const payload = calltable(
   (it) => (it.fields ? fields.show(it.fields) : ''),
 );
 
-const transactionV1 = checked(
+const transactionV1 = withCheck(
   calltable({ hash: digest, payload: hashed(payload), approvals }, (it) =>
-    words(it.hash && shortHex(it.hash), it.payload && payload.show(it.payload.value)),
+    withSpaces(it.hash && shortHex(it.hash), it.payload && payload.show(it.payload.value)),
   ),
   (it, r, cx) => {
     if (it.hash && it.payload) checkStated(r, cx, "the transaction's payload", it.payload.bytes, 'hash', it.hash);
@@ -111,4 +111,4 @@ const transactionV1 = checked(
   },
 );
 
-export const transaction: Group = variant('transaction_tag', { Deploy: deploy, Version1: transactionV1 });
+export const transaction: Group = rustEnum('transaction_tag', { Deploy: deploy, Version1: transactionV1 });

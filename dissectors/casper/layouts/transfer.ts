@@ -1,7 +1,8 @@
-import { list, option, struct } from '../codec/containers.js';
-import { addr, u64, u512 } from '../codec/scalars.js';
-import { variant } from '../codec/variants.js';
-import { cspr, words } from '../display.js';
+import { option, struct, u64 } from '../../../src/kit/index.js';
+import { vec } from '../codec/containers.js';
+import { addr, u512 } from '../codec/scalars.js';
+import { rustEnum } from '../codec/variants.js';
+import { cspr, withSpaces } from '../display.js';
 import { accountHash, motes, prefixed, transactionHash, uref } from './common.js';
 import { initiator } from './transaction.js';
 
@@ -15,17 +16,17 @@ const movement = {
 };
 
 function showMovement({ amount, to }: { amount: bigint; to: Uint8Array | null }): string {
-  return words(cspr(amount), to && `to ${accountHash.show(to)}`);
+  return withSpaces(cspr(amount), to && `to ${accountHash.show(to)}`);
 }
 
 export const transferV1 = struct({ deploy_hash: addr, from: accountHash, ...movement }, showMovement);
 const transferV2 = struct({ transaction_hash: transactionHash, from: initiator, ...movement }, showMovement);
 
-export const transfers = list(
+export const transfers = vec(
   'transfer',
-  variant('transfer_tag', { Version1: transferV1, Version2: transferV2 }, { terse: true }),
+  rustEnum('transfer_tag', { Version1: transferV1, Version2: transferV2 }, { terse: true }),
 );
 
-export const transferAddrs = list('transfer_addr', prefixed('transfer-'));
+export const transferAddrs = vec('transfer_addr', prefixed('transfer-'));
 
 export const deployInfo = { deploy_hash: addr, transfers: transferAddrs, from: accountHash, source: uref, gas: u512 };

@@ -1,7 +1,15 @@
 import { blake2b } from '@noble/hashes/blake2.js';
-import { hex, type Reader, type Scalar, sameBytes, shortHex } from '../../../src/kit/index.js';
+import {
+  type FieldNames,
+  type Group,
+  group,
+  hex,
+  type Reader,
+  type Scalar,
+  sameBytes,
+  shortHex,
+} from '../../../src/kit/index.js';
 import { Canonical } from '../codec/canonical.js';
-import { type FieldNames, type Group, group } from '../codec/layout.js';
 import type { Context } from '../context.js';
 import { HASH_MISMATCH } from '../findings.js';
 
@@ -68,7 +76,7 @@ export function checkStated(
   field: 'hash' | 'body_hash',
   stated: Uint8Array,
 ): void {
-  if (cx.repeat) return;
+  if (cx.inCheckedEcho) return;
   const computed = blake2b256(bytes);
   const good = compare(r, cx, computed, stated, `the hash of ${what}`, field);
   if (good) cx.goodHashes++;
@@ -77,14 +85,14 @@ export function checkStated(
 
 /** Checks a value that states no hash against the one in the request, if that has any. */
 export function checkComputed(r: Reader, cx: Context, what: string, bytes: Uint8Array): void {
-  if (!cx.askedHash && !r.wants('computed_hash')) return;
+  if (!cx.requestedHash && !r.wants('computed_hash')) return;
   const computed = blake2b256(bytes);
-  const good = cx.askedHash && compare(r, cx, computed, cx.askedHash, `the hash of ${what}`);
+  const good = cx.requestedHash && compare(r, cx, computed, cx.requestedHash, `the hash of ${what}`);
   if (good) cx.goodHashes++;
   annotate(r, 'computed_hash', computed, good === null ? '' : good ? 'as asked' : 'not as asked');
 }
 
 /** Checks that the response is about the thing that the request named. */
-export function checkAsked(r: Reader, cx: Context, what: string, stated: Uint8Array): void {
-  if (cx.askedHash) compare(r, cx, stated, cx.askedHash, what);
+export function checkRequested(r: Reader, cx: Context, what: string, stated: Uint8Array): void {
+  if (cx.requestedHash) compare(r, cx, stated, cx.requestedHash, what);
 }

@@ -1,7 +1,7 @@
 import { LIMIT_EXCEEDED, type Reader, sameBytes } from '../../../src/kit/index.js';
 import type { Context } from '../context.js';
 import { BAD_PROOF } from '../findings.js';
-import type { Pointer, ProofStep } from '../layouts/trie.js';
+import type { Pointer, ProofStep } from '../layouts/proof-step.js';
 import { annotate, blake2b256, contrast } from './hashes.js';
 
 const LEAF = 0;
@@ -32,7 +32,7 @@ function trieAbove(step: ProofStep, child: Uint8Array): Uint8Array {
 
 /** Follows a proof up from its key and value, and compares where it ends with the state root in the request. */
 export function checkProof(r: Reader, cx: Context, keyAndValue: Uint8Array, steps: readonly ProofStep[]): void {
-  if (cx.itemsToKeep < 0) {
+  if (!r.mayKeep()) {
     r.report(LIMIT_EXCEEDED, 'the message is too large for this proof to be checked');
     return;
   }
@@ -40,14 +40,14 @@ export function checkProof(r: Reader, cx: Context, keyAndValue: Uint8Array, step
   steps.forEach((step, index) => {
     root = blake2b256(trieAbove(step, Uint8Array.of(index === 0 ? LEAF : NODE, ...root)));
   });
-  if (!cx.askedRoot) {
+  if (!cx.requestedRoot) {
     annotate(r, 'computed_root', root);
-  } else if (sameBytes(root, cx.askedRoot)) {
+  } else if (sameBytes(root, cx.requestedRoot)) {
     cx.goodProofs++;
     annotate(r, 'computed_root', root, 'as asked');
   } else {
     cx.failedChecks++;
     annotate(r, 'computed_root', root, 'not as asked');
-    r.report(BAD_PROOF, `a proof leads to the state root ${contrast(root, cx.askedRoot)}`, 'computed_root');
+    r.report(BAD_PROOF, `a proof leads to the state root ${contrast(root, cx.requestedRoot)}`, 'computed_root');
   }
 }

@@ -1,6 +1,5 @@
 import type { KeyObject } from 'node:crypto';
-import { hex, LIMIT_EXCEEDED, LIMITS, type Reader, RecentMap, shortHex } from '../../../src/kit/index.js';
-import type { Listed } from '../codec/containers.js';
+import { hex, LIMIT_EXCEEDED, LIMITS, type Listed, type Reader, RecentMap, shortHex } from '../../../src/kit/index.js';
 import type { Context } from '../context.js';
 import { BAD_SIGNATURE } from '../findings.js';
 import { annotate } from './hashes.js';
@@ -68,7 +67,7 @@ export function checkSignatures(
   { count, items }: Listed<Signed>,
   message: Uint8Array,
 ): void {
-  if (cx.repeat || cx.options.signatures === 'skip') return;
+  if (cx.inCheckedEcho || cx.options.signatures === 'skip') return;
   if (items.length < count) r.report(LIMIT_EXCEEDED, 'the message is too large for all its signatures to be checked');
   let good = 0;
   for (const signed of items) {

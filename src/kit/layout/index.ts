@@ -1,0 +1,45 @@
+export {
+  type Arms,
+  type Chosen,
+  either,
+  ifBytesRemain,
+  option,
+  type Picked,
+  switchOn,
+  type VariantOptions,
+  variant,
+  when,
+} from './choices.js';
+export {
+  type Check,
+  checked,
+  declaredAs,
+  inline,
+  type Listed,
+  list,
+  type Members,
+  sized,
+  struct,
+  type Values,
+} from './containers.js';
+export { FieldNames, fieldsOf, type Group, group, type Layout, type Scope, type ValueOf } from './layout.js';
+export { type Prefix, type Reference, rest, type Size } from './references.js';
+export {
+  bool,
+  bytes,
+  f32,
+  f64,
+  i8,
+  i16,
+  i32,
+  i64,
+  type ScalarLayout,
+  scalar,
+  tag,
+  text,
+  textBytes,
+  u8,
+  u16,
+  u32,
+  u64,
+} from './scalars.js';
