@@ -1,9 +1,10 @@
 import { KIB, MIB } from '../../base/limits.js';
 import { MALFORMED } from '../../kit/findings.js';
+import type { Field } from '../../model/field.js';
 import type { Diagnosis } from '../../model/finding.js';
 import type { Protocol } from '../protocol.js';
 import { type Repair, repairsFor } from './repairs.js';
-import { leavesOf, type Sender, Trial, type TrialResult } from './trial.js';
+import { type Sender, Trial, type TrialResult } from './trial.js';
 
 /** A longer message is not diagnosed. */
 const LONGEST_BYTES = 4 * MIB;
@@ -70,6 +71,7 @@ export class Diagnoser {
     const frame = trial.frame(bytes, suspect);
     if (!frame || frame.plausibility === 'no' || frame.length > bytes.length) return null;
     const { length } = frame;
+    if (length !== (repair.length ?? length)) return null;
     if (
       length !== declared &&
       !suspect.endsWrite(length) &&
@@ -77,7 +79,7 @@ export class Diagnoser {
     )
       return null;
     const result = trial.decode(bytes, length, suspect);
-    if (!result || result.faults.length > 0 || repair.fits?.(result, length) === false) return null;
+    if (!result || result.faults.length > 0) return null;
     return { cause, advice, field, text, type: result.type, length };
   }
 
@@ -86,7 +88,6 @@ export class Diagnoser {
     const fits = (trial: Trial): boolean =>
       (trial.frame(bytes, { from, atStart: false })?.plausibility ?? 'no') !== 'no';
     if (bytes.length === 0 || fits(this.own)) return true;
-    if (repair.cause !== 'byte_order') return false;
     repair.edit(bytes);
     return fits(repair.trial);
   }
@@ -96,9 +97,16 @@ export class Diagnoser {
 function missingField({ faults, fields, type }: TrialResult, length: number): Mistake | null {
   const [{ kind, field, target, text }] = faults;
   if (faults.length > 1 || kind.code !== MALFORMED.code || field === null || (target?.length ?? 0) > 0) return null;
-  const leaves = leavesOf(fields);
-  const last = leaves.at(-1);
-  if (!last || last.offset + last.length !== length || leaves.some(({ name }) => name === 'undecoded')) return null;
+  if (fields.some(({ name }) => name === 'undecoded') || !hasValueEndingAt(fields, length)) return null;
   const advice = `the message ends where ${field} should begin; send it, or correct the field that calls for it`;
   return { cause: 'missing_field', advice, field, text, type, length };
+}
+
+function hasValueEndingAt(fields: readonly Field[], end: number): boolean {
+  return fields.some(
+    ({ offset, length, value, children }) =>
+      length > 0 &&
+      offset + length === end &&
+      (value !== undefined || !children?.length || hasValueEndingAt(children, end)),
+  );
 }

@@ -1,10 +1,11 @@
 /** The usual mistakes with integers, each as the edit that would undo it. */
 import type { Field } from '../../model/field.js';
 import type { Diagnosis } from '../../model/finding.js';
-import { leavesOf, type Trial, type TrialResult } from './trial.js';
+import type { Trial } from './trial.js';
 
 /** A header has no more fields than this, and a fault's cause lies no further back. */
 const NEAR_FIELDS = 8;
+const WIDTHS = [1, 2, 3, 4, 8];
 const LONGEST_HEADER_BYTES = 64;
 
 export interface Repair extends Diagnosis {
@@ -14,9 +15,9 @@ export interface Repair extends Diagnosis {
   readonly text: string;
   /** Reads the edited bytes. */
   readonly trial: Trial;
+  /** The length that the edited message must have, if the repair implies one. */
+  readonly length?: number;
   edit(bytes: Buffer): void;
-  /** Whether the edited message bears the repair out, beyond decoding cleanly. */
-  fits?(result: TrialResult, length: number): boolean;
 }
 
 /** A message as each byte order reads it. */
@@ -74,30 +75,29 @@ function* lengthRepairs(field: Field, declared: number, trial: Trial): Generator
       advice: `${name} counts ${counted}; send ${right}, not ${value}`,
       field: name,
       trial,
-      edit: (bytes) => writeInteger(bytes, field, right, trial.isLittle),
-      // Subtracting can mend an enum too, so the field must be the length of the message or of what follows it.
-      fits: ({ fields }, length) => length === declared - excess || hasRange(fields, offset + width, right),
+      edit: (bytes) => subtract(bytes, field, excess, trial.isLittle),
+      // Subtracting can mend any field by chance, so it must be the one that frames the message.
+      length: declared - excess,
     };
   }
 }
 
-function hasRange(fields: readonly Field[], offset: number, length: number): boolean {
-  return fields.some(
-    (field) =>
-      (length > 0 && field.offset === offset && field.length === length && typeof field.value !== 'number') ||
-      (field.children !== null && !field.source && hasRange(field.children, offset, length)),
-  );
-}
-
+/** In the order of the bytes, without those in decompressed content. */
 function integersOf(fields: readonly Field[]): Field[] {
-  return leavesOf(fields).filter(
-    ({ value, length }) => (typeof value === 'bigint' || Number.isInteger(value)) && [1, 2, 3, 4, 8].includes(length),
-  );
+  return fields.flatMap((field) => {
+    const { value, length, children, source } = field;
+    if (children) return source ? [] : integersOf(children);
+    return (typeof value === 'bigint' || Number.isInteger(value)) && WIDTHS.includes(length) ? field : [];
+  });
 }
 
-function writeInteger(bytes: Buffer, { offset, length }: Field, value: number, isLittle: boolean): void {
-  for (let index = 0, rest = value; index < length; index++, rest = Math.floor(rest / 256))
-    bytes[offset + (isLittle ? index : length - 1 - index)] = rest % 256;
+function subtract(bytes: Buffer, { offset, length }: Field, amount: number, isLittle: boolean): void {
+  for (let index = 0, borrowed = amount; index < length && borrowed > 0; index++) {
+    const at = offset + (isLittle ? index : length - 1 - index);
+    const difference = bytes[at] - borrowed;
+    bytes[at] = difference;
+    borrowed = difference < 0 ? 1 : 0;
+  }
 }
 
 function orderOf({ isLittle }: Trial): string {

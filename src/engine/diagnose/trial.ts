@@ -69,12 +69,3 @@ function unlessFailed<T>(attempt: () => T): T | null {
     throw error;
   }
 }
-
-/** The fields that have no children, in the order of the bytes, without what was decompressed. */
-export function leavesOf(fields: readonly Field[], leaves: Field[] = []): Field[] {
-  for (const field of fields) {
-    if (field.children && !field.source) leavesOf(field.children, leaves);
-    else if (field.offset >= 0) leaves.push(field);
-  }
-  return leaves;
-}
