@@ -41,6 +41,13 @@ export const LIMITS = {
   /** Of the values of two repeated fields that a filter compares or combines, in one message. */
   filterPairs: 4_000_000,
   patternSteps: 20_000,
+  /** What `request.NAME` keeps of open requests, and likewise `first.NAME`. */
+  keptRequestBytes: 64 * MIB,
+  exactBudgetValues: 1_000_000,
+  /** In each of the two runs of `--baseline`. */
+  comparedMessages: 2_000_000,
+  listedChanges: 10_000,
+  listedFieldsPerChange: 100,
   /** The rows of `-z types`, `latency` and `expert`. */
   statisticGroups: 1000,
   exactLatencies: 2048,
