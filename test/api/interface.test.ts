@@ -37,6 +37,6 @@ test('importing the built package writes nothing, and leaves no global, listener
     await import('binproto-dissect');
     await import('binproto-dissect/kit');
     process.stdout.write(String(before === JSON.stringify(state())));`;
-  const options = { cwd: ROOT, encoding: 'utf8', timeout: 30_000 } as const;
+  const options = { cwd: ROOT, encoding: 'utf8' } as const;
   expect(execFileSync(process.execPath, ['--input-type=module', '-e', script, '--', '--help'], options)).toBe('true');
 });

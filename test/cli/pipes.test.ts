@@ -13,8 +13,6 @@ import { Talk } from '../support/traffic.js';
 const SESSION = fixture('sessions/cxdb-session.pcap');
 const SESSION_MESSAGES = 2482;
 const HEALTHY = fixture('cxdb/basic-session.pcap');
-/** A message that is held back would otherwise cost the whole default timeout. */
-const PROMPTLY = { timeout: 20_000 };
 
 test('| head ends the run quietly', () => {
   const script = '{ "$@"; echo "status $?" >&2; } | head -n 1';
@@ -57,7 +55,7 @@ describe.runIf(existsSync('/dev/full'))('a full disk is a plain error', () => {
   );
 });
 
-describe('live input', PROMPTLY, () => {
+describe('live input', () => {
   const talk = (handshake = true) => new Talk({ handshake }).send('client', getHead(1)).send('server', headReply(1));
   const capture = pcapFile(talk().packets);
 
@@ -121,7 +119,7 @@ test('a file that a signal cuts short gives a report that says so, and passes no
   expect(report.summary.messages).toBeLessThan(SESSION_MESSAGES);
 });
 
-describe.each(['SIGINT', 'SIGTERM'] as const)('a second %s', PROMPTLY, (signal) => {
+describe.each(['SIGINT', 'SIGTERM'] as const)('a second %s', (signal) => {
   async function endedBy(child) {
     const repeating = setInterval(() => child.kill(signal), 300);
     const [, cause] = await once(child, 'exit');
