@@ -1,92 +1,31 @@
-import { byteSize, LIMIT_EXCEEDED, LIMITS, type Peer, type Reader } from '../../src/kit/index.js';
-import { BUILT_IN_STRUCTS, type ClassDefinition, type MemberKind, type Struct } from './definitions.js';
+import { LIMITS, type Peer, type Reader, RecentMap } from '../../src/kit/index.js';
+import {
+  BUILT_IN_STRUCTS,
+  type ClassDefinition,
+  type Declaration,
+  type MemberKind,
+  type Struct,
+  sizeOnWire,
+} from './definitions.js';
 import type { Integer } from './leader.js';
-import { nameText, shortName } from './preview.js';
+import { Instance, type Member, type Subscription } from './objects.js';
 import { otherPeer } from './protocol.js';
+import { Table } from './table.js';
 
 const REGISTRY_ID = 0;
 const REGISTRY_CLASS = 'Tangence.Registry';
-/** Superclasses come from the wire, so they may form a cycle. */
+/** Superclasses come from the wire, so they may form a cycle or a long chain. */
 const MAX_ANCESTORS = 64;
+const REMEMBERED_DESTROYED = 256;
 
-/** An object for as long as it holds its id. */
-export class Instance {
-  readonly id: Integer;
-  readonly className: string | undefined;
-  private text: string | undefined;
-
-  constructor(id: Integer, className: string | undefined) {
-    this.id = id;
-    this.className = className;
-  }
-
-  toString(): string {
-    this.text ??= `${this.className === undefined ? 'object' : shortName(this.className)}#${this.id}`;
-    return this.text;
-  }
+/** A class and its superclasses, in the order in which members are looked up. */
+export interface Lineage {
+  readonly definitions: readonly ClassDefinition[];
+  /** Every one of them is known, so a member that none declares does not exist. */
+  readonly isCheckable: boolean;
 }
 
-/** A method, event or property of an object. */
-export class Member {
-  readonly object: Instance;
-  readonly name: string;
-
-  constructor(object: Instance, name: string) {
-    this.object = object;
-    this.name = name;
-  }
-
-  toString(): string {
-    return `${this.object}.${nameText(this.name)}`;
-  }
-}
-
-/** A map that refuses entries past its limit, and says so once. Definitions count by their bytes on the wire. */
-class Table<Key, Value extends object | string> {
-  /** Most tables of most connections stay empty. */
-  private entries: Map<Key, Value> | null = null;
-  private readonly what: string;
-  private readonly bytesOf: ((value: Value) => number) | undefined;
-  private used = 0;
-  private hasOverflowed = false;
-
-  constructor(what: string, bytesOf?: (value: Value) => number) {
-    this.what = what;
-    this.bytesOf = bytesOf;
-  }
-
-  get(key: Key): Value | undefined {
-    return this.entries?.get(key);
-  }
-
-  set(r: Reader, key: Key, value: Value): void {
-    this.delete(key);
-    const cost = this.bytesOf?.(value) ?? 1;
-    const limit = this.bytesOf ? LIMITS.learntDefinitionBytes : LIMITS.learntIds;
-    if (this.used + cost <= limit) {
-      this.entries ??= new Map();
-      this.entries.set(key, value);
-      this.used += cost;
-    } else if (!this.hasOverflowed) {
-      this.hasOverflowed = true;
-      const most = this.bytesOf ? byteSize(limit) : limit;
-      r.report(LIMIT_EXCEEDED, `${this.what} past the limit of ${most} on one connection are shown without names`);
-    }
-  }
-
-  delete(key: Key): void {
-    const value = this.get(key);
-    if (value === undefined) return;
-    this.entries?.delete(key);
-    this.used -= this.bytesOf?.(value) ?? 1;
-  }
-
-  keepOnly(keys: readonly Key[]): void {
-    for (const key of this.entries?.keys() ?? []) if (!keys.includes(key)) this.delete(key);
-  }
-}
-
-const bytesOf = (definition: { readonly bytes: number }): number => definition.bytes;
+const NO_LINEAGE: Lineage = { definitions: [], isCheckable: false };
 
 /** What the messages of a connection have told so far. */
 export class Connection {
@@ -96,33 +35,118 @@ export class Connection {
   /** The object of the latest CONSTRUCT, until the reference that follows it. */
   newest: Instance | null = null;
   readonly classNames = new Table<Integer, string>('classes');
-  readonly classes = new Table<string, ClassDefinition>('class definitions', bytesOf);
   readonly objects = new Table<Integer, Instance>('objects');
   readonly cursors = new Table<Integer, Member>('cursors');
   readonly structs: Readonly<Record<Peer, Table<Integer, Struct>>> = {
-    client: new Table<Integer, Struct>('struct definitions', bytesOf),
-    server: new Table<Integer, Struct>('struct definitions', bytesOf),
+    client: new Table<Integer, Struct>('struct definitions', sizeOnWire),
+    server: new Table<Integer, Struct>('struct definitions', sizeOnWire),
   };
   /** Both directions have been seen from the handshake on, so a STRUCT that is not known was never sent. */
   isComplete = false;
   /** How many requests wait for an OK from each peer, as far as was seen. */
   readonly pendingOks: Record<Peer, number> = { client: 0, server: 0 };
+  /** How many of the client's requests have no answer yet. */
+  openClientRequests = 0;
+  private readonly classes = new Table<string, ClassDefinition>('class definitions', sizeOnWire);
+  /** It is emptied whenever a class is defined. */
+  private lineages: Map<string, Lineage> | null = null;
+  private destroyed: RecentMap<Integer, Instance> | null = null;
+  private subscriptionCount = 0;
   private losses = 0;
+  private isInsideMessage = false;
+  private hasMissedSomething = false;
 
-  /**
-   * Lost bytes may have destroyed an object and given its id to another. The registry and the root last as long as the
-   * server, and the ids of classes, structs and cursors are never used again.
-   */
-  noteLosses(losses: number): void {
+  /** Whether every object, cursor and subscription of the connection is known, so that a missing one proves a fault. */
+  get hasFullHistory(): boolean {
+    return this.isComplete && !this.hasMissedSomething && !this.objects.hasOverflowed && !this.cursors.hasOverflowed;
+  }
+
+  /** A message that is begun and never finished was not read to its end, and may have hidden anything. */
+  beginMessage(losses: number): void {
+    if (this.isInsideMessage) this.forgetHistory();
+    this.isInsideMessage = true;
     if (losses === this.losses) return;
     this.losses = losses;
     this.isComplete = false;
+    this.destroyed = null;
     this.pendingOks.client = this.pendingOks.server = 0;
+    // Lost bytes may have destroyed an object and given its id to another. The registry and the root last as long as
+    // the server, and the ids of classes, structs and cursors are never used again.
     this.objects.keepOnly([REGISTRY_ID, this.rootId]);
+  }
+
+  finishMessage(): void {
+    this.isInsideMessage = false;
+  }
+
+  /** Ends the checks that need the full history. */
+  forgetHistory(): void {
+    this.hasMissedSomething = true;
+    this.destroyed = null;
   }
 
   object(id: Integer): Instance {
     return this.objects.get(id) ?? new Instance(id, id === REGISTRY_ID ? REGISTRY_CLASS : undefined);
+  }
+
+  addObject(r: Reader, instance: Instance): void {
+    const previous = this.objects.get(instance.id);
+    instance.isAmbiguous = previous?.isDestroyed ?? false;
+    // The reference server constructs an object twice when its smashed values refer back to it.
+    if (previous && !previous.isDestroyed) instance.subscriptions = previous.subscriptions;
+    this.destroyed?.delete(instance.id);
+    this.objects.set(r, instance.id, instance);
+  }
+
+  /** The server has sent the object's DESTROY. */
+  destroy(object: Instance): void {
+    object.isDestroyed = true;
+    this.subscriptionCount -= object.subscriptions?.size ?? 0;
+    object.subscriptions = null;
+  }
+
+  /** The client has answered the object's DESTROY. By now the id may have gone to a new object. */
+  release(object: Instance): void {
+    if (this.objects.get(object.id) !== object) return;
+    this.objects.delete(object.id);
+    this.destroyed ??= new RecentMap(REMEMBERED_DESTROYED);
+    this.destroyed.set(object.id, object);
+  }
+
+  /** The object that last had this id, if it was released recently. */
+  releasedObject(id: Integer): Instance | undefined {
+    return this.destroyed?.get(id);
+  }
+
+  /** The counts for a member, which start at zero. There are none without the full history. */
+  subscription(object: Instance, declaration: Declaration | undefined): Subscription | undefined {
+    if (!declaration || !this.hasFullHistory || object.isDestroyed) return undefined;
+    object.subscriptions ??= new Map();
+    let subscription = object.subscriptions.get(declaration);
+    if (!subscription) {
+      subscription = { pending: 0, confirmed: 0 };
+      object.subscriptions.set(declaration, subscription);
+      if (++this.subscriptionCount > LIMITS.learntIds) this.forgetHistory();
+    }
+    return subscription;
+  }
+
+  defineClass(r: Reader, name: string, definition: ClassDefinition): void {
+    // Subscriptions are kept by declaration, so those of the earlier definition would be lost.
+    if (this.classes.get(name)) this.forgetHistory();
+    this.classes.set(r, name, definition);
+    this.lineages = null;
+  }
+
+  lineage({ className }: Instance): Lineage {
+    if (className === undefined) return NO_LINEAGE;
+    this.lineages ??= new Map();
+    let lineage = this.lineages.get(className);
+    if (!lineage) {
+      lineage = this.traceLineage(className);
+      if (lineage.definitions.length > 0) this.lineages.set(className, lineage);
+    }
+    return lineage;
   }
 
   /** Each peer numbers its structs from 1, on top of the other's and the built-in ones, and may use all three. */
@@ -135,20 +159,32 @@ export class Connection {
     return this.isComplete ? builtInStruct(id, fieldCount) : undefined;
   }
 
-  /** How the object's class, or else the first of its superclasses, declares a member. */
-  signature({ className }: Instance, kind: MemberKind, name: string): string {
-    const pending = className === undefined ? [] : [className];
+  /** Superclasses are searched depth first. */
+  private traceLineage(className: string): Lineage {
+    const definitions: ClassDefinition[] = [];
+    const pending = [className];
     const seen = new Set<string>();
-    for (let next = pending.pop(); next !== undefined && seen.size < MAX_ANCESTORS; next = pending.pop()) {
+    let isCheckable = true;
+    for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
       if (seen.has(next)) continue;
+      if (seen.size === MAX_ANCESTORS) return { definitions, isCheckable: false };
       seen.add(next);
       const definition = this.classes.get(next);
-      const signature = definition?.members[kind].get(name);
-      if (signature !== undefined) return next === className ? signature : `${signature}, from ${next}`;
-      pending.push(...(definition?.superclasses.slice(0, MAX_ANCESTORS).reverse() ?? []));
+      isCheckable &&= definition?.isCheckable === true && definition.superclasses.length <= MAX_ANCESTORS;
+      if (!definition) continue;
+      definitions.push(definition);
+      pending.push(...definition.superclasses.slice(0, MAX_ANCESTORS).reverse());
     }
-    return '';
+    return { definitions, isCheckable };
   }
+}
+
+export function findDeclaration({ definitions }: Lineage, kind: MemberKind, name: string): Declaration | undefined {
+  for (const { members } of definitions) {
+    const declaration = members[kind].get(name);
+    if (declaration) return declaration;
+  }
+  return undefined;
 }
 
 export function builtInStruct(id: Integer, fieldCount: number): Struct | undefined {

@@ -1,5 +1,7 @@
-import { clip, LIMITS, type Scalar } from '../../src/kit/index.js';
+import { clip, LIMITS, RecentMap, type Scalar } from '../../src/kit/index.js';
+import { DICT, LIST } from './leader.js';
 import { DIMENSIONS } from './protocol.js';
+import { containerOf, parseType, type Type } from './types.js';
 
 /** An item as data. A dict and a record are both maps. */
 export type Item = Scalar | Item[] | Map<string, Item>;
@@ -13,11 +15,27 @@ export interface Struct {
   readonly bytes: number;
 }
 
+/** A member, as its class declares it. */
+export interface Declaration {
+  readonly className: string;
+  /** As the tree shows it: `(int, int) → int`, or `queue of str`. */
+  readonly signature: string;
+  /** The types of a method's or an event's arguments. */
+  readonly argumentTypes?: readonly Type[];
+  /** The type of a method's result, or of a property's whole value. It is null if a method returns nothing. */
+  readonly valueType?: Type | null;
+  readonly dimension?: string;
+  readonly elementType?: Type;
+  readonly isSmashed?: boolean;
+}
+
 export interface ClassDefinition {
-  /** The signatures of its own members, by name. */
-  readonly members: Readonly<Record<MemberKind, ReadonlyMap<string, string>>>;
+  /** Its own members, by name. */
+  readonly members: Readonly<Record<MemberKind, ReadonlyMap<string, Declaration>>>;
   readonly superclasses: readonly string[];
   readonly smashKeys: readonly string[];
+  /** Messages are checked only against a definition in the form of minor 2 and later. */
+  readonly isCheckable: boolean;
   /** Its size on the wire. */
   readonly bytes: number;
 }
@@ -31,51 +49,63 @@ export const BUILT_IN_STRUCTS: Readonly<Record<number, Struct | undefined>> = {
 
 const LONGEST_SIGNATURE = 200;
 
-/** A server sends the same classes on every connection, so definitions are shared. The key is their bytes. */
-const shared = new Map<string, ClassDefinition>();
-let sharedBytes = 0;
+export const sizeOnWire = (definition: { readonly bytes: number }): number => definition.bytes;
 
-export function sharedDefinition(sent: Uint8Array, definition: Item, smashKeys: readonly string[]): ClassDefinition {
-  if (sent.length > LIMITS.learntDefinitionBytes) return classDefinition(definition, smashKeys, sent.length);
-  const key = Buffer.from(sent).toString('latin1');
-  const cached = shared.get(key);
-  if (cached) return cached;
-  if (sharedBytes + sent.length > LIMITS.learntDefinitionBytes) {
-    shared.clear();
-    sharedBytes = 0;
-  }
-  const made = classDefinition(definition, smashKeys, sent.length);
-  shared.set(key, made);
-  sharedBytes += sent.length;
-  return made;
+/** A server sends the same classes on every connection, so definitions are shared. The key is their bytes. */
+const shared = new RecentMap<string, ClassDefinition>(LIMITS.learntDefinitionBytes, sizeOnWire);
+
+export function sharedDefinition(
+  sent: Uint8Array,
+  className: string,
+  definition: Item,
+  smashKeys: readonly string[],
+): ClassDefinition {
+  const create = (): ClassDefinition => classDefinition(className, definition, smashKeys, sent.length);
+  if (sent.length > LIMITS.learntDefinitionBytes) return create();
+  return shared.getOrCreate(Buffer.from(sent).toString('latin1'), create);
 }
 
 /** Reads a record of `Tangence.Class`, or the dict with shorter keys that minors 0 and 1 send. */
-function classDefinition(definition: Item, smashKeys: readonly string[], bytes: number): ClassDefinition {
-  const members = {
-    method: signatures(part(definition, 'methods'), callSignature),
-    event: signatures(part(definition, 'events'), callSignature),
-    property: signatures(part(definition, 'properties'), propertySignature),
+function classDefinition(className: string, item: Item, smashKeys: readonly string[], bytes: number): ClassDefinition {
+  const declarations = (key: string, declare: (className: string, member: Item) => Declaration) => {
+    const members = part(item, key);
+    return new Map(
+      [...(members instanceof Map ? members : [])].map(([name, each]) => [name, declare(className, each)]),
+    );
   };
-  return { members, superclasses: strings(part(definition, 'superclasses', 'isa')), smashKeys, bytes };
+  return {
+    members: {
+      method: declarations('methods', declareCall),
+      event: declarations('events', declareCall),
+      property: declarations('properties', declareProperty),
+    },
+    superclasses: strings(part(item, 'superclasses', 'isa')),
+    smashKeys,
+    isCheckable: Array.isArray(part(item, 'superclasses')),
+    bytes,
+  };
 }
 
-function signatures(members: Item, describe: (member: Item) => string): Map<string, string> {
-  const entries = members instanceof Map ? [...members] : [];
-  return new Map(entries.map(([name, member]) => [name, clip(describe(member), LONGEST_SIGNATURE)]));
-}
-
-function callSignature(member: Item): string {
+function declareCall(className: string, member: Item): Declaration {
   const returns = part(member, 'returns', 'ret');
-  const takes = `(${strings(part(member, 'arguments', 'args')).join(', ')})`;
-  return returns && typeof returns === 'string' ? `${takes} → ${returns}` : takes;
+  const takes = strings(part(member, 'arguments', 'args'));
+  const result = typeof returns === 'string' ? returns : '';
+  const signature = clip(`(${takes.join(', ')})${result && ` → ${result}`}`, LONGEST_SIGNATURE);
+  if (!Array.isArray(part(member, 'arguments'))) return { className, signature };
+  const argumentTypes = takes.map((each) => parseType(each));
+  return { className, signature, argumentTypes, valueType: result ? parseType(result) : null };
 }
 
-function propertySignature(member: Item): string {
-  const dimension = DIMENSIONS[Number(part(member, 'dimension', 'dim'))] ?? 'property';
+function declareProperty(className: string, member: Item): Declaration {
+  const dimension: string | undefined = DIMENSIONS[Number(part(member, 'dimension', 'dim'))];
   const type = part(member, 'type');
-  const prefix = part(member, 'smashed', 'smash') ? 'smashed ' : '';
-  return `${prefix}${dimension}${typeof type === 'string' ? ` of ${type}` : ''}`;
+  const isSmashed = Boolean(part(member, 'smashed', 'smash'));
+  const words = `${isSmashed ? 'smashed ' : ''}${dimension ?? 'property'}${typeof type === 'string' ? ` of ${type}` : ''}`;
+  const signature = clip(words, LONGEST_SIGNATURE);
+  if (dimension === undefined || typeof type !== 'string') return { className, signature, isSmashed };
+  const elementType = parseType(type);
+  const valueType = dimension === 'scalar' ? elementType : containerOf(dimension === 'hash' ? DICT : LIST, elementType);
+  return { className, signature, isSmashed, dimension, elementType, valueType };
 }
 
 function part(item: Item, key: string, oldKey = key): Item {

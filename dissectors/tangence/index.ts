@@ -1,6 +1,7 @@
 import { byteSize, type Dissector, type Reader, UNKNOWN_TYPE } from '../../src/kit/index.js';
 import { Connection } from './connection.js';
 import { fields } from './fields.js';
+import { FINDINGS, REPLY_MISMATCH, WRONG_SENDER } from './findings.js';
 import { Items } from './items.js';
 import { Preview } from './preview.js';
 import { probe } from './probe.js';
@@ -12,9 +13,7 @@ import {
   HEADER_BYTES,
   MESSAGE_TYPES,
   otherPeer,
-  REPLY_MISMATCH,
   UNKNOWN,
-  WRONG_SENDER,
 } from './protocol.js';
 import { type Message, RequestMemo } from './request-memo.js';
 import { REQUESTS } from './requests.js';
@@ -25,7 +24,7 @@ export const tangence: Dissector<Connection, RequestMemo> = {
   title: 'Tangence wire protocol',
   byteOrder: 'big',
   pairing: 'order',
-  findings: [REPLY_MISMATCH, WRONG_SENDER],
+  findings: FINDINGS,
   fields,
   createState: () => new Connection(),
   probe,
@@ -43,7 +42,10 @@ function decode(r: Reader, message: Message): void {
   const request = number < FIRST_RESPONSE ? new RequestMemo(number) : undefined;
   if (request) message.request(undefined, request);
   const answered = request ? undefined : message.response();
-  message.state.noteLosses(message.losses);
+  const { state: connection, from } = message;
+  connection.beginMessage(message.losses);
+  if (request && from === 'client') connection.openClientRequests++;
+  else if (answered && from === 'server') connection.openClientRequests--;
   countOks(message, code, answered);
   const length = r.u32('length');
 
@@ -53,12 +55,18 @@ function decode(r: Reader, message: Message): void {
     r.bytes('payload', r.remaining);
     return;
   }
-  if (code.from && code.from !== message.from) r.report(WRONG_SENDER, `only a ${code.from} sends ${code.type}`, 'code');
+  if (code.from && code.from !== from) r.report(WRONG_SENDER, `only a ${code.from} sends ${code.type}`, 'code');
   const preview = new Preview();
   message.info = () => preview.toString();
-  const items = new Items(r, message.state, message.from, preview);
+  const items = new Items(r, connection, from, preview);
   if (request) REQUESTS[code.type](items, request, message);
-  else RESPONSES[code.type](items, answered && linkToRequest(r, code, answered));
+  else {
+    const memo = answered && linkToRequest(r, code, answered);
+    // A response that fits no request may mean that the queues are out of step.
+    if (!memo) connection.forgetHistory();
+    RESPONSES[code.type](items, memo);
+  }
+  connection.finishMessage();
   preview.isFinished = true;
 }
 

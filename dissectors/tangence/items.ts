@@ -1,4 +1,5 @@
 import {
+  clip,
   type Format,
   hex,
   type Peer,
@@ -9,6 +10,7 @@ import {
   textPreview,
 } from '../../src/kit/index.js';
 import type { Connection } from './connection.js';
+import { SIGNATURE_MISMATCH } from './findings.js';
 import {
   describeLeader,
   type Integer,
@@ -22,10 +24,10 @@ import {
   TRUE,
 } from './leader.js';
 import { meta } from './meta.js';
+import type { Member } from './objects.js';
 import type { Preview } from './preview.js';
-
-/** Only this much of a name is remembered. The tree has all of it. */
-export const NAME_BYTES = 256;
+import { NAME_BYTES } from './protocol.js';
+import { type Type, widthOf } from './types.js';
 
 /** Reads the items whose kind a layout fixes, and the meta items before any item. */
 export class Items {
@@ -37,6 +39,9 @@ export class Items {
   keepUntil = 0;
   /** Records in a class definition are of the built-in structs, whatever else has taken their ids. */
   isInClass = false;
+  /** The member whose declared types the values are checked against. */
+  member: Member | undefined;
+  private hasMismatch = false;
 
   constructor(r: Reader, connection: Connection, from: Peer, preview: Preview) {
     this.r = r;
@@ -65,6 +70,16 @@ export class Items {
   reject(name: string, leader: number, expected: string): never {
     const at = --this.r.raw.position;
     return this.r.fail(`${subject(name)} at offset ${at} should be ${expected}, but is ${describeLeader(leader)}`);
+  }
+
+  /** Reports an item, just read, that is not of its declared type. The first such item stands for the others. */
+  mismatch(name: string, start: number, leader: number, type: Type): void {
+    if (this.hasMismatch) return;
+    this.hasMismatch = true;
+    const found = `${describeLeader(leader)}${widthOf(leader)}`;
+    const declared = `${this.member} is declared as ${this.member?.declaration?.signature}`;
+    const text = `${subject(name)} at offset ${start} should be ${clip(type.signature, 40)}, but is ${found}; ${declared}`;
+    this.r.report(SIGNATURE_MISMATCH, text, name);
   }
 
   integer(name: string, format?: Format<Integer>): Integer {

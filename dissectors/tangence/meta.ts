@@ -1,12 +1,18 @@
 /** A meta item defines a class, an object or a struct, once, just before its first use. It may precede any item. */
 
-import { itemName, LIMITS, textOrBytes } from '../../src/kit/index.js';
-import { Instance } from './connection.js';
+import { itemName, LIMITS, plural, textOrBytes } from '../../src/kit/index.js';
+import { findDeclaration } from './connection.js';
 import { sharedDefinition } from './definitions.js';
-import { asName, Items, NAME_BYTES } from './items.js';
+import { SIGNATURE_MISMATCH } from './findings.js';
+import { asName, Items } from './items.js';
 import { beginsName, CLASS, CONSTRUCT, DICT, FALSE, kindOf, LIST, RECORD, readSize, STRUCT } from './leader.js';
+import { Instance, Member } from './objects.js';
 import { NO_PREVIEW } from './preview.js';
+import { NAME_BYTES } from './protocol.js';
 import { value } from './values.js';
+
+/** Earlier minors send smashed values as `any`. */
+const FIRST_TYPED_SMASH_MINOR = 4;
 
 /** `start` is the position of its leader. */
 type Read = (items: Items, start: number) => void;
@@ -42,16 +48,31 @@ function construct(items: Items): void {
   const instance = new Instance(id, className);
   r.describe(() => instance.toString());
   // The object is stored before its smashed values are read, because they may refer back to it.
-  connection.objects.set(r, id, instance);
+  connection.addObject(r, instance);
 
   const [start, count] = listHead(items, 'smashed');
-  const keys = className === undefined ? undefined : connection.classes.get(className)?.smashKeys;
+  const keys = connection.lineage(instance).definitions[0]?.smashKeys;
   const names = keys?.length === count ? keys : undefined;
   r.open('smashed', names ? 'object' : 'array', start);
-  for (let index = 0; index < count; index++) value(items, names?.[index] ?? itemName(index));
+  for (let index = 0; index < count; index++) {
+    if (names) smashedValue(items, instance, names[index]);
+    else value(items, itemName(index));
+  }
   r.close();
+  if (keys && !names) {
+    const text = `${instance} has ${plural(count, 'smashed value')}, but its class has ${plural(keys.length, 'smash key')}`;
+    r.report(SIGNATURE_MISMATCH, text, 'smashed');
+  }
   connection.newest = instance;
   if (isMinorZero) connection.minor = 0;
+}
+
+function smashedValue(items: Items, object: Instance, name: string): void {
+  const { connection } = items;
+  const lineage = connection.lineage(object);
+  const isTyped = lineage.isCheckable && (connection.minor ?? 0) >= FIRST_TYPED_SMASH_MINOR;
+  items.member = new Member(object, name, isTyped ? findDeclaration(lineage, 'property', name) : undefined);
+  value(items, name, items.member.declaration?.valueType ?? undefined);
 }
 
 function defineClass(items: Items, start: number): void {
@@ -67,7 +88,7 @@ function defineClass(items: Items, start: number): void {
   if (kind !== RECORD && kind !== DICT) items.reject('definition', r.raw.u8(), 'a record or a dict');
   const definition = value(items, 'definition');
   const smashKeys = names(items, 'smash_keys');
-  connection.classes.set(r, name, sharedDefinition(r.raw.since(start), definition, smashKeys));
+  connection.defineClass(r, name, sharedDefinition(r.raw.since(start), name, definition, smashKeys));
   if (isMinorZero) connection.minor = 0;
 }
 

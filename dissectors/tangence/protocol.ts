@@ -1,8 +1,10 @@
-import type { EnumTable, FindingKind, Peer } from '../../src/kit/index.js';
+import type { EnumTable, Peer } from '../../src/kit/index.js';
 
 export const HEADER_BYTES = 5;
 /** Codes from here on are responses, known or not. */
 export const FIRST_RESPONSE = 0x80;
+/** Only this much of a name is remembered. The tree has all of it. */
+export const NAME_BYTES = 256;
 
 export interface Code {
   readonly type: string;
@@ -61,15 +63,3 @@ export const CHANGE_TYPES: EnumTable = { 1: 'SET', 2: 'ADD', 3: 'DEL', 4: 'PUSH'
 export const CURSOR_STARTS: EnumTable = { 1: 'FIRST', 2: 'LAST' };
 export const CURSOR_DIRECTIONS: EnumTable = { 1: 'FORWARD', 2: 'BACK' };
 export const DIMENSIONS: EnumTable = { 1: 'scalar', 2: 'hash', 3: 'queue', 4: 'array', 5: 'objset' };
-
-export const REPLY_MISMATCH: FindingKind = {
-  code: 'tangence.reply_mismatch',
-  severity: 'note',
-  about: 'A response is not of the type that the oldest open request calls for.',
-};
-
-export const WRONG_SENDER: FindingKind = {
-  code: 'tangence.wrong_sender',
-  severity: 'note',
-  about: 'A client sent a message that only servers send, or the reverse.',
-};

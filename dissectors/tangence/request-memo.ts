@@ -1,6 +1,7 @@
 import type { Draft } from '../../src/kit/index.js';
-import type { Connection, Instance, Member } from './connection.js';
+import type { Connection } from './connection.js';
 import type { Integer } from './leader.js';
+import type { Instance, Member, Subscription } from './objects.js';
 import { CODES, type Code } from './protocol.js';
 
 export type Message = Draft<Connection, RequestMemo, unknown>;
@@ -12,6 +13,10 @@ export class RequestMemo {
   object: Instance | undefined;
   member: Member | undefined;
   cursor: Integer | undefined;
+  /** Where the request is counted as pending, if it subscribes or watches. */
+  subscription: Subscription | undefined;
+  /** The versions that an INIT offers. */
+  offer: { readonly major: Integer; readonly lowest: Integer; readonly highest: Integer } | undefined;
   /** What follows the member in Info: the brackets of a call, or the place of an element. */
   suffix = '';
 

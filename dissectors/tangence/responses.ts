@@ -1,8 +1,12 @@
-import { ERROR_RESPONSE, quote } from '../../src/kit/index.js';
+import { clip, ERROR_RESPONSE, quote } from '../../src/kit/index.js';
+import { findDeclaration } from './connection.js';
+import type { Declaration, MemberKind } from './definitions.js';
+import { REPLY_MISMATCH, SIGNATURE_MISMATCH } from './findings.js';
 import type { Items } from './items.js';
 import { OBJECT_REFERENCE } from './leader.js';
 import { codeText, UNKNOWN } from './protocol.js';
 import type { RequestMemo } from './request-memo.js';
+import type { Type } from './types.js';
 import { remainingItems, value } from './values.js';
 
 /** `memo` is undefined when the request is not known, or calls for another response. */
@@ -15,12 +19,17 @@ export const RESPONSES: Readonly<Record<string, Response>> = {
   OK(items, memo) {
     if (!memo) return;
     items.preview.add({ toString: () => request(memo) });
-    const { object } = memo;
-    const { objects } = items.connection;
-    // By now the id may have gone to a new object.
-    if (memo.code.type === 'DESTROY' && object && objects.get(object.id) === object) objects.delete(object.id);
+    const { type } = memo.code;
+    if (type === 'DESTROY' && memo.object) items.connection.release(memo.object);
+    else if (type === 'UNSUBSCRIBE') countConfirmed(items, memo, 'event', -1);
+    else if (type === 'UNWATCH') countConfirmed(items, memo, 'property', -1);
   },
   ERROR(items, memo) {
+    if (memo?.subscription) {
+      memo.subscription.pending--;
+      // The reference server keeps the watch of a WATCH_CUSR that it refuses.
+      if (memo.code.type === 'WATCH_CUSR') memo.subscription.confirmed++;
+    }
     if (memo) items.preview.add({ toString: () => `${request(memo)} failed: ` });
     const text = quote(items.string('message'), LONGEST_ERROR);
     items.preview.add(text);
@@ -29,22 +38,29 @@ export const RESPONSES: Readonly<Record<string, Response>> = {
   RESULT(items, memo) {
     const { r, preview } = items;
     if (memo) previewArrow(items, WELL_KNOWN[memo.code.type] ?? memo);
-    if (r.remaining === 0) return preview.add('nothing');
+    const type = resultType(items, memo);
+    if (r.remaining === 0) {
+      if (type)
+        r.report(SIGNATURE_MISMATCH, `the result is empty, but should be ${clip(type.signature, 40)}`, 'length');
+      return preview.add('nothing');
+    }
     if (memo?.code.type === 'GETROOT' && items.peek('value') === OBJECT_REFERENCE) {
       const { position } = r;
       r.raw.skip(1);
       items.connection.rootId = r.raw.u32();
       r.raw.position = position;
     }
-    value(items, 'value');
+    value(items, 'value', type ?? undefined);
+    if (type === null) r.report(SIGNATURE_MISMATCH, `${memo?.member} is declared to return nothing`, 'value');
   },
-  SUBSCRIBED: subject,
-  WATCHING: subject,
+  SUBSCRIBED: (items, memo) => confirmation(items, memo, 'event'),
+  WATCHING: (items, memo) => confirmation(items, memo, 'property'),
   WATCHING_CUSR(items, memo) {
     const id = items.integer('cursor_id');
     if (memo?.member) items.connection.cursors.set(items.r, id, memo.member);
     else items.connection.cursors.delete(id);
-    if (memo) previewArrow(items, memo);
+    confirmation(items, memo, 'property');
+    if (memo) items.preview.add(' → ');
     items.preview.add(`cursor ${id}`);
     const first = items.integer('first_index');
     const last = items.integer('last_index');
@@ -53,7 +69,7 @@ export const RESPONSES: Readonly<Record<string, Response>> = {
   CUSR_RESULT(items, memo) {
     if (memo) previewArrow(items, memo);
     const first = items.integer('first_index');
-    remainingItems(items, 'elements', '[', ']');
+    remainingItems(items, 'elements', '[', ']', requested(items, memo)?.elementType);
     items.preview.add(` from index ${first}`);
   },
   INITED(items, memo) {
@@ -62,11 +78,39 @@ export const RESPONSES: Readonly<Record<string, Response>> = {
     items.preview.add(`version ${major}.${minor}`);
     items.connection.minor = minor;
     items.connection.isComplete = memo !== undefined;
+    const offer = memo?.offer;
+    if (offer && (major !== offer.major || minor < offer.lowest || minor > offer.highest)) {
+      const offered = `${offer.major}.${offer.lowest} to ${offer.major}.${offer.highest}`;
+      items.r.report(REPLY_MISMATCH, `the client offered versions ${offered}`, 'minor');
+    }
   },
 };
 
-function subject(items: Items, memo: RequestMemo | undefined): void {
-  if (memo) items.preview.add(memo);
+function confirmation(items: Items, memo: RequestMemo | undefined, kind: MemberKind): void {
+  if (!memo) return;
+  items.preview.add(memo);
+  if (memo.subscription) memo.subscription.pending--;
+  countConfirmed(items, memo, kind, 1);
+}
+
+/** The object is looked up again, because a pipelined request may have come before its CONSTRUCT. */
+function countConfirmed({ connection }: Items, { member }: RequestMemo, kind: MemberKind, change: 1 | -1): void {
+  if (!member) return;
+  const object = connection.object(member.object.id);
+  const subscription = connection.subscription(object, findDeclaration(connection.lineage(object), kind, member.name));
+  if (subscription) subscription.confirmed = Math.max(0, subscription.confirmed + change);
+}
+
+/** The declaration of what was asked for. Without the full history the pairing may be wrong, so there is none. */
+function requested(items: Items, memo: RequestMemo | undefined): Declaration | undefined {
+  items.member = items.connection.hasFullHistory ? memo?.member : undefined;
+  return items.member?.declaration;
+}
+
+/** Null is the type of a method that returns nothing. */
+function resultType(items: Items, memo: RequestMemo | undefined): Type | null | undefined {
+  const declaration = requested(items, memo);
+  return memo?.code.type === 'GETPROPELEM' ? declaration?.elementType : declaration?.valueType;
 }
 
 function previewArrow({ preview }: Items, of: RequestMemo | string): void {

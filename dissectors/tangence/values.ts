@@ -1,6 +1,7 @@
 /** Reads items of any kind. Items describe themselves, so only their names depend on earlier messages. */
 
 import { itemName, plural, readText } from '../../src/kit/index.js';
+import { checkClientHolds } from './checks.js';
 import { builtInStruct } from './connection.js';
 import type { Item } from './definitions.js';
 import { asName, type Items } from './items.js';
@@ -21,21 +22,32 @@ import {
 } from './leader.js';
 import { floatText, shortName } from './preview.js';
 import { DIMENSIONS } from './protocol.js';
+import type { Type } from './types.js';
 
 /** The width of `object#12` or `struct#1{`. */
 const USUAL_NAME = 9;
 
-/** Reads one item. The result is null unless the item is being kept. The field of a dict's entry begins at its key. */
-export function value(items: Items, name: string, keyStart?: number): Item {
+/**
+ * Reads one item, and checks it against its declared type. The result is null unless the item is being kept. The field
+ * of a dict's entry begins at its key.
+ */
+export function value(items: Items, name: string, type?: Type, keyStart?: number): Item {
   const leader = items.leader(name);
   const start = keyStart ?? items.r.position - 1;
+  if (type === undefined || type.accepts(leader)) return afterLeader(items, name, start, leader, type?.element);
+  const item = afterLeader(items, name, start, leader);
+  items.mismatch(name, start, leader, type);
+  return item;
+}
+
+function afterLeader(items: Items, name: string, start: number, leader: number, elementType?: Type): Item {
   switch (kindOf(leader)) {
     case STRING:
       return string(items, name, start, leader);
     case LIST:
-      return list(items, name, start, readSize(items.r.raw, leader));
+      return list(items, name, start, readSize(items.r.raw, leader), elementType);
     case DICT:
-      return dict(items, name, start, readSize(items.r.raw, leader));
+      return dict(items, name, start, readSize(items.r.raw, leader), elementType);
     case OBJECT:
       return object(items, name, start, readSize(items.r.raw, leader));
     case RECORD:
@@ -45,17 +57,28 @@ export function value(items: Items, name: string, keyStart?: number): Item {
   }
 }
 
-/** Reads the items up to the end of the message as an array. Info shows them between these brackets. */
-export function remainingItems(items: Items, name: string, opener: string, closer: string): void {
+/**
+ * Reads the items up to the end of the message as an array, and returns their number. Info shows them between these
+ * brackets. `types` has one type for all of them, or one for each.
+ */
+export function remainingItems(
+  items: Items,
+  name: string,
+  opener: string,
+  closer: string,
+  types?: Type | readonly Type[],
+): number {
   const { r, preview } = items;
   const opened = preview.open(opener, closer);
   r.open(name, 'array');
-  for (let index = 0; r.remaining > 0; index++) {
+  let index = 0;
+  for (; r.remaining > 0; index++) {
     preview.next(index);
-    value(items, itemName(index));
+    value(items, itemName(index), types && 'length' in types ? types[index] : types);
   }
   r.close();
   preview.close(opened);
+  return index;
 }
 
 function isKept({ r, keepUntil }: Items, ahead = 0): boolean {
@@ -86,14 +109,14 @@ function string(items: Items, name: string, start: number, leader: number): Item
   return r.emit(name, start, null);
 }
 
-function list(items: Items, name: string, start: number, count: number): Item {
+function list(items: Items, name: string, start: number, count: number, elementType?: Type): Item {
   const { r, preview } = items;
   const kept: Item[] | null = isKept(items) ? [] : null;
   r.open(name, 'array', start);
   const opened = preview.open('[', ']');
   for (let index = 0; index < count; index++) {
     preview.next(index);
-    const element = value(items, itemName(index));
+    const element = value(items, itemName(index), elementType);
     if (isKept(items)) kept?.push(element);
   }
   preview.close(opened);
@@ -101,7 +124,7 @@ function list(items: Items, name: string, start: number, count: number): Item {
   return kept;
 }
 
-function dict(items: Items, name: string, start: number, count: number): Item {
+function dict(items: Items, name: string, start: number, count: number, elementType?: Type): Item {
   const { r, preview } = items;
   const kept = isKept(items) ? new Map<string, Item>() : null;
   r.open(name, 'object', start);
@@ -113,7 +136,7 @@ function dict(items: Items, name: string, start: number, count: number): Item {
     const text = isBare ? items.nulTerminated() : readText(r.raw, items.stringLength('key', r.raw.u8()));
     const key = asName(text);
     preview.next(index, key);
-    const entry = value(items, key, keyStart);
+    const entry = value(items, key, elementType, keyStart);
     if (isKept(items)) kept?.set(key, entry);
   }
   preview.close(opened);
@@ -144,6 +167,7 @@ function object(items: Items, name: string, start: number, size: number): Item {
   const instance = r.annotation(() => {
     const found = connection.object(r.u32('object'));
     if (found.className !== undefined) r.computed('class_name', found.className);
+    if (items.from === 'client') checkClientHolds(items, found, 'object');
     return found;
   });
   r.describe(() => instance.toString(), instance.id);

@@ -38,7 +38,7 @@ function playground(): Talk {
   const talk = opened()
     .send('client', GETROOT)
     .send('server', result(ball, construct(1, 1), ref(1)));
-  return fetch(talk, classItem('t.Bat', 2), construct(2, 2), ref(2));
+  return fetch(talk, classItem('t.Bat', 2, { methods: { swing: method([], '') } }), construct(2, 2), ref(2));
 }
 
 describe('objects', () => {

@@ -25,12 +25,19 @@ export const construct = (id: number, classId: number, ...smashed: Item[]) =>
 export const struct = (name: string, id: number, fields: string[]) =>
   join('e3', str(name), int(id), strings(fields), strings(fields.map(() => 'any')));
 export const method = (takes: string[], returns: string) => record(2, strings(takes), str(returns));
-export const classItem = (name: string, id: number, { methods = {}, superclasses = [], smashKeys = [] } = {}) =>
+export const event = (takes: string[]) => record(3, strings(takes));
+export const property = (dimension: number, type: string, smashed = false) =>
+  record(4, int(dimension), str(type), smashed ? '01' : '00');
+export const classItem = (
+  name: string,
+  id: number,
+  { methods = {}, events = {}, properties = {}, superclasses = [], smashKeys = [] } = {},
+) =>
   join(
     'e2',
     str(name),
     int(id),
-    record(1, dict(methods), dict({}), dict({}), strings(superclasses)),
+    record(1, dict(methods), dict(events), dict(properties), strings(superclasses)),
     strings(smashKeys),
   );
 
