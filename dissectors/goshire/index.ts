@@ -22,6 +22,7 @@ export const goshire: Dissector<Connection, Transaction, Options> = {
     },
   },
   findings: FINDINGS,
+  messageTypes: Object.keys(DECODERS),
   fields,
   createState,
   probe,

@@ -25,6 +25,7 @@ export const tangence: Dissector<Connection, RequestMemo> = {
   byteOrder: 'big',
   pairing: 'order',
   findings: FINDINGS,
+  messageTypes: Object.values(MESSAGE_TYPES),
   fields,
   createState: () => new Connection(),
   probe,
