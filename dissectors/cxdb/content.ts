@@ -92,13 +92,21 @@ export function readBlob(r: Reader, hash: Uint8Array | null, hashField: string, 
   };
 }
 
+/** A payload's kind and first text, or else its size. */
+export function describeGlimpse(glimpse: Glimpse | undefined, length: number): string {
+  const kind = glimpse?.[KIND] ? `${clip(glimpse[KIND], 30)} ` : '';
+  return kind + (glimpse?.[TEXT] ? quote(glimpse[TEXT], 32) : byteSize(length));
+}
+
+export function conversationSchema({ tags }: Options): Schema {
+  return tags === 'numbers' ? CONVERSATION_AS_SENT : CONVERSATION_ITEM;
+}
+
 export function describeTurn(
   { declared_type_id: typeId, declared_type_version: version, uncompressed_len: length, compression }: Declaration,
   { glimpse, verified }: Content,
 ): string {
-  const kind = glimpse?.[KIND] ? `${clip(glimpse[KIND], 30)} ` : '';
-  const gist = glimpse?.[TEXT] ? quote(glimpse[TEXT], 32) : byteSize(length);
-  return `${clip(typeId, 60)} v${version}  ${kind}${gist}${compression === 1 ? '  zstd' : ''}${verified ? '  hash ok' : ''}`;
+  return `${clip(typeId, 60)} v${version}  ${describeGlimpse(glimpse, length)}${compression === 1 ? '  zstd' : ''}${verified ? '  hash ok' : ''}`;
 }
 
 function decompress(r: Reader, sent: Uint8Array): Uint8Array | null {

@@ -31,6 +31,7 @@ export const cxdb: Dissector<undefined, RequestMemo, Options> = {
     tags: { about: 'show the tags of payloads by name, or as sent', default: 'names', choices: ['names', 'numbers'] },
   },
   findings: FINDINGS,
+  messageTypes: Object.values(MESSAGE_TYPES),
   fields,
   probe,
   frame: (head) => HEADER_BYTES + head.u32(),

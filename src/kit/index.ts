@@ -19,6 +19,7 @@ export { itemName, narrowInteger, readText, textPreview } from './encodings/item
 export { json } from './encodings/json.js';
 export { type Glimpse, msgpack, type Schema, type Tagged } from './encodings/msgpack.js';
 export { ERROR_RESPONSE, MALFORMED, TRAILING_BYTES, UNKNOWN_TYPE } from './findings.js';
+export { diagnoseHash, hexSpellings, type WrongHash } from './hash-mistakes.lazy.js';
 export * from './layout/index.js';
 export type { Decode, Reader, Unpacking } from './reader.js';
 export type {
@@ -30,3 +31,4 @@ export type {
   TrackerSetup,
   TrackerStatistic,
 } from './tracker.js';
+export type { ValueFormat, ValueType, ValueTypes } from './value-type.js';
