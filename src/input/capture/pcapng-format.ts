@@ -3,13 +3,19 @@ export const BLOCK = {
   interface: 1,
   obsoletePacket: 2,
   simplePacket: 3,
+  statistics: 5,
   enhancedPacket: 6,
   secrets: 10,
 } as const;
 
+/** A code's meaning depends on the block that has it. */
 export const OPTION = {
   end: 0,
+  comment: 1,
   packetFlags: 2,
+  packetDrops: 4,
+  interfaceDrops: 5,
+  systemDrops: 7,
   timeResolution: 9,
   fcsLength: 13,
   timeOffset: 14,
