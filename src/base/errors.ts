@@ -13,6 +13,12 @@ const SYSTEM_REASONS: Readonly<Record<string, string>> = {
   ENOTDIR: 'a part of the path is not a directory',
   EEXIST: 'a file of that name is in the way',
   ENOSPC: 'no space left on the device',
+  EADDRINUSE: 'the address is in use',
+  EADDRNOTAVAIL: 'the address is not available on this machine',
+  ECONNREFUSED: 'connection refused',
+  ECONNRESET: 'connection reset',
+  ENOTFOUND: 'no such host',
+  ETIMEDOUT: 'timed out',
 };
 
 export function errorCode(error: unknown): string | undefined {

@@ -14,6 +14,8 @@ export const LIMITS = {
   outOfOrderBytesPerStream: 32 * MIB,
   outOfOrderBytes: 48 * MIB,
   openStreams: 10_240,
+  /** Recorded traffic that waits for the analysis. */
+  relaySpoolBytes: 256 * MIB,
   tlsHeldBytesPerStream: 4 * MIB,
   tlsHeldBytes: 32 * MIB,
   /** In capture time, or on the clock while a live input is quiet. */

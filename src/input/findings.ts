@@ -1,5 +1,7 @@
 import type { FindingKind } from '../model/finding.js';
+import { CAPTURE_DROPS } from './capture/findings.js';
 import { DUMP_FINDINGS } from './dump/findings.js';
+import { RELAY_FINDINGS } from './relay/findings.js';
 
 export const CAPTURE_TRUNCATED: FindingKind = {
   code: 'capture.truncated',
@@ -7,7 +9,12 @@ export const CAPTURE_TRUNCATED: FindingKind = {
   about: 'The file ends inside a record or a compressed stream. Everything before the cut was read.',
 };
 
-export const INPUT_FINDINGS: readonly FindingKind[] = [CAPTURE_TRUNCATED, ...DUMP_FINDINGS];
+export const INPUT_FINDINGS: readonly FindingKind[] = [
+  CAPTURE_TRUNCATED,
+  CAPTURE_DROPS,
+  ...DUMP_FINDINGS,
+  ...RELAY_FINDINGS,
+];
 
 export const INTERRUPTED: FindingKind = {
   code: 'capture.interrupted',
