@@ -44,6 +44,7 @@ const RULES: { readonly [Name in keyof Required<Dissector>]: Rule } = {
   }),
   fields: optional(FUNCTION),
   comparison: optional(FUNCTION),
+  types: optional(FUNCTION),
   createState: optional(FUNCTION),
   createTracker: optional(FUNCTION),
   statistics: optional({

@@ -5,6 +5,7 @@ import type { ByteOrder, Cursor } from './cursor.js';
 import type { FieldTypes } from './field-types.js';
 import type { Reader } from './reader.js';
 import type { Tracker, TrackerSetup } from './tracker.js';
+import type { ValueTypes } from './value-type.js';
 
 /** `yes`: chance bytes would hardly look like this. `maybe`: they fit, but only more messages can confirm it. */
 export type Plausibility = 'no' | 'maybe' | 'yes';
@@ -86,6 +87,8 @@ export interface Dissector<State = unknown, Memo = unknown, Options = unknown, F
   fields?(options: Options): FieldTypes;
   /** How two runs of the protocol are compared. */
   comparison?(options: Options): Comparison;
+  /** What `--as` can decode outside a message. Its fields are among `fields`. */
+  types?(options: Options): ValueTypes;
   createState?(options: Options): State;
   /** Called once a run, for checks that span messages and connections. */
   createTracker?(setup: TrackerSetup<Options>): Tracker<State, Facts>;
