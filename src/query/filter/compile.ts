@@ -28,7 +28,7 @@ export function compileTest(node: Expression, scope: Scope): Test {
     case 'not in':
       return membership(node, scope);
     default: {
-      const operand = compileOperand(node, scope);
+      const operand = compileOperand(node, scope, true);
       const isCalculation = node.kind !== 'word' && (operand.kind === 'integer' || node.kind === 'arithmetic');
       if (isCalculation) return quantified(operand, 'any', false, isNonZero);
       const find = operand.find ?? operand.read;
@@ -38,8 +38,9 @@ export function compileTest(node: Expression, scope: Scope): Test {
 }
 
 /** Compiles an expression that must depend on the message, and refuses a constant. */
-export function compileOperand(node: Expression, scope: Scope): Operand {
-  const term = node.kind === 'word' && !/^\d/.test(node.text) ? scope.field(node) : compileTerm(node, scope);
+export function compileOperand(node: Expression, scope: Scope, isPresence = false): Operand {
+  const term =
+    node.kind === 'word' && !/^\d/.test(node.text) ? scope.field(node, isPresence) : compileTerm(node, scope);
   if ('read' in term) return term;
   throw new CompileError(node, 'expected a field, not a value');
 }
@@ -81,10 +82,8 @@ function membership(node: Membership, scope: Scope): Test {
   };
   const members = node.members.map(({ low, high }) => [constant(low), high && constant(high)] as const);
   const isMember = setTest(operand, members);
-  if (node.quantifier) return quantified(operand, node.quantifier, node.kind === 'not in', isMember);
-  const anyIn = quantified(operand, 'any', false, isMember);
-  // Unlike `!=`, this holds for an absent field, as in Wireshark 4.0.
-  return node.kind === 'in' ? anyIn : (message) => !anyIn(message);
+  const negated = node.kind === 'not in';
+  return quantified(operand, node.quantifier ?? (negated ? 'all' : 'any'), negated, isMember);
 }
 
 /** In `msg.protocol == cxdb` and `finding.code == tcp.gap`, what looks like a field is text. */

@@ -1,16 +1,31 @@
 import type { FieldTypes } from '../../kit/dissector.js';
-import type { Endpoint } from '../../model/endpoint.js';
 import type { Scalar, Shape, Use } from '../../model/field.js';
-import type { Severity } from '../../model/finding.js';
-import type { Time } from '../../model/time.js';
+import type { Finding, FindingKind } from '../../model/finding.js';
+import type { MessageHead } from '../../model/message.js';
 
 /** The names that filters may use. */
 export interface FieldCatalog {
   readonly protocols: readonly string[];
   /** What `finding.code` may equal. Without it, any text is accepted. */
   readonly findingCodes?: readonly string[];
+  /** What `finding.cause` may equal. Without it, any text is accepted. */
+  readonly causes?: readonly string[];
+  /** What `msg.type` may equal. Without it, any text is accepted. */
+  readonly messageTypes?: readonly string[];
+  /** The run's history, if its messages are fed to one. Without it, a filter remembers the messages that it is given. */
+  readonly history?: RequestFinder;
   /** Null when any name is accepted. */
   fieldsOf(protocol: string): FieldTypes | null;
+}
+
+/** Finds the earlier messages that `request.NAME` and `first.NAME` read. */
+export interface RequestFinder {
+  /** Says that this field of the tree, or the bytes, will be read. */
+  keep(prefix: 'request' | 'first', fieldName: string | null, bytes: boolean): void;
+  requestOf(message: Filterable): Filterable | undefined;
+  firstOf(message: Filterable): Filterable | undefined;
+  /** The client's first one-way message, if it came before the stream's first request. */
+  greetingOf(message: Filterable): Filterable | undefined;
 }
 
 /** One occurrence of a field, or one result of a function. */
@@ -32,32 +47,21 @@ export interface FilterableField extends Value {
   readonly name: string;
 }
 
-export interface FilterableFinding {
-  readonly kind: { readonly code: string; readonly severity: Severity };
-  readonly text: string;
-  readonly field: string | null;
+export interface FilterableFinding extends Pick<Finding, 'text'> {
+  readonly kind: Pick<FindingKind, 'code' | 'severity'>;
+  readonly field?: string | null;
+  readonly cause?: string | null;
+  readonly advice?: string | null;
 }
 
-/** What filters read of a message. A `Message` is one. */
-export interface Filterable {
-  readonly number: number;
-  readonly packet: number | null;
-  readonly time: Time | null;
-  readonly relativeTime: number | null;
-  readonly stream: number;
-  readonly source: Endpoint | null;
-  readonly destination: Endpoint | null;
-  readonly from: string;
-  readonly offset: number;
-  readonly length: number;
-  /** Without them, a search of the whole message, such as `frame contains "x"`, finds nothing. */
+/**
+ * What filters read of a message. A `Message` is one. Whatever is left out is an absent field, so a finding on a
+ * stream is tested as `{ stream, source, destination, protocol, fields: [], findings }`, which has no `msg.*`.
+ */
+export interface Filterable extends Partial<MessageHead> {
   readonly bytes?: Uint8Array;
-  readonly protocol: string;
-  readonly type: string;
-  readonly role: string;
-  readonly responseTo: number | null;
-  readonly latencyMs: number | null;
-  readonly info: string;
   readonly fields: readonly FilterableField[];
+  /** All the wanted fields, where they are more than `fields` may hold. */
+  readonly searchable?: readonly FilterableField[] | null;
   readonly findings: readonly FilterableFinding[];
 }

@@ -76,7 +76,13 @@ export function applyFunction(call: Call, parameters: readonly (Operand | Consta
   if (name === 'min' || name === 'max') {
     const operands = parameters.map((each) => ('read' in each ? each : constantOperand(each, operand)));
     for (const each of operands) checkComparable(operand, each, call);
-    return { label, kind: operand.kind, names: operand.names, read: extreme(operands, name === 'max' ? 1 : -1) };
+    return {
+      label,
+      kind: operand.kind,
+      names: operand.names,
+      aliases: operand.aliases,
+      read: extreme(operands, name === 'max' ? 1 : -1),
+    };
   }
   if (parameters.length > 1) throw new CompileError(call.parameters[1], `${name}() takes one argument`);
   if (name === 'count') return { label, kind: 'integer', read: counter(operand) };
@@ -85,7 +91,11 @@ export function applyFunction(call: Call, parameters: readonly (Operand | Consta
     const reason = `${name}() does not apply to ${operand.label}, which holds ${KIND_NAMES[operand.kind]}`;
     throw new CompileError(call.parameters[0], reason);
   }
-  return mapped(operand, label, gives ?? operand.kind, (value, message) => apply(value, operand, message));
+  const result = mapped(operand, label, gives ?? operand.kind, (value, message) => apply(value, operand, message));
+  const { names } = operand;
+  return name === 'vals' && names
+    ? { ...result, names, allowedTexts: Object.values(names), ignoresCase: true }
+    : result;
 }
 
 /** As in Wireshark, an absent field has no count. An empty array has, of 0. */

@@ -1,11 +1,11 @@
 /** Wireshark's display filters, over messages. The HTML viewer bundles this folder, so it uses nothing of Node's. */
-import type { EnumTable } from '../../model/field.js';
 import { COMMON_FIELDS } from './common-fields.js';
 import { compileOperand, compileTest } from './compile.js';
 import { CompileError, FilterError } from './error.js';
 import type { FieldCatalog, Filterable, Value } from './filterable.js';
+import type { Kind } from './operand.js';
 import { parse } from './parser.js';
-import { Scope } from './scope.js';
+import { Scope, varyingNames } from './scope.js';
 
 export { FilterError } from './error.js';
 export type { FieldCatalog, Filterable, FilterableField, FilterableFinding, Value } from './filterable.js';
@@ -13,11 +13,19 @@ export type { FieldCatalog, Filterable, FilterableField, FilterableFinding, Valu
 export interface Filter {
   /** The fields that must be recorded, each with everything below it. */
   readonly fieldNames: ReadonlySet<string>;
+  /** It reads the message's bytes, or the time since the first packet, which a JSON record lacks. */
+  readonly readsBytes: boolean;
+  readonly readsRelativeTime: boolean;
   matches(message: Filterable): boolean;
 }
 
 export interface Column {
   readonly fieldNames: ReadonlySet<string>;
+  /** It is one of the times that a request has waited, such as `msg.latency_ms`. */
+  readonly isLatency: boolean;
+  readonly kind: Kind;
+  /** Every value as filters compare it: an array's items, and a wrapper's content. */
+  values(message: Filterable): readonly Value[];
   /** The message's own tree nodes for a field of the tree, and plain values for anything else. */
   read(message: Filterable): readonly Value[];
 }
@@ -37,7 +45,9 @@ export function compileFilter(text: string, catalog: FieldCatalog): Filter {
   return located(text, () => {
     const scope = new Scope(catalog);
     const syntax = parse(text);
-    return { matches: syntax ? compileTest(syntax, scope) : () => true, fieldNames: scope.fieldNames };
+    const test = syntax ? compileTest(syntax, scope) : (): boolean => true;
+    const { fieldNames, readsBytes, readsRelativeTime } = scope;
+    return { fieldNames, readsBytes, readsRelativeTime, matches: remembering(scope, test) };
   });
 }
 
@@ -50,19 +60,27 @@ export function compileColumn(name: string, catalog: FieldCatalog): Column {
     // The title of tshark's first column ends in a dot.
     const syntax = parse(name.replace(/^(_ws\.col\.No)\.$/, '$1'));
     if (!syntax) throw new CompileError({ start: 0, end: 0 }, 'expected the name of a field');
-    const { read, find, print } = compileOperand(syntax, scope);
+    const { read, find, print, kind, isLatency = false } = compileOperand(syntax, scope);
     const printed: Column['read'] | undefined =
       print && ((message) => read(message).map((value) => ({ value: print(value, message) })));
-    return { fieldNames: scope.fieldNames, read: printed ?? find ?? read };
+    return {
+      fieldNames: scope.fieldNames,
+      kind,
+      isLatency,
+      values: remembering(scope, read),
+      read: remembering(scope, printed ?? find ?? read),
+    };
   });
 }
 
 /** The common fields, then each protocol and its fields in alphabetical order. */
 export function listFields(catalog: FieldCatalog): ListedField[] {
-  const common = Object.entries(COMMON_FIELDS).map(([name, { kind, names, allowedTexts, about }]) => ({
+  const common = Object.entries(COMMON_FIELDS).map(([name, { kind, names, allowedTexts, textsIn, about }]) => ({
     name,
     type: names ? 'enum' : kind.replace('layer', 'protocol'),
-    values: names ? enumValues(names) : (allowedTexts ?? []),
+    values: names
+      ? enumValues(names)
+      : (allowedTexts ?? (name === 'msg.type' || name === 'finding.cause' ? textsIn?.(catalog) : null) ?? []),
     about,
   }));
   const own = catalog.protocols.flatMap((protocol) => [
@@ -79,8 +97,17 @@ export function listFields(catalog: FieldCatalog): ListedField[] {
   return [...common, ...own];
 }
 
-function enumValues(names: EnumTable): string[] {
-  return Object.entries(names).map(([number, name]) => `${number}=${name}`);
+/** Feeds the scope's own history, if it has one, with each message that `evaluate` is given. */
+function remembering<T>({ ownHistory }: Scope, evaluate: (message: Filterable) => T): (message: Filterable) => T {
+  if (!ownHistory) return evaluate;
+  return (message) => {
+    ownHistory.message(message);
+    return evaluate(message);
+  };
+}
+
+function enumValues(type: object): string[] {
+  return varyingNames(type) ?? Object.entries(type).map(([number, name]) => `${number}=${name}`);
 }
 
 function located<T>(text: string, compile: () => T): T {

@@ -27,8 +27,9 @@ export interface Literal {
   readonly seconds?: number;
   /** How many bits of an address count. */
   readonly prefix?: number;
-  /** `text` is the name of the enum's `number`. */
+  /** `text` is a name in an enum, and `number` its value if it has just one. */
   readonly isName?: boolean;
+  readonly ignoresCase?: boolean;
 }
 
 const INTEGER = /^(?:0x[0-9a-f]+|0b[01]+|0[0-7]*|[1-9]\d*)$/i;
@@ -69,6 +70,7 @@ export function literalFor(operand: Operand, constant: Constant): Literal {
   switch (operand.kind) {
     case 'integer':
     case 'float':
+      if (operand.aliases) return aliasLiteral(operand, operand.aliases, constant);
       if (operand.names && number === undefined && text !== 'null') return enumLiteral(operand, constant);
       return number !== undefined || mayBeDisplay ? literal : refuse(' one');
     case 'boolean':
@@ -82,11 +84,13 @@ export function literalFor(operand: Operand, constant: Constant): Literal {
     case 'time':
       return { text, isQuoted, number: literal.seconds ?? refuse(' one; write it as "2026-12-21T09:41:35Z"') };
     case 'text':
-      if (operand.allowedTexts && !operand.allowedTexts.includes(text))
-        throw unknownName(operand, constant, operand.allowedTexts);
-      return { ...literal, bytes: quoted ?? toUtf8(text) };
+      // What vals() gives for a number without a name is its digits.
+      if (operand.allowedTexts && !(operand.names && number !== undefined))
+        spelling(operand, constant, operand.allowedTexts);
+      return { ...literal, bytes: quoted ?? toUtf8(text), ignoresCase: operand.ignoresCase };
     default:
-      return literal;
+      if (!operand.allowedTexts || number !== undefined || text === 'null') return literal;
+      return { text: spelling(operand, constant, operand.allowedTexts), isQuoted: true, isName: true };
   }
 }
 
@@ -106,11 +110,27 @@ function byteString(text: string): Uint8Array | undefined {
 
 function enumLiteral(operand: Operand, constant: Constant): Literal {
   const entries = Object.entries(operand.names ?? {});
-  const entry =
-    entries.find(([, name]) => name === constant.text) ??
-    entries.find(([, name]) => name.toLowerCase() === constant.text.toLowerCase());
-  if (!entry) throw unknownName(operand, constant, Object.values(operand.names ?? {}));
-  return { text: entry[1], isQuoted: true, number: Number(entry[0]), isName: true };
+  const text = spelling(operand, constant, Object.values(operand.names ?? {}));
+  return { text, isQuoted: true, number: Number(entries.find(([, name]) => name === text)?.[0]), isName: true };
+}
+
+function aliasLiteral(operand: Operand, aliases: ReadonlyMap<string, number>, constant: Constant): Literal {
+  const { text, number } = constant;
+  const alias = aliases.get(String(number ?? text.toLowerCase()));
+  if (alias === undefined && number === undefined) return enumLiteral(operand, constant);
+  if (alias !== undefined || operand.names?.[Number(number)]) return { text, isQuoted: false, number: alias ?? number };
+  throw unknownName(operand, constant, Object.values(operand.names ?? {}));
+}
+
+/** The one of the names that the constant spells, in any letter case. Throws if there is none. */
+function spelling(operand: Operand, constant: Constant, names: readonly string[]): string {
+  const name = names.includes(constant.text) ? constant.text : names.find((each) => sameLetters(each, constant.text));
+  if (name === undefined) throw unknownName(operand, constant, names);
+  return name;
+}
+
+export function sameLetters(a: string, b: string): boolean {
+  return a.length === b.length && (a === b || a.toLowerCase() === b.toLowerCase());
 }
 
 function unknownName({ label, holdsCodes }: Operand, constant: Constant, names: readonly string[]): CompileError {

@@ -19,6 +19,14 @@ export interface Operand {
   readonly names?: EnumTable;
   /** The only texts that it can hold. */
   readonly allowedTexts?: readonly string[];
+  /** Letter case does not matter when it is tested for equality. */
+  readonly ignoresCase?: boolean;
+  /** It counts from the capture's first packet. */
+  readonly isRelativeTime?: boolean;
+  /** It is a time that a request has waited. */
+  readonly isLatency?: boolean;
+  /** For an enum that is also written with other numbers or names: the place of such a one among its own numbers. */
+  readonly aliases?: ReadonlyMap<string, number>;
   /** It holds finding codes, which look like the names of fields. */
   readonly holdsCodes?: boolean;
   /** Its values come from a dissector, so they may have a display to compare with. */

@@ -1,7 +1,8 @@
+import { shownFloat32 } from '../../base/float32.js';
 import type { Scalar } from '../../model/field.js';
 import { orderPrefix } from './address.js';
 import type { Value } from './filterable.js';
-import { type Literal, secondsOf } from './literal.js';
+import { type Literal, sameLetters, secondsOf } from './literal.js';
 import { fromHex, orderBytes } from './octets.js';
 import { bytesOf, type Kind, type Numeric, numberOf } from './operand.js';
 import { isNull } from './tree.js';
@@ -34,11 +35,21 @@ export function orderScalars(a: Scalar | undefined, b: Scalar | undefined): Orde
 export function orderToLiteral(field: Value, literal: Literal, kind: Kind): Order {
   if (literal.isName && field.enumName !== undefined) {
     // Fields of one name may have different enums, so the number alone proves nothing.
-    return field.enumName === literal.text ? 0 : orderValue(field.value, literal, kind) || UNORDERED;
+    return sameLetters(field.enumName, literal.text) ? 0 : orderValue(field.value, literal, kind) || UNORDERED;
   }
   if (!literal.isQuoted && literal.text === 'null' && isNull(field)) return 0;
   if (field.value === undefined && holdsBytes(field, literal)) return 0;
   const order = orderValue(field.value, literal, kind);
+  // A float32 of 0.1 is near 0.1, not equal to it.
+  if (
+    order !== 0 &&
+    kind !== 'integer' &&
+    literal.number !== undefined &&
+    shownFloat32(field) === Number(literal.number)
+  )
+    return 0;
+  // An enum that the dissector does not declare has its name only here.
+  if (Number.isNaN(order) && field.enumName !== undefined && sameLetters(field.enumName, literal.text)) return 0;
   const mayBeDisplay = literal.isQuoted || (literal.number === undefined && Number.isNaN(order));
   const display = order !== 0 && mayBeDisplay ? field.display : undefined;
   if (display === undefined) return order;
@@ -60,6 +71,7 @@ function orderValue(value: Scalar | undefined, literal: Literal, kind: Kind): Or
   if (typeof value === 'number' || typeof value === 'bigint') return orderOf<Numeric>(value, number ?? UNORDERED);
   if (typeof value === 'boolean') return Number(value) - Number(literal.boolean);
   if (typeof value === 'string') {
+    if (literal.ignoresCase && sameLetters(value, literal.text)) return 0;
     if (kind === 'text' || literal.isQuoted) return orderOf(value, literal.text);
     if (value === literal.text) return 0;
     // In data of no fixed type, a JSON record's string may stand for a wide integer or for bytes.

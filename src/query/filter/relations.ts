@@ -51,20 +51,21 @@ export function constantTest(operand: Operand, operator: string, constant: Const
 
 /** A literal to order values by. A number's display, such as "9 CSPR", can only be equal or not. */
 function boundFor(operand: Operand, constant: Constant): Literal {
-  const literal = literalFor(operand, constant);
+  const literal = literalFor(operand.kind === 'text' ? { ...operand, allowedTexts: undefined } : operand, constant);
   const isNumeric = operand.kind === 'integer' || operand.kind === 'float';
   if (!isNumeric || literal.number !== undefined || literal.seconds !== undefined) return literal;
   throw new CompileError(constant, `${operand.label} can only be ordered by a number, or by a date if it shows one`);
 }
 
-/** Searches a field's value, every value below it (which reaches into compressed data), and its display. */
+/** Searches a field's value, every value below it (which reaches into compressed data), and its display unless it is text. */
 function searchTest(operand: Operand, operator: 'contains' | 'matches', constant: Constant): ValueTest {
   const finds = operator === 'matches' ? patternSearch(constant) : substringSearch(operand, constant);
   const inValues = ({ value, children }: Value): boolean =>
     ((typeof value === 'string' || value instanceof Uint8Array) && finds(value)) || (children?.some(inValues) ?? false);
   return (field) => {
     if (inValues(field)) return true;
-    const display = constant.quoted || operand.names ? field.display : undefined;
+    if (typeof field.value === 'string') return false;
+    const display = constant.quoted || operand.names || operand.allowedTexts ? field.display : undefined;
     return display !== undefined && finds(display);
   };
 }
@@ -150,7 +151,7 @@ export function setTest(operand: Operand, members: readonly (readonly [Constant,
   });
   // A script may write thousands of ids into a set, so whole numbers are looked up, not tried in turn.
   const isId = ([{ number, quoted, isFloat }, last]: (typeof members)[number]): boolean =>
-    kind !== 'time' && !last && !quoted && !isFloat && number !== undefined;
+    kind !== 'time' && !operand.aliases && !last && !quoted && !isFloat && number !== undefined;
   const ids = new Set(members.filter(isId).map(([{ number }]) => number));
   const others = tests.filter((_, index) => !isId(members[index]));
   return (field) => {

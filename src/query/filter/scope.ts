@@ -1,29 +1,25 @@
 import { LIMITS } from '../../base/limits.js';
-import { nearest } from '../../base/suggest.js';
 import { clip } from '../../base/words.js';
-import type { FieldType, FieldTypes } from '../../kit/dissector.js';
-import { COMMON_FIELDS, WIRESHARK_ALIASES } from './common-fields.js';
-import { CompileError, suggestOr } from './error.js';
-import type { FieldCatalog } from './filterable.js';
+import type { FieldType } from '../../kit/dissector.js';
+import type { EnumTable } from '../../model/field.js';
+import { adviceOnName, adviceOnStep } from './advice.js';
+import { COMMON_FIELDS, COMMON_ROOTS, WIRESHARK_ALIASES } from './common-fields.js';
+import { CompileError } from './error.js';
+import type { FieldCatalog, Filterable, RequestFinder } from './filterable.js';
+import { RequestHistory } from './history.js';
 import type { Word } from './lexer.js';
-import { type Kind, NO_VALUES, type Operand } from './operand.js';
+import { NO_VALUES, type Operand } from './operand.js';
 import { isIndex, treeReader } from './tree.js';
 
-const COMMON_ROOTS: ReadonlySet<string> = new Set(['_ws', ...Object.keys(COMMON_FIELDS).map((n) => n.split('.')[0])]);
-const SEE_FIELD_LIST = '-G fields lists the names';
+const PREFIXES: readonly string[] = ['request', 'first'];
 
-/** Wireshark's fields of a packet, and what comes nearest for a message. */
-const PACKET_FIELDS: ReadonlyMap<string, string> = new Map([
-  ...['frame.len', 'frame.cap_len', 'ip.len', 'tcp.len', 'data.len'].map((name) => [name, 'msg.length'] as const),
-  ...['tcp.payload', 'data', 'data.data'].map((name) => [name, 'msg.bytes'] as const),
-  ['frame.protocols', 'msg.protocol'],
-  ['frame.time_delta', 'msg.latency_ms'],
-  ['tcp.seq', 'msg.offset'],
-]);
-
-/** Turns names into operands, and notes which fields of the tree they need. */
+/** Turns names into operands, and notes what they read. */
 export class Scope {
   readonly fieldNames = new Set<string>();
+  readsBytes = false;
+  readsRelativeTime = false;
+  /** Made if a name looks back and the catalog has no history. Whoever evaluates the operands must then feed it. */
+  ownHistory: RequestHistory | null = null;
   private readonly catalog: FieldCatalog;
 
   constructor(catalog: FieldCatalog) {
@@ -35,94 +31,104 @@ export class Scope {
     return COMMON_ROOTS.has(path[0]) || this.catalog.protocols.includes(path[0]);
   }
 
-  field(word: Word): Operand {
+  /** `isPresence` says that the name stands alone as a test, so its value is not read. */
+  field(word: Word, isPresence = false): Operand {
+    const [prefix, ...path] = word.path;
+    const isEarlier = PREFIXES.includes(prefix) && !this.hasKnownRoot(word);
+    const operand = isEarlier ? this.earlier(word, path) : this.current(word);
+    this.readsBytes ||= holdsMessageBytes(operand) && !isPresence;
+    this.readsRelativeTime ||= operand.isRelativeTime === true;
+    return operand;
+  }
+
+  /** `request.NAME` or `first.NAME`. */
+  private earlier(word: Word, path: readonly string[]): Operand {
+    const prefix = word.path[0] as 'request' | 'first';
+    if (path.length === 0 || (PREFIXES.includes(path[0]) && !this.hasKnownRoot({ ...word, path }))) {
+      const role = prefix === 'request' ? ', or msg.role == "request"' : '';
+      throw new CompileError(word, `${prefix} goes before a field: write ${prefix}.msg.type or the like${role}`);
+    }
+    const start = word.start + prefix.length + 1;
+    const inner = this.current({ ...word, path, start, text: word.text.slice(prefix.length + 1) });
+    const history = this.history();
+    const { inTree, read, find, print } = inner;
+    history.keep(prefix, inTree ? path[1] : null, holdsMessageBytes(inner));
+    const subjectOf = (message: Filterable): Filterable | undefined => {
+      if (prefix === 'request') return history.requestOf(message);
+      const first = history.firstOf(message);
+      // Some protocols name the client in a greeting that is no request.
+      return find && !(first && find(first).length > 0) ? history.greetingOf(message) : first;
+    };
+    const redirect =
+      (get: Operand['read']): Operand['read'] =>
+      (message) => {
+        const subject = subjectOf(message);
+        return subject ? get(subject) : NO_VALUES;
+      };
+    return {
+      ...inner,
+      label: clip(word.text, 60),
+      read: redirect(read),
+      find: find && redirect(find),
+      print: print && ((value, message) => print(value, subjectOf(message) as Filterable)),
+    };
+  }
+
+  private history(): RequestFinder {
+    if (this.catalog.history) return this.catalog.history;
+    this.ownHistory ??= new RequestHistory();
+    return this.ownHistory;
+  }
+
+  private current(word: Word): Operand {
     const [protocol, ...path] = word.path;
     const name = word.path.join('.');
     const label = clip(word.text, 60);
-    if (name === 'msg.protocol') return { ...COMMON_FIELDS[name], label, allowedTexts: this.catalog.protocols };
     const common = own(COMMON_FIELDS, name) ?? own(WIRESHARK_ALIASES, name.toLowerCase());
-    if (common?.holdsCodes) return { ...common, label, allowedTexts: this.catalog.findingCodes };
-    if (common) return { ...common, label };
+    if (common) return { ...common, label, allowedTexts: common.textsIn?.(this.catalog) ?? common.allowedTexts };
     if (!this.catalog.protocols.includes(protocol)) {
-      throw new CompileError(word, `${label} is not a field or a protocol; ${this.adviceOn(word)}`);
+      throw new CompileError(word, `${label} is not a field or a protocol; ${adviceOnName(word.path, this.catalog)}`);
     }
     if (path.length === 0) {
       const read: Operand['read'] = (message) => (message.protocol === name ? [{ value: message.bytes }] : NO_VALUES);
       return { label, kind: 'bytes', read, print: () => name };
     }
     if (path.length > LIMITS.nestingDepth) throw new CompileError(word, `no field lies ${path.length} levels deep`);
-    const type = this.typeAt(word);
-    const kind = kindOf(type);
+    const typed = typing(this.typeAt(word));
     // The engine records everything below a wanted name.
     this.fieldNames.add(path[0]);
-    const names = typeof type === 'object' ? type : undefined;
-    return { label, kind, names, inTree: true, ...treeReader(protocol, path, kind) };
+    return { label, ...typed, inTree: true, ...treeReader(protocol, path, typed.kind) };
   }
 
   private typeAt(word: Word): FieldType {
-    const types = this.catalog.fieldsOf(word.path[0]);
+    const { path, text } = word;
+    const types = this.catalog.fieldsOf(path[0]);
     let type: FieldType | undefined = 'any';
-    for (let step = 1; types && step < word.path.length; step++) {
+    for (let step = 1; types && step < path.length; step++) {
       if (type === 'data') return 'any';
-      if (step > 1 && isIndex(word.path[step])) continue;
-      type = own(types, word.path[step]);
-      if (!type)
-        throw new CompileError(word, `${clip(word.text, 60)} is not a field; ${adviceWithin(word, step, types)}`);
+      if (step > 1 && isIndex(path[step])) continue;
+      type = own(types, path[step]);
+      if (!type) throw new CompileError(word, `${clip(text, 60)} is not a field; ${adviceOnStep(path, step, types)}`);
     }
     return type;
   }
-
-  private adviceOn({ path }: Word): string {
-    const name = path.join('.');
-    const instead = PACKET_FIELDS.get(name);
-    if (instead) return `filters see messages, not packets: try ${instead}`;
-    const { protocols } = this.catalog;
-    const common = Object.keys(COMMON_FIELDS);
-    const subtraction = subtractionAdvice(name, (start) => common.includes(start));
-    if (subtraction) return subtraction;
-    if (COMMON_ROOTS.has(path[0])) {
-      const near = nearestLastPart(path.at(-1) as string, common, path[0]);
-      const packets = path[0] === 'msg' || path[0] === 'finding' ? '' : 'filters see messages, not packets, and ';
-      return suggestOr(near, packets + SEE_FIELD_LIST);
-    }
-    const roots = nearest(path[0], [...protocols, ...COMMON_ROOTS]).map((root) => [root, ...path.slice(1)].join('.'));
-    if (path.length > 1) return suggestOr(roots, SEE_FIELD_LIST);
-    const all = protocols.flatMap((each) => Object.keys(this.catalog.fieldsOf(each) ?? {}).map((n) => `${each}.${n}`));
-    const exact = [...common, ...all].filter((each) => each.endsWith(`.${name}`)).slice(0, 3);
-    const near = [exact, roots].find((names) => names.length > 0) ?? nearestLastPart(name, [...common, ...all]);
-    return suggestOr(near, SEE_FIELD_LIST);
-  }
-}
-
-function adviceWithin({ path }: Word, step: number, types: FieldTypes): string {
-  const subtraction = subtractionAdvice(path[step], (start) => Object.hasOwn(types, start));
-  if (subtraction) return subtraction;
-  const names = Object.keys(types);
-  const near = nearest(path[step], names).map((name) => path.with(step, name).join('.'));
-  const common = Object.hasOwn(COMMON_FIELDS, `msg.${path[step]}`) ? [`msg.${path[step]}`] : [];
-  const data = names.filter((name) => types[name] === 'data');
-  const example = clip([path[0], data[0], ...path.slice(step)].join('.'), 80);
-  const keys = data.length > 0 ? `, and a key of decoded data follows its field's name, as in ${example}` : '';
-  return suggestOr([...common, ...near].slice(0, 3), SEE_FIELD_LIST + keys);
-}
-
-function subtractionAdvice(name: string, isField: (name: string) => boolean): string | undefined {
-  return /-[\d.]+$/.test(name) && isField(name.split('-')[0]) ? 'to subtract, put a space before the -' : undefined;
-}
-
-/** The names whose last part is near, those under `root` if there are any. */
-function nearestLastPart(part: string, names: readonly string[], root = ''): string[] {
-  const lastPart = (name: string): string => name.slice(name.indexOf('.') + 1);
-  const near = nearest(part, names.map(lastPart)).flatMap((each) => names.filter((name) => lastPart(name) === each));
-  const under = near.filter((name) => name.startsWith(`${root}.`));
-  return (under.length > 0 ? under : near).slice(0, 3);
 }
 
 function own<T>(record: Readonly<Record<string, T>>, key: string): T | undefined {
   return Object.hasOwn(record, key) ? record[key] : undefined;
 }
 
-function kindOf(type: FieldType): Kind {
-  if (typeof type === 'object') return 'integer';
-  return type === 'group' || type === 'data' ? 'any' : type;
+function holdsMessageBytes({ inTree, kind }: Operand): boolean {
+  return !inTree && (kind === 'bytes' || kind === 'layer');
+}
+
+/** The names of an enum whose numbers vary, or undefined for a plain one. */
+export function varyingNames({ oneOf }: object & { oneOf?: readonly EnumTable[] }): string[] | undefined {
+  return oneOf && [...new Set(oneOf.flatMap((table) => Object.values(table)))];
+}
+
+function typing(type: FieldType): Pick<Operand, 'kind' | 'names' | 'allowedTexts'> {
+  if (typeof type !== 'object') return { kind: type === 'group' || type === 'data' ? 'any' : type };
+  const allowedTexts = varyingNames(type);
+  return allowedTexts ? { kind: 'any', allowedTexts } : { kind: 'integer', names: type as EnumTable };
 }

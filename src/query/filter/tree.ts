@@ -121,7 +121,8 @@ export function treeReader(protocol: string, path: readonly string[], kind: Kind
     const value = isText(field) ? fromJson?.(field.value as string) : undefined;
     return value === undefined ? field : { value, display: field.display, length: field.length };
   };
-  const find: Operand['read'] = (message) => (message.protocol === protocol ? findAll(message.fields) : []);
+  const find: Operand['read'] = (message) =>
+    message.protocol === protocol ? findAll(message.searchable ?? message.fields) : [];
   return {
     find,
     read: (message) => {
