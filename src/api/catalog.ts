@@ -1,9 +1,11 @@
+import { BUILT_IN } from '../../dissectors/index.js';
+import { UNKNOWN } from '../engine/draft.js';
 import { optionsOf } from '../engine/options.js';
 import type { Registry } from '../engine/registry.js';
 import { INTERRUPTED, UNREADABLE } from '../input/findings.js';
 import { INPUT_FINDINGS } from '../input/index.js';
 import { DISSECT_FINDINGS } from '../kit/findings.js';
-import type { FindingKind } from '../model/finding.js';
+import { CAUSES, type FindingKind } from '../model/finding.js';
 import { NETWORK_FINDINGS } from '../network/index.js';
 import type { FieldCatalog, ListedField } from '../query/filter/index.js';
 import { listFields } from '../query/filter/index.lazy.js';
@@ -39,17 +41,22 @@ export function catalog(options: ProtocolOptions = {}): Catalog {
         about,
       })),
     })),
-    fields: listFields(registry),
+    fields: listFields(fieldCatalog(registry)),
     findings: findingKinds(registry),
   };
 }
 
-/** The names and finding codes that filters may use. Any code goes if a dissector does not list its own. */
+/** The names and texts that filters may use. Any code or type goes if a dissector does not list its own. */
 export function fieldCatalog(registry: Registry): FieldCatalog {
-  const listsAll = registry.dissectors.every(({ findings }) => findings !== undefined);
+  const { dissectors } = registry;
+  const listsFindings = dissectors.every(({ findings }) => findings !== undefined);
+  const listsTypes = dissectors.every(({ messageTypes }) => messageTypes !== undefined);
+  const types = new Set([...dissectors.flatMap(({ messageTypes = [] }) => messageTypes), UNKNOWN]);
   return {
     protocols: registry.protocols,
-    findingCodes: listsAll ? findingKinds(registry).map(({ code }) => code) : undefined,
+    findingCodes: listsFindings ? findingKinds(registry).map(({ code }) => code) : undefined,
+    messageTypes: listsTypes ? [...types] : undefined,
+    causes: dissectors.every((each) => BUILT_IN.includes(each)) ? Object.keys(CAUSES) : undefined,
     fieldsOf: (protocol) => registry.fieldsOf(protocol),
   };
 }

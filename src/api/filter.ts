@@ -7,5 +7,5 @@ import { messageOf } from './record-message.js';
 /** A display filter as a predicate on the messages of `dissect`, `decode` or a JSON report. Throws InputError. */
 export function compileFilter(text: string, options: ProtocolOptions = {}): (message: MessageRecord) => boolean {
   const filter = compile(text, fieldCatalog(createRegistry(options)));
-  return (record) => filter.matches(messageOf(record, filter.fieldNames.size > 0));
+  return (record) => filter.matches(messageOf(record, filter));
 }

@@ -3,7 +3,7 @@ import type { Endpoint } from '../model/endpoint.js';
 import { copyMessage, type Message } from '../model/message.js';
 import type { Time } from '../model/time.js';
 import { type MessageRecord, messageRecord } from '../output/records/record.js';
-import type { Filterable } from '../query/filter/index.js';
+import type { Filter, Filterable } from '../query/filter/index.js';
 import { restoreFields } from './record-fields.js';
 
 /**
@@ -19,10 +19,15 @@ export function libraryRecord(message: Message, withTree: boolean): MessageRecor
 }
 
 /** What a filter reads of a record. One that was cloned or parsed is rebuilt from its own keys. */
-export function messageOf(record: MessageRecord, readsFields: boolean): Filterable {
+export function messageOf(record: MessageRecord, filter: Filter): Filterable {
   const carried: Message | undefined = Reflect.get(record.values ?? {}, MESSAGE);
   if (carried) return carried;
+  const readsFields = filter.fieldNames.size > 0;
   if (readsFields && !record.tree) throw new TypeError('this filter reads fields, and the message has no tree');
+  if (filter.readsBytes || filter.readsRelativeTime)
+    throw new TypeError(
+      `this filter reads ${filter.readsBytes ? "the message's bytes" : 'frame.time_relative'}, which JSON does not hold`,
+    );
   return {
     ...record,
     time: record.time === null ? null : timeOf(record.time),
@@ -31,6 +36,7 @@ export function messageOf(record: MessageRecord, readsFields: boolean): Filterab
     destination: record.dst === null ? null : endpointOf(record.dst),
     responseTo: record.response_to,
     latencyMs: record.latency_ms,
+    timing: record.timing ? { firstByteMs: record.timing.first_byte_ms, delay: record.timing.delay } : null,
     fields: readsFields ? restoreFields(record.tree ?? [], record.values ?? {}) : [],
     findings: record.findings.map(({ code, severity, ...rest }) => ({ ...rest, kind: { code, severity } })),
   };

@@ -1,13 +1,16 @@
 import { plural } from '../../base/words.js';
 import { endpointText } from '../../model/endpoint.js';
 import type {
+  ConversationRow,
   ConversationsResult,
+  DelaySplit,
   ExpertRow,
   IoResult,
   IoRow,
   LatencyRow,
   StatisticsResults,
   TypeRow,
+  TypeRows,
 } from '../../query/statistics/index.js';
 import { placeText } from './summary.js';
 import { type Cell, number, type TextTable, text, textTable, word } from './text-table.js';
@@ -19,7 +22,7 @@ const EMPTY_INTERVALS = { run: 30, rows: 3000 };
 export function statisticsTables(results: StatisticsResults): TextTable[] {
   const { conv, types, latency, expert, io } = results;
   const tables = {
-    conv: conv && conversationsTable(conv),
+    conv: conv && [conversationsTable(conv), ...connectionsTable(conv.rows)],
     types: types && typesTable(types.rows),
     latency: latency && latencyTable(latency.rows),
     expert: expert && findingsTable(expert.rows),
@@ -56,11 +59,11 @@ function conversationsTable({ rows, left_out: rest }: ConversationsResult): Text
       number('Errors'),
       number('Warnings', 4),
     ],
-    rows.map(({ client, server, protocol, tls, start, end, ...row }) => [
+    rows.map(({ client, server, protocol, layers, start, end, ...row }) => [
       row.stream,
       client ? endpointText(client) : row.label,
       server && endpointText(server),
-      tls ? `${protocol ? `${protocol}/` : ''}tls` : protocol,
+      [...layers, ...(protocol ? [protocol] : [])].reverse().join('/') || null,
       row.messages,
       row.client_bytes,
       row.server_bytes,
@@ -71,6 +74,48 @@ function conversationsTable({ rows, left_out: rest }: ConversationsResult): Text
     ]),
     rest.streams > 0 ? [`Left out: ${sums}.`, 'Streams with errors or warnings are kept first, then the largest.'] : [],
   );
+}
+
+/** A dump that tells nothing of connections gets no such table. */
+function connectionsTable(rows: readonly ConversationRow[]): TextTable[] {
+  if (rows.every((row) => row.close === null && row.retransmissions === null && delaysText(row.delays) === null))
+    return [];
+  const table = textTable(
+    'Connections',
+    [
+      number('Stream'),
+      word('Closed by'),
+      number('RTT ms', 2),
+      number('Retrans.', 1),
+      number('Zero win.', 1),
+      text('Time went to'),
+    ],
+    rows.map((row) => [
+      row.stream,
+      row.close && `${row.closed_by} ${row.close}`,
+      row.rtt_ms?.toFixed(3) ?? null,
+      row.retransmissions,
+      row.zero_windows,
+      delaysText(row.delays),
+    ]),
+  );
+  return [table];
+}
+
+/** `responder 84%, delayed_ack 16%`: shares of all the latency, by the main delay of each request. */
+function delaysText(split: DelaySplit): string | null {
+  const delays = Object.entries(split).sort(([, a], [, b]) => b.total_ms - a.total_ms);
+  const all = delays.reduce((sum, [, { total_ms }]) => sum + total_ms, 0);
+  const shares = delays
+    .map(([name, { total_ms }]) => [name, Math.round((100 * total_ms) / all)] as const)
+    .filter(([, share]) => share > 0);
+  return shares.length > 1 ? shares.map(([name, share]) => `${name} ${share}%`).join(', ') : (delays[0]?.[0] ?? null);
+}
+
+/** The row of a type, and those of its subtypes indented under it. */
+function withSubtypes<Figures>(row: TypeRows<Figures>, cellsOf: (figures: Figures) => Cell[]): Cell[][] {
+  const subtypes = row.subtypes?.map((each) => ['', `  ${each.subtype}`, ...cellsOf(each)]) ?? [];
+  return [[row.protocol, row.type, ...cellsOf(row)], ...subtypes];
 }
 
 function typesTable(rows: readonly TypeRow[]): TextTable {
@@ -85,7 +130,7 @@ function typesTable(rows: readonly TypeRow[]): TextTable {
       number('Bytes'),
       number('Largest', 3),
     ],
-    rows.map((row) => [row.protocol, row.type, row.messages, row.requests, row.responses, row.bytes, row.max_bytes]),
+    rows.flatMap((row) => withSubtypes(row, (it) => [it.messages, it.requests, it.responses, it.bytes, it.max_bytes])),
   );
 }
 
@@ -102,16 +147,18 @@ function latencyTable(rows: readonly LatencyRow[]): TextTable {
       number('p99'),
       number('Max'),
       text('Slowest', 4),
+      text('Time went to'),
     ],
-    rows.map((row) => [
-      row.protocol,
-      row.type,
-      row.count,
-      row.min_ms.toFixed(3),
-      ...[row.median_ms, row.p95_ms, row.p99_ms].map((ms) => `${row.exact ? '' : '~'}${ms.toFixed(3)}`),
-      row.max_ms.toFixed(3),
-      `#${row.slowest}`,
-    ]),
+    rows.flatMap((row) =>
+      withSubtypes(row, (it) => [
+        it.count,
+        it.min_ms.toFixed(3),
+        ...[it.median_ms, it.p95_ms, it.p99_ms].map((ms) => `${it.exact ? '' : '~'}${ms.toFixed(3)}`),
+        it.max_ms.toFixed(3),
+        `#${it.slowest}`,
+        delaysText(it.delays),
+      ]),
+    ),
     rows.some((row) => !row.exact) ? ['A value with ~ is within 0.5%.'] : [],
   );
 }
@@ -147,6 +194,3 @@ function ioTable({ interval, widened, untimed, rows }: IoResult): TextTable {
   );
   return { ...table, bars: lines.map(([, share]) => share) };
 }
-
-export { bar, number, type TextTable as Sheet, text, textTable as sheet, word } from './text-table.js';
-export { findingsTable as findingsSheet, statisticsTables as sheetsOf };

@@ -5,6 +5,7 @@ import type { CaptureFinding, FindingKind } from '../../model/finding.js';
 import type { Message } from '../../model/message.js';
 import type { StreamSummary } from '../../model/stream-summary.js';
 import type { Collector } from './collector.js';
+import { addDelay, type DelaySplit } from './delays.js';
 
 export interface ConversationRow {
   readonly stream: number;
@@ -21,6 +22,14 @@ export interface ConversationRow {
   end: number | null;
   errors: number;
   warnings: number;
+  layers: StreamSummary['layers'];
+  closed_by: StreamSummary['closedBy'];
+  close: StreamSummary['close'];
+  /** These three are null unless the input is a packet capture. */
+  rtt_ms: number | null;
+  retransmissions: number | null;
+  zero_windows: number | null;
+  readonly delays: DelaySplit;
 }
 
 export interface ConversationsResult {
@@ -46,9 +55,11 @@ export class Conversations implements Collector<ConversationsResult> {
     this.most = most;
   }
 
-  message({ stream, relativeTime, from, length, findings }: Message): void {
+  message(message: Message): void {
+    const { stream, relativeTime, from, length, findings } = message;
     const row = this.rowOf(stream);
     row.messages++;
+    addDelay(row.delays, message);
     if (relativeTime !== null) {
       row.start = Math.min(row.start ?? relativeTime, relativeTime);
       row.end = Math.max(row.end ?? relativeTime, relativeTime);
@@ -74,6 +85,7 @@ export class Conversations implements Collector<ConversationsResult> {
       row.protocol = summary.protocol;
     }
     row.tls ??= summary.tls;
+    addConnection(row, summary);
     if (!this.open.delete(row.stream) || (this.isFiltered && row.messages === 0)) return;
     this.ended.set(row.stream, row);
     if (this.ended.size >= 2 * this.most) this.prune();
@@ -122,7 +134,24 @@ function emptyRow(stream: number): ConversationRow {
     end: null,
     errors: 0,
     warnings: 0,
+    layers: [],
+    closed_by: null,
+    close: null,
+    rtt_ms: null,
+    retransmissions: null,
+    zero_windows: null,
+    delays: {},
   };
+}
+
+function addConnection(row: ConversationRow, { layers, closedBy, close, tcp }: StreamSummary): void {
+  if (row.layers.length === 0) row.layers = layers;
+  row.closed_by ??= closedBy;
+  row.close ??= close;
+  if (!tcp) return;
+  row.rtt_ms ??= tcp.rttMs;
+  row.retransmissions = (row.retransmissions ?? 0) + tcp.retransmissions;
+  row.zero_windows = (row.zero_windows ?? 0) + tcp.zeroWindows;
 }
 
 function count(row: ConversationRow, { severity }: FindingKind): void {

@@ -37,8 +37,8 @@ export class Expert implements Collector<{ rows: ExpertRow[] }> {
     for (const { kind, text } of findings) this.add(kind, { message: number, packet, stream, text });
   }
 
-  finding({ kind, text, stream }: CaptureFinding): void {
-    this.add(kind, { message: null, packet: null, stream, text });
+  finding({ kind, text, stream, message }: CaptureFinding): void {
+    this.add(kind, { message: message?.number ?? null, packet: message?.packet ?? null, stream, text });
   }
 
   result(): { rows: ExpertRow[] } {

@@ -12,7 +12,9 @@ import { Latency, type LatencyRow } from './latency.js';
 import { type TypeRow, Types } from './types.js';
 
 export type { ConversationRow, ConversationsResult } from './conversations.js';
+export type { DelaySplit } from './delays.js';
 export type { ExpertRow, Occurrence } from './expert.js';
+export type { TypeRows } from './groups.js';
 export type { IoResult, IoRow } from './io.js';
 export type { LatencyRow } from './latency.js';
 export type { TypeRow } from './types.js';

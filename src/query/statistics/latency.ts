@@ -1,12 +1,10 @@
 import type { Message } from '../../model/message.js';
 import type { Collector } from './collector.js';
+import { addDelay, type DelaySplit, requestLatency, toNanoseconds } from './delays.js';
 import { Distribution } from './distribution.js';
-import { Groups } from './groups.js';
+import { TypeGroups, type TypeRows } from './groups.js';
 
-export interface LatencyRow {
-  readonly protocol: string;
-  /** Of the request. */
-  readonly type: string;
+export interface LatencyFigures {
   readonly count: number;
   readonly min_ms: number;
   readonly median_ms: number;
@@ -18,40 +16,39 @@ export interface LatencyRow {
   readonly slowest: number;
   /** False if the percentiles come from the histogram. */
   readonly exact: boolean;
+  readonly delays: DelaySplit;
 }
 
+/** Its type is that of the request. */
+export type LatencyRow = TypeRows<LatencyFigures>;
+
 interface Group {
-  readonly protocol: string;
-  readonly type: string;
   readonly times: Distribution;
+  readonly delays: DelaySplit;
   slowest: number;
 }
 
-/** `-z latency`: from request to response, by the type of the request, the most frequent first. */
+/** `-z latency`: from a request to its first response, by the type of the request, the most frequent first. */
 export class Latency implements Collector<{ rows: LatencyRow[] }> {
-  private readonly groups = new Groups<string, Group>((protocol, type) => ({
-    protocol,
-    type,
-    times: new Distribution(),
-    slowest: 0,
-  }));
+  private readonly groups = new TypeGroups<Group>(() => ({ times: new Distribution(), delays: {}, slowest: 0 }));
 
-  message({ protocol, type, requestType, latencyMs, number }: Message): void {
-    if (latencyMs === null) return;
-    const group = this.groups.get(protocol, requestType ?? type);
-    if (latencyMs > group.times.max || group.times.count === 0) group.slowest = number;
-    group.times.add(latencyMs);
+  message(message: Message): void {
+    const latency = requestLatency(message);
+    if (latency === null) return;
+    for (const group of this.groups.of(message.protocol, message.requestType ?? message.type, message.subtype)) {
+      if (latency > group.times.max) group.slowest = message.number;
+      group.times.add(latency);
+      addDelay(group.delays, message);
+    }
   }
 
   result(): { rows: LatencyRow[] } {
-    return { rows: this.groups.rows.map(rowOf).sort((a, b) => b.count - a.count) };
+    return { rows: this.groups.rows(figuresOf, ({ count }) => count) };
   }
 }
 
-function rowOf({ protocol, type, times, slowest }: Group): LatencyRow {
+function figuresOf({ times, slowest, delays }: Group): LatencyFigures {
   return {
-    protocol,
-    type,
     count: times.count,
     min_ms: times.min,
     median_ms: toNanoseconds(times.percentile(50)),
@@ -61,9 +58,6 @@ function rowOf({ protocol, type, times, slowest }: Group): LatencyRow {
     mean_ms: toNanoseconds(times.sum / times.count),
     slowest,
     exact: times.isExact,
+    delays,
   };
-}
-
-function toNanoseconds(milliseconds: number): number {
-  return Math.round(milliseconds * 1e6) / 1e6;
 }

@@ -1,10 +1,8 @@
 import type { Message } from '../../model/message.js';
 import type { Collector } from './collector.js';
-import { Groups } from './groups.js';
+import { TypeGroups, type TypeRows } from './groups.js';
 
-export interface TypeRow {
-  readonly protocol: string;
-  readonly type: string;
+export interface TypeFigures {
   messages: number;
   requests: number;
   responses: number;
@@ -12,11 +10,11 @@ export interface TypeRow {
   max_bytes: number;
 }
 
+export type TypeRow = TypeRows<TypeFigures>;
+
 /** `-z types`: the most frequent first. */
 export class Types implements Collector<{ rows: TypeRow[] }> {
-  private readonly groups = new Groups<string, TypeRow>((protocol, type) => ({
-    protocol,
-    type,
+  private readonly groups = new TypeGroups<TypeFigures>(() => ({
     messages: 0,
     requests: 0,
     responses: 0,
@@ -24,16 +22,22 @@ export class Types implements Collector<{ rows: TypeRow[] }> {
     max_bytes: 0,
   }));
 
-  message({ protocol, type, role, length }: Message): void {
-    const row = this.groups.get(protocol, type);
-    row.messages++;
-    if (role === 'request') row.requests++;
-    else if (role === 'response') row.responses++;
-    row.bytes += length;
-    row.max_bytes = Math.max(row.max_bytes, length);
+  message({ protocol, type, subtype, role, length }: Message): void {
+    for (const row of this.groups.of(protocol, type, subtype)) {
+      row.messages++;
+      if (role === 'request') row.requests++;
+      else if (role === 'response') row.responses++;
+      row.bytes += length;
+      row.max_bytes = Math.max(row.max_bytes, length);
+    }
   }
 
   result(): { rows: TypeRow[] } {
-    return { rows: this.groups.rows.sort((a, b) => b.messages - a.messages) };
+    return {
+      rows: this.groups.rows(
+        (figures) => figures,
+        ({ messages }) => messages,
+      ),
+    };
   }
 }

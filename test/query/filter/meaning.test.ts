@@ -113,7 +113,8 @@ cases(
    + demo.ports in {1, 400..500} && demo.ports in {1 443} && demo.ports not in {1, 2}
    - demo.ports not in {443}
    - demo.ports in {81..442}
-   + demo.missing not in {1}
+   - demo.missing not in {1}
+   + !(demo.missing in {1})
    + count(demo.ports) == 3 && count(demo.turns) == 2 && count(demo.depth) == 2 && count(demo.none) == 0
    - count(demo.missing) == 0
    - all demo.none > 0

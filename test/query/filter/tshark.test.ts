@@ -1,5 +1,6 @@
 // Each line of tshark/NAME.tsv is a filter and the packets of fixtures/cxdb/NAME.pcap that tshark 4.0.17 showed for it:
 //   tshark -X lua_script:cxdb.lua -d tcp.port==7411,cxdb -nr NAME.pcap -Y 'cxdb && (FILTER)' -T fields -e frame.number
+// The line with `context_id not in` has the answer of tshark 4.4.19, where the two differ.
 // The Lua dissector says hash for content_hash_b3_256 and payload for payload_bytes. It reads no GET_LAST items and
 // names some ids otherwise, so some filters pick message types first. tshark pools the fields of all messages in a
 // packet; pipelined-ipv6 has such packets, so its filters make at most one test of a message's own fields.

@@ -16,10 +16,11 @@ const USUAL = {
   relativeTime: 0,
   latencyMs: null,
   requestType: null,
+  isFirstResponse: true,
   findings: [],
 };
 const message = (parts = {}) => Object.assign(Object.create(USUAL), parts);
-const ENDED = { client: null, server: null, protocol: 'p', tls: null, clientBytes: 0, serverBytes: 0 };
+const ENDED = { client: null, server: null, protocol: 'p', tls: null, layers: [], clientBytes: 0, serverBytes: 0 };
 const ending = (stream, parts = {}) => Object.assign(Object.create(ENDED), parts, { stream });
 const sum = (rows, key) => rows.reduce((total, row) => total + row[key], 0);
 
@@ -72,7 +73,32 @@ describe('latency', () => {
     const times = Array.from({ length: 200 }, (_, index) => 200 - index);
     const expected = { count: 200, min_ms: 1, median_ms: 100, p95_ms: 190, p99_ms: 198, max_ms: 200, mean_ms: 100.5 };
     expect(collect('latency', [{}, ...responses(times)]).rows).toEqual([
-      { protocol: 'p', type: 'GET', ...expected, slowest: 2, exact: true },
+      { protocol: 'p', type: 'GET', ...expected, slowest: 2, exact: true, delays: {} },
+    ]);
+  });
+
+  test('counts a request with many responses once, by its first', () => {
+    const later = responses([50, 90]).map((response) => ({ ...response, isFirstResponse: false }));
+    expect(collect('latency', [...responses([5]), ...later]).rows).toMatchObject([{ count: 1, max_ms: 5 }]);
+  });
+
+  test('is split by delay, and by subtype under its type', () => {
+    const timed = (latencyMs, delay, subtype) => ({ latencyMs, timing: { delay }, subtype });
+    const messages = [
+      timed(1, 'responder', 'a'),
+      timed(40, 'delayed_ack', 'b'),
+      timed(2, 'responder', 'b'),
+      timed(4, 'responder', null),
+    ];
+    expect(collect('latency', messages).rows).toMatchObject([
+      {
+        count: 4,
+        delays: { responder: { count: 3, total_ms: 7 }, delayed_ack: { count: 1, total_ms: 40 } },
+        subtypes: [
+          { subtype: 'b', count: 2, min_ms: 2, max_ms: 40, slowest: 2 },
+          { subtype: 'a', count: 1, delays: { responder: { count: 1, total_ms: 1 } } },
+        ],
+      },
     ]);
   });
 
