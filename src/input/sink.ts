@@ -2,6 +2,7 @@ import type { ByteRun, ChannelSink } from '../model/channel.js';
 import type { Peer } from '../model/endpoint.js';
 import type { Report } from '../model/finding.js';
 import type { Time } from '../model/time.js';
+import type { PacketDetails } from './capture/pcapng-options.js';
 
 export type { ByteRun, Channel } from '../model/channel.js';
 
@@ -16,6 +17,8 @@ export interface Packet {
   wireLength: number;
   /** Never reused, so it may be kept. */
   time: Time | null;
+  /** What else a pcapng file says of it. */
+  details?: () => PacketDetails;
 }
 
 /** Takes what an input holds, in order. */
