@@ -1,3 +1,4 @@
+import { InputError } from '../base/errors.js';
 import { optionsOf } from '../engine/options.js';
 import type { Source } from '../input/source.js';
 import type { Dissector } from '../kit/dissector.js';
@@ -16,9 +17,17 @@ type RunContext = Omit<RenderContext, keyof Presentation | 'failOn'>;
 /** Formats that have no place for the findings on streams. */
 const MESSAGES_ONLY: readonly OutputFormat[] = ['ndjson', 'fields'];
 
+const isFollow = (request: string): boolean => /^follow(,|$)/.test(request);
+
+/** The `-z` values without `follow`, which counts nothing and is an output of its own. */
+export function countedStatistics({ statistics = [] }: RunOptions): string[] {
+  return statistics.filter((request) => !isFollow(request));
+}
+
 /** Whether statistics go to standard error, since the main output has no place for them. */
-function statisticsAreNotices({ statistics, write, format = 'table' }: RunOptions): boolean {
-  return Boolean(statistics?.length) && (!write || format === 'junit' || MESSAGES_ONLY.includes(format));
+function statisticsAreNotices(options: RunOptions): boolean {
+  const { write, format = 'table' } = options;
+  return countedStatistics(options).length > 0 && (!write || format === 'junit' || MESSAGES_ONLY.includes(format));
 }
 
 /** All that a run writes. The code of each output is loaded only when it is asked for. */
@@ -41,11 +50,17 @@ export class Outputs {
     const { options, renderers, notify } = this;
     const { write, format = 'table', reports, exportStreams, exportObjects, writePackets } = options;
     if (write) await this.addFormat(format, write, options);
+    for (const request of options.statistics?.filter(isFollow) ?? []) await this.addFollow(request);
     if (!write || MESSAGES_ONLY.includes(format) || this.isReplaced(format, options))
       renderers.push(createFindingNotices(notify));
     if (statisticsAreNotices(options)) await this.addTables(notify, { width: options.remarkWidth });
     if ((reports ?? exportStreams ?? exportObjects ?? writePackets) !== undefined)
       await this.addFiles(await inputFiles(sources, dissectors, options));
+    const readers = renderers.filter((renderer) => renderer.streamBytes);
+    if (readers.length === 0) return;
+    this.streamBytes = (stream, side, bytes) => {
+      for (const reader of readers) reader.streamBytes?.(stream, side, bytes);
+    };
   }
 
   flush(): void {
@@ -83,23 +98,31 @@ export class Outputs {
       this.tap = file;
       renderers.push(file);
     }
-    if (exportStreams !== undefined) {
-      const files = new (await import('../output/exports/stream-files.js')).StreamFiles(exportStreams, filesInUse);
-      this.streamBytes = (stream, side, bytes) => files.streamBytes(stream, side, bytes);
-      renderers.push(files);
+    if (exportStreams !== undefined)
+      renderers.push(new (await import('../output/exports/stream-files.js')).StreamFiles(exportStreams, filesInUse));
+    if (exportObjects !== undefined) {
+      const { ObjectFiles } = await import('../output/exports/object-files.js');
+      renderers.push(new ObjectFiles(exportObjects, this.context.catalog.protocols, filesInUse));
     }
-    if (exportObjects !== undefined)
-      renderers.push(new (await import('../output/exports/object-files.js')).ObjectFiles(exportObjects, filesInUse));
+  }
+
+  private async addFollow(request: string): Promise<void> {
+    const { write, format = 'table' } = this.options;
+    if (!write || format !== 'table')
+      throw new InputError(
+        '-z follow prints text on standard output; write other outputs to files, as with --report FORMAT=FILE',
+      );
+    this.renderers.push(new (await import('../output/exports/follow.js')).Follow(request, this.writers[0]));
   }
 
   private async addFormat(format: OutputFormat, write: Write, presentation: Presentation): Promise<void> {
-    const { failOn, statistics } = this.options;
+    const { failOn } = this.options;
     const writer = new Writer(write);
     this.writers.push(writer);
     const isReplaced = this.isReplaced(format, presentation);
     if (!isReplaced)
       this.renderers.push((await loadFormat(format))(writer, { ...presentation, ...this.context, failOn }));
-    if (format === 'table' && statistics?.length)
+    if (format === 'table' && countedStatistics(this.options).length > 0)
       await this.addTables((line) => writer.write(`${line}\n`), presentation, !isReplaced);
   }
 

@@ -1,5 +1,5 @@
 import type { Needs } from '../engine/index.js';
-import type { Severity } from '../model/finding.js';
+import type { CaptureFinding, Severity } from '../model/finding.js';
 import type { Listener } from '../model/listener.js';
 import type { FieldCatalog } from '../query/filter/index.js';
 import type { GateResult } from '../query/gates.js';
@@ -20,10 +20,19 @@ export interface Totals {
   readonly statistics: StatisticsResults;
 }
 
+/** As in tshark: relative, local, local with the date, UTC, UTC with the date, epoch, delta, and delta of those shown. */
+export const TIME_FORMATS = ['r', 'a', 'ad', 'u', 'ud', 'e', 'd', 'dd'] as const;
+
+export type TimeFormat = (typeof TIME_FORMATS)[number];
+
 /** How the user wants things shown. Each format takes what applies to it. */
 export interface Presentation {
   /** `-V`. Left unset, a dump of a few messages gets it. */
   readonly verbose?: boolean;
+  /** `-O`: only these protocols' messages get their fields. */
+  readonly verboseProtocols?: readonly string[];
+  /** `-t`. */
+  readonly timeFormat?: TimeFormat;
   /** `-x`. */
   readonly showBytes?: boolean;
   /** `-q`: no message list. */
@@ -51,6 +60,11 @@ export interface RenderContext extends Presentation {
 /** Writes one output. It gets the messages that the display filter lets through, and all other results. */
 export interface Renderer extends Partial<Listener> {
   readonly needs: Partial<Needs>;
+  /**
+   * A finding with no message of its own that the display filter matches; without a filter, every one. One on a stream
+   * comes just before `streamEnded`.
+   */
+  findingMatched?(finding: CaptureFinding): void;
   /** A live input has fallen quiet: write what was held back. */
   idle?(): void;
   finish?(totals: Totals): void;

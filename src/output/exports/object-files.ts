@@ -6,7 +6,7 @@ import { byteSize, plural } from '../../base/words.js';
 import { writeFully } from '../../base/write-fully.js';
 import type { Message, OfferedObject } from '../../model/message.js';
 import { safeFileName } from '../files/file-name.js';
-import type { FilesInUse } from '../files/files-in-use.js';
+import { type FilesInUse, statsOf } from '../files/files-in-use.js';
 import { makeFolder, writing } from '../files/whole-file.js';
 import type { Renderer } from '../renderer.js';
 
@@ -17,15 +17,22 @@ export class ObjectFiles implements Renderer {
   private bytes = 0;
   private repeats = 0;
   private readonly folder: string;
+  /** Null for all. */
+  private readonly protocol: string | null;
   private readonly filesInUse: FilesInUse;
 
-  constructor(folder: string, filesInUse: FilesInUse) {
-    this.folder = folder;
+  /** `target` is a folder, or as in tshark `PROTOCOL,FOLDER`. A folder that has the whole name is still that folder. */
+  constructor(target: string, protocols: readonly string[], filesInUse: FilesInUse) {
+    const [, prefix, rest] = /^([^,]+),(.+)$/s.exec(target) ?? [];
+    const namesProtocol = protocols.includes(prefix) && !statsOf(target)?.isDirectory();
+    this.protocol = namesProtocol ? prefix : null;
+    this.folder = namesProtocol ? rest : target;
     this.filesInUse = filesInUse;
-    makeFolder(folder);
+    makeFolder(this.folder);
   }
 
-  message({ objects }: Message): void {
+  message({ objects, protocol }: Message): void {
+    if (this.protocol !== null && protocol !== this.protocol) return;
     for (const object of objects) {
       for (const name of namesFor(object)) {
         const path = join(this.folder, name);

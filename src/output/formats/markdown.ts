@@ -5,14 +5,17 @@ import type { GateResult } from '../../query/gates.js';
 import { Expert } from '../../query/statistics/expert.js';
 import type { Writer } from '../files/writer.js';
 import type { RenderContext, Renderer, Totals } from '../renderer.js';
+import { type CauseGroup, Causes, describeExtent } from '../text/causes.js';
+import { textWithRequest } from '../text/findings.js';
 import { findingsTable, statisticsTables } from '../text/statistics-tables.js';
+import { WIRE_DELAYS } from '../text/stream-words.js';
 import { describeCounts, describeFindings, describeOffenders, describeUndecoded } from '../text/summary.js';
 import { number, text, textTable, word } from '../text/text-table.js';
 import { code, tableBlocks } from './markdown-text.js';
 
 /** A comment on GitHub holds 65,536 characters. */
 const MOST_BYTES = 60_000;
-const MOST = { messages: 25, offenders: 5, inputs: 5 } as const;
+const MOST = { messages: 25, offenders: 5, inputs: 5, causes: 10 } as const;
 const CUT_SHORT = '\nThe rest is left out to keep this short; the JSON report has it all.\n';
 
 const MESSAGE_COLUMNS = [number('No.'), number('Stream'), word('Dir'), text('Type'), number('Len'), text('Info')];
@@ -21,6 +24,7 @@ const MESSAGE_COLUMNS = [number('No.'), number('Stream'), word('Dir'), text('Typ
 class Markdown implements Renderer {
   readonly needs = {};
   private readonly findings = new Expert();
+  private readonly causes = new Causes();
   private readonly messages: (string | number)[][] = [];
   private readonly out: Writer;
   private readonly context: RenderContext;
@@ -32,13 +36,24 @@ class Markdown implements Renderer {
 
   message(message: Message): void {
     this.findings.message(message);
+    this.causes.message(message);
     if (this.context.quiet || this.messages.length >= MOST.messages) return;
-    const { number, stream, from, type, length, info } = message;
-    this.messages.push([number, stream, from === 'client' ? 'C→S' : 'S→C', type, length, info]);
+    const { number, stream, from, type, length, info, timing } = message;
+    // Delayed ACKs would mark nearly every row, and have a note of their own.
+    const blame = timing && timing.delay !== 'delayed_ack' && WIRE_DELAYS[timing.delay];
+    this.messages.push([
+      number,
+      stream,
+      from === 'client' ? 'C→S' : 'S→C',
+      type,
+      length,
+      blame ? `${info}  (${blame})` : info,
+    ]);
   }
 
   finding(finding: CaptureFinding): void {
-    this.findings.finding(finding);
+    this.findings.finding({ ...finding, text: textWithRequest(finding) });
+    this.causes.finding(finding);
   }
 
   finish(totals: Totals): void {
@@ -54,6 +69,7 @@ class Markdown implements Renderer {
     const { gates, statistics, summary } = totals;
     const { filter } = this.context;
     const findings = statistics.expert ? [] : this.findings.result().rows;
+    const causes = this.causes.groups.slice(0, MOST.causes);
     const unlisted = summary.messages - this.messages.length;
     const more = unlisted > 0 ? [`And ${plural(unlisted, 'more message')}.`] : [];
     const tables = [
@@ -67,6 +83,7 @@ class Markdown implements Renderer {
       ...(filter === null ? [] : [[`Filter: ${code(filter)}`]]),
       ...describeUndecoded(totals.undecoded).map((line) => [`${line}.`]),
       ...(gates.length > 0 ? [['### Gates'], gateLines(gates)] : []),
+      ...(causes.length > 0 ? [['### Causes'], causes.map(causeLine)] : []),
       ...tables.flatMap(tableBlocks),
     ];
   }
@@ -89,6 +106,10 @@ function verdict(gates: readonly GateResult[]): string {
   return failed > 0
     ? `❌ **${failed} of ${plural(gates.length, 'gate')} failed.** `
     : `✅ **${plural(gates.length, 'gate')} passed.** `;
+}
+
+function causeLine(group: CauseGroup): string {
+  return `- ${code(group.cause)}, ${describeExtent(group)}: ${code(group.advice)}`;
 }
 
 function gateLines(gates: readonly GateResult[]): string[] {

@@ -5,7 +5,8 @@ import type { FindingKind } from '../../model/finding.js';
 import { BAD_HEADER, UNSUPPORTED_LINK } from '../../network/findings.js';
 import type { GateResult } from '../../query/gates.js';
 import type { Renderer, Totals } from '../renderer.js';
-import { describeFinding, describeOffenders, describeUndecoded } from './summary.js';
+import { describeAdvice, describeFinding } from './findings.js';
+import { describeOffenders, describeUndecoded } from './summary.js';
 
 const MOST_FINDINGS = 20;
 const NAMED_OFFENDERS = 5;
@@ -25,8 +26,11 @@ export function createFindingNotices(notify: (line: string) => void): Renderer {
     finding(finding): void {
       // An unreadable input is reported with the exit status, so it is not repeated here.
       if (finding.kind.severity === 'note' || finding.kind === UNREADABLE) return;
-      if (++count <= MOST_FINDINGS) notify(describeFinding(finding));
-      else if (count === MOST_FINDINGS + 1) notify('further warnings are not shown: see -z expert');
+      if (++count <= MOST_FINDINGS) {
+        notify(describeFinding(finding));
+        const advice = describeAdvice(finding);
+        if (advice) notify(`  ${advice}`);
+      } else if (count === MOST_FINDINGS + 1) notify('further warnings are not shown: see -z expert');
     },
   };
 }

@@ -1,6 +1,4 @@
-import { printable } from '../../base/printable.js';
 import { plural } from '../../base/words.js';
-import type { CaptureFinding } from '../../model/finding.js';
 import type { GateResult, Offence } from '../../query/gates.js';
 import type { Undecoded } from '../../query/tally.js';
 import type { Totals } from '../renderer.js';
@@ -34,10 +32,6 @@ export function describeUndecoded({ plain, encrypted, ports }: Undecoded): strin
     ...(plain > 0 ? [`${plural(plain, 'stream')} not decoded${where}: no protocol fits; ${remedy} forces one`] : []),
     ...(encrypted > 0 ? [`${plural(encrypted, 'stream')} not decoded: TLS that could not be decrypted`] : []),
   ];
-}
-
-export function describeFinding({ kind, text, stream }: CaptureFinding): string {
-  return printable(`${kind.severity}: ${stream === null ? '' : `stream ${stream}: `}${text} [${kind.code}]`);
 }
 
 /** `#13  stream 0  ` and the text. */

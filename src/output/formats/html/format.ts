@@ -5,19 +5,16 @@
 
 import type { FieldTypes } from '../../../kit/dissector.js';
 import type { Shape, Use } from '../../../model/field.js';
-import type { FindingKind, MessageFinding, Severity } from '../../../model/finding.js';
+import type { FindingKind, MessageFinding } from '../../../model/finding.js';
 import type { GateResult } from '../../../query/gates.js';
 import type { StatisticsResults } from '../../../query/statistics/index.js';
 import type { Summary } from '../../../query/tally.js';
+import type { PlacedFinding, StreamRecord } from '../../records/record.js';
 
 export type BlockKind = 'report' | 'heads' | 'bodies';
 
-/** A finding on a stream or on the capture. */
-export interface StreamFinding {
-  readonly severity: Severity;
-  readonly code: string;
-  readonly text: string;
-  readonly stream: number | null;
+/** A finding on a stream or on the capture, or a late one on the request that `message` names. */
+export interface StreamFinding extends PlacedFinding {
   /** The number of the last message before it, or 0. */
   readonly after: number;
 }
@@ -38,6 +35,8 @@ export interface Report {
   readonly undecoded: readonly string[];
   readonly gates: readonly GateResult[];
   readonly statistics: Required<Omit<StatisticsResults, 'types'>>;
+  /** The first 10,000 streams, as the JSON report has them. */
+  readonly streams: readonly StreamRecord[];
   /** The first of each code. */
   readonly streamFindings: readonly StreamFinding[];
   readonly leftOut: LeftOut;

@@ -4,6 +4,7 @@ import type { Message } from '../../../model/message.js';
 import type { StreamSummary } from '../../../model/stream-summary.js';
 import { Statistics } from '../../../query/statistics/index.js';
 import type { Writer } from '../../files/writer.js';
+import { placedFinding, type StreamRecord, streamRecord } from '../../records/record.js';
 import type { RenderContext, Renderer, Totals } from '../../renderer.js';
 import { describeCounts, describeFindings, describeUndecoded } from '../../text/summary.js';
 import { readAssets } from './assets.js';
@@ -16,6 +17,8 @@ import { type Entry, MessageSelector } from './message-selector.js';
 /** Before compression. Showing a message unpacks one block. */
 const BLOCK_BYTES = 512 * KIB;
 const STREAM_FINDINGS_PER_CODE = 100;
+/** Undecoded streams stop sooner, so that a port scan leaves room for the real ones. */
+const MOST_STREAMS = 10_000;
 
 /** The viewer: one file with the page and the messages. It is written at the end, when it is known what fits. */
 class HtmlReport implements Renderer {
@@ -28,6 +31,7 @@ class HtmlReport implements Renderer {
   });
   private readonly statistics: Statistics;
   private readonly streamFindings = new Map<string, StreamFinding[]>();
+  private readonly streams = new Map<number, StreamRecord>();
   private latest = 0;
   private readonly out: Writer;
   private readonly context: RenderContext;
@@ -46,15 +50,19 @@ class HtmlReport implements Renderer {
 
   finding(finding: CaptureFinding): void {
     this.statistics.finding(finding);
-    const { kind, text, stream } = finding;
+    this.selector.addLate(finding);
+    const { kind } = finding;
     const kept = this.streamFindings.get(kind.code) ?? [];
     this.streamFindings.set(kind.code, kept);
-    if (kept.length < STREAM_FINDINGS_PER_CODE)
-      kept.push({ severity: kind.severity, code: kind.code, text, stream, after: this.latest });
+    if (kept.length < STREAM_FINDINGS_PER_CODE) kept.push({ ...placedFinding(finding), after: this.latest });
   }
 
   streamEnded(stream: StreamSummary): void {
+    const { streams } = this;
     this.statistics.streamEnded(stream);
+    const earlier = streams.get(stream.stream);
+    const isShown = stream.protocol !== null || streams.size < LIMITS.conversationRows;
+    if (earlier || (isShown && streams.size < MOST_STREAMS)) streams.set(stream.stream, streamRecord(stream, earlier));
   }
 
   finish(totals: Totals): void {
@@ -82,6 +90,7 @@ class HtmlReport implements Renderer {
       undecoded: describeUndecoded(undecoded),
       gates,
       statistics: this.statistics.results() as Report['statistics'],
+      streams: [...this.streams.values()].sort((a, b) => a.stream - b.stream),
       streamFindings: [...this.streamFindings.values()].flat(),
       leftOut,
       catalog: catalog.protocols.map((protocol) => [protocol, catalog.fieldsOf(protocol)]),

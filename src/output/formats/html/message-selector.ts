@@ -1,5 +1,6 @@
 import { LIMITS, MIB } from '../../../base/limits.js';
 import { RecentMap } from '../../../base/recent-map.js';
+import type { CaptureFinding, Finding } from '../../../model/finding.js';
 import type { Message } from '../../../model/message.js';
 import { Spool } from '../../files/spool.js';
 import type { LeftOut } from './format.js';
@@ -55,7 +56,7 @@ export class MessageSelector {
     const hasFindings = message.findings.length > 0;
     this.messages++;
     if (hasFindings) this.withFindings++;
-    const own = this.rankOf(message);
+    const own = this.rankOf(message.findings);
     const request = responseTo === null ? undefined : this.entries.get(responseTo);
     const inherits = request?.hasFindings && request.responses++ < RANKED_RESPONSES;
     const rank = inherits ? Math.min(own, request.rank) : own;
@@ -67,6 +68,15 @@ export class MessageSelector {
     }
     if (request && isKept) this.promote(request, own);
     else if (!request && responseTo !== null) this.storeRecentRequest(responseTo, isKept ? own : RANK.plain);
+  }
+
+  /** A late finding earns its request a place, as a finding of its own would have. */
+  addLate(finding: CaptureFinding): void {
+    if (!finding.message) return;
+    const rank = this.rankOf([finding]);
+    const request = this.entries.get(finding.message.number);
+    if (request) this.promote(request, rank);
+    else if (this.hasRoom(this.taken[rank])) this.storeRecentRequest(finding.message.number, rank);
   }
 
   /** The messages of the file, in order. */
@@ -88,7 +98,7 @@ export class MessageSelector {
     return { chosen: chosen.sort((a, b) => a.number - b.number), leftOut };
   }
 
-  private rankOf({ findings }: Message): number {
+  private rankOf(findings: readonly Finding[]): number {
     const { examples } = this;
     let rank: number = RANK.plain;
     for (const { kind } of findings) {

@@ -1,6 +1,6 @@
 import { clip, plural } from '../../../base/words.js';
 import type { CaptureFinding } from '../../../model/finding.js';
-import { type FindingKind, SEVERITIES } from '../../../model/finding.js';
+import { type Finding, SEVERITIES } from '../../../model/finding.js';
 import type { Message } from '../../../model/message.js';
 import type { StreamSummary } from '../../../model/stream-summary.js';
 import type { GateResult } from '../../../query/gates.js';
@@ -8,16 +8,20 @@ import { StreamSpool } from '../../files/stream-spool.js';
 import type { Writer } from '../../files/writer.js';
 import { type StreamRecord, streamRecord } from '../../records/record.js';
 import type { RenderContext, Renderer, Totals } from '../../renderer.js';
+import { describeAdvice, mainFinding, textWithRequest } from '../../text/findings.js';
+import { describeCarriers, describeClose } from '../../text/stream-words.js';
 import { describeCounts, describeFindings, describeOffenders } from '../../text/summary.js';
 import { type TestCase, writeJunit } from './xml.js';
 
 /** GitLab refuses a file of 30 MB. `cases` counts once for the streams that fail and once for the others. */
-const MOST = { cases: 2500, lines: 10, characters: 240 } as const;
+const MOST = { cases: 2500, lines: 10, characters: 240, advice: 400 } as const;
 
 /** The first findings in words, and how many there are. */
 interface Lines {
   count: number;
   readonly first: string[];
+  /** What they advise, each sentence once. */
+  readonly advice: string[];
 }
 
 /** What is known of a stream, or of the capture. */
@@ -48,11 +52,15 @@ class Junit implements Renderer {
   message({ stream, number, type, findings }: Message): void {
     const evidence = this.evidenceOf(stream);
     evidence.shown++;
-    for (const { kind, text } of findings) this.add(evidence, kind, `#${number} ${type}: ${text}`);
+    // The finding with a cause comes first, because a CI system shows little more than the first line.
+    const main = mainFinding(findings);
+    for (const finding of main ? new Set([main, ...findings]) : [])
+      this.add(evidence, finding, `#${number} ${type}: ${finding.text}`);
   }
 
-  finding({ stream, kind, text }: CaptureFinding): void {
-    this.add(stream === null ? this.capture : this.evidenceOf(stream), kind, text);
+  finding(finding: CaptureFinding): void {
+    const { stream } = finding;
+    this.add(stream === null ? this.capture : this.evidenceOf(stream), finding, textWithRequest(finding));
   }
 
   streamEnded(summary: StreamSummary): void {
@@ -84,11 +92,16 @@ class Junit implements Renderer {
     return evidence;
   }
 
-  private add(evidence: Evidence, { severity, code }: FindingKind, text: string): void {
+  private add(evidence: Evidence, finding: Finding, text: string): void {
+    const { severity, code } = finding.kind;
     const fails = SEVERITIES.indexOf(severity) >= SEVERITIES.indexOf(this.context.failOn ?? 'error');
     if (fails) evidence.code ??= code;
     const lines = fails ? evidence.failing : evidence.other;
-    if (lines.count++ < MOST.lines) lines.first.push(`${severity}: ${clip(text, MOST.characters)} [${code}]`);
+    if (lines.count++ >= MOST.lines) return;
+    const advice = describeAdvice(finding);
+    lines.first.push(`${severity}: ${clip(text, MOST.characters)} [${code}]`);
+    if (advice !== null && !lines.advice.includes(clip(advice, MOST.advice)))
+      lines.advice.push(clip(advice, MOST.advice));
   }
 
   private *streamCases(): Generator<TestCase> {
@@ -110,7 +123,7 @@ class Junit implements Renderer {
 }
 
 function noEvidence(): Evidence {
-  return { shown: 0, failing: { count: 0, first: [] }, other: { count: 0, first: [] } };
+  return { shown: 0, failing: { count: 0, first: [], advice: [] }, other: { count: 0, first: [], advice: [] } };
 }
 
 function gateCase(result: GateResult): TestCase {
@@ -120,21 +133,23 @@ function gateCase(result: GateResult): TestCase {
 }
 
 /** The name leaves out the ports, which differ from run to run, so that a CI system can follow the case. */
-function streamCase(
-  { stream, client, server, label, protocol, messages, tls }: StreamRecord,
-  evidence: Evidence,
-): TestCase {
+function streamCase(record: StreamRecord, evidence: Evidence): TestCase {
+  const { stream, client, server, label, protocol, messages, tls, layers, original_client, target } = record;
   const ends = client && server ? `${client} → ${server}` : (label ?? 'a dump');
+  const route = [ends, ...describeCarriers(layers, original_client, target)].join(' ');
   const name = `stream ${stream}${protocol ? ` (${protocol})` : ''}`;
-  const result = caseOf(name, evidence, `${ends}, ${plural(messages, 'message')}`);
+  const result = caseOf(name, evidence, [route, plural(messages, 'message'), ...describeClose(record)].join(', '));
   if (evidence.shown > 0) return result;
   const why = tls === 'encrypted' ? 'TLS that was not decrypted' : 'no message was decoded';
   return { ...result, skipped: messages > 0 ? 'no message matches the display filter' : why };
 }
 
 function caseOf(name: string, { code, failing, other }: Evidence, about: string): TestCase {
-  const listed = ({ count, first }: Lines): string[] =>
-    count > first.length ? [...first, `and ${count - first.length} more`] : first;
+  const listed = ({ count, first, advice }: Lines): string[] => [
+    ...first,
+    ...(count > first.length ? [`and ${count - first.length} more`] : []),
+    ...advice,
+  ];
   const failure = code === undefined ? undefined : { type: code, message: failing.first[0], lines: listed(failing) };
   return { name, failure, output: [about, ...listed(other)] };
 }

@@ -4,7 +4,7 @@ import type { Message } from '../../../model/message.js';
 import type { Writer } from '../../files/writer.js';
 import { createGrid } from './grid.js';
 import { visitRows } from './rows.js';
-import { cells, fit, type Paint, type Style } from './style.js';
+import { cells, fit, type Paint, type Style, wrap } from './style.js';
 
 type Row = string[] | { text: string; paint: Paint };
 
@@ -23,7 +23,10 @@ export function boxedTree(message: Message, style: Style, out: Writer): void {
       const range = offset === NO_OFFSET ? ['', ''] : [String(offset), String(length)];
       rows.push([...range, '  '.repeat(depth) + name, value, meaning]);
     },
-    finding: ({ kind }, _depth, text) => rows.push({ text: `^ ${text}`, paint: style.severity[kind.severity] }),
+    finding({ kind }, _depth, text, advice): void {
+      rows.push({ text: `^ ${text}`, paint: style.severity[kind.severity] });
+      if (advice) rows.push({ text: advice, paint: style.bold });
+    },
   });
   const widths = columnWidths(rows, style.width - BORDER_WIDTH);
   const spanned = widths[2] + widths[3] + widths[4] + 6;
@@ -63,18 +66,4 @@ function columnWidths(rows: readonly Row[], room: number): number[] {
     widths[2 + weights.indexOf(Math.max(...weights))]--;
   }
   return widths;
-}
-
-/** Breaks at a space where one is near. */
-function wrap(text: string, width: number): string[] {
-  const lines: string[] = [];
-  let rest = text;
-  while (cells(rest) > width) {
-    const most = Math.max(1, fit(`${rest.slice(0, 4 * width)}  `, width + 1).length - 1);
-    const space = rest.lastIndexOf(' ', most - 1) + 1;
-    const length = space > most * 0.6 ? space : most;
-    lines.push(rest.slice(0, length));
-    rest = rest.slice(length);
-  }
-  return [...lines, rest];
 }

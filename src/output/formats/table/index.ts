@@ -1,9 +1,13 @@
+import { InputError } from '../../../base/errors.js';
+import { printable } from '../../../base/printable.js';
+import { alternatives } from '../../../base/suggest.js';
 import type { CaptureFinding } from '../../../model/finding.js';
 import type { Message } from '../../../model/message.js';
 import type { StreamSummary } from '../../../model/stream-summary.js';
 import { Writer } from '../../files/writer.js';
 import type { RenderContext, Renderer, Totals } from '../../renderer.js';
-import { describeCounts, describeFinding, describeFindings, describeUndecoded } from '../../text/summary.js';
+import { Causes, describeExtent } from '../../text/causes.js';
+import { describeCounts, describeFindings, describeUndecoded } from '../../text/summary.js';
 import { boxedTree, NARROWEST_BOX } from './boxed-tree.js';
 import { hexDump } from './hex-dump.js';
 import { List } from './list.js';
@@ -14,6 +18,10 @@ import { Style } from './style.js';
 const FEW_MESSAGES = 6;
 /** Notes on streams stop after this many. Under `-q`, so do warnings and errors. */
 const MOST_STREAM_FINDINGS = 20;
+const MOST_CAUSES = 10;
+const ROWS_IN_SIGHT = 12;
+/** From this width on, Info has room for more of a quoted text than dissectors give, and takes it from the fields. */
+const WIDE_TERMINAL = 120;
 
 /** Output that is held until it is known whether to print it. */
 class DeferredOutput {
@@ -28,54 +36,70 @@ class DeferredOutput {
 
 /** The message list, with `-V` and `-x`, and the closing summary. */
 class Table implements Renderer {
-  private readonly verbose: boolean;
   /** While a dump may still prove short: its output so far, without trees and with them. */
-  private held: { brief: DeferredOutput; full: DeferredOutput; messages: number } | null;
-  private list: List | null = null;
-  private readonly introduced = new Set<number>();
+  private held: { brief: DeferredOutput; full: DeferredOutput; fullList: List; messages: number } | null = null;
+  private readonly list: List;
+  private readonly causes = new Causes();
+  private rows = 0;
+  private endsInBlankLine = false;
   private streamFindings = 0;
   private readonly style: Style;
   private readonly out: Writer;
   private readonly context: RenderContext;
 
   constructor(out: Writer, context: RenderContext) {
+    const { verbose, verboseProtocols, quiet, timeFormat, catalog } = context;
+    const unknown = verboseProtocols?.find((name) => !catalog.protocols.includes(name));
+    if (unknown !== undefined)
+      throw new InputError(`-O ${unknown}: the protocols are ${alternatives(catalog.protocols)}`);
     this.out = out;
     this.context = context;
     this.style = new Style(context);
-    this.verbose = context.verbose === true;
-    this.held =
-      context.verbose === undefined && !context.quiet
-        ? { brief: new DeferredOutput(), full: new DeferredOutput(), messages: 0 }
-        : null;
+    this.list = new List(this.style, timeFormat);
+    if (verbose !== undefined || verboseProtocols || quiet) return;
+    const fullList = new List(this.style, timeFormat);
+    this.held = { brief: new DeferredOutput(), full: new DeferredOutput(), fullList, messages: 0 };
   }
 
   get needs(): Renderer['needs'] {
-    if (this.context.quiet) return {};
-    return { info: true, fields: this.verbose || this.held || this.context.showBytes ? 'all' : 'none' };
+    const { quiet, verbose, verboseProtocols, showBytes } = this.context;
+    if (quiet) return {};
+    const continuesQuotes = this.style.isTerminal && this.style.width >= WIDE_TERMINAL;
+    const readsFields = verbose || verboseProtocols || this.held || showBytes || continuesQuotes;
+    return { info: true, fields: readsFields ? 'all' : 'none' };
   }
 
   message(message: Message): void {
-    if (this.context.quiet) return;
+    const { quiet, verbose = false, verboseProtocols } = this.context;
+    this.causes.message(message);
+    if (quiet) return;
+    this.rows++;
     if (this.held && (message.packet !== null || ++this.held.messages > FEW_MESSAGES)) this.release('brief');
     const { held } = this;
-    const introduction = this.introduce(message);
-    this.show(message, introduction, this.verbose, held?.brief.out ?? this.out);
-    if (held) this.show(message, introduction, true, held.full.out);
+    this.show(message, this.list, verboseProtocols?.includes(message.protocol) ?? verbose, held?.brief.out ?? this.out);
+    if (held) this.show(message, held.fullList, true, held.full.out);
+  }
+
+  filteredOut(message: Message): void {
+    this.list.time.advance(message, false);
+    this.held?.fullList.time.advance(message, false);
   }
 
   finding(finding: CaptureFinding): void {
+    const { held, list, context } = this;
     const { severity } = finding.kind;
+    this.causes.finding(finding);
     // A note on a stream is about its messages, so it is hidden with them.
-    const hides = this.context.quiet || this.context.filter !== null;
-    if (severity === 'note' && hides && finding.stream !== null && !this.introduced.has(finding.stream)) return;
-    if ((severity === 'note' || this.context.quiet) && ++this.streamFindings > MOST_STREAM_FINDINGS) return;
-    const line = `${this.style.severity[severity](describeFinding(finding))}\n`;
-    if (!this.held?.messages) this.out.write(line);
-    else for (const form of ['brief', 'full'] as const) this.held[form].out.write(line);
+    const hides = context.quiet || context.filter !== null;
+    if (severity === 'note' && hides && finding.stream !== null && !list.shows(finding.stream)) return;
+    if ((severity === 'note' || context.quiet) && ++this.streamFindings > MOST_STREAM_FINDINGS) return;
+    (held?.messages ? held.brief.out : this.out).write(list.findingLines(finding));
+    if (held?.messages) held.full.out.write(held.fullList.findingLines(finding));
   }
 
   streamEnded({ stream }: StreamSummary): void {
-    this.introduced.delete(stream);
+    this.list.endStream(stream);
+    this.held?.fullList.endStream(stream);
   }
 
   idle(): void {
@@ -85,21 +109,29 @@ class Table implements Renderer {
   }
 
   finish(totals: Totals): void {
-    const { style } = this;
-    const endsInBlankLine = this.verbose || this.held !== null || this.context.showBytes;
+    const { style, out } = this;
     this.release('full');
     if (totals.decoded === 0) return;
+    if (this.rows > 0 && !this.endsInBlankLine) out.write('\n');
     const { errors, warnings } = totals.summary;
     const paint = errors > 0 ? style.severity.error : warnings > 0 ? style.severity.warning : style.bold;
+    const [counts, findings] = [`${describeCounts(totals)}:`, describeFindings(totals)];
+    const fits = counts.length + 1 + findings.length <= style.width;
+    out.write(fits ? `${style.bold(counts)} ${paint(findings)}\n` : style.paragraph(`${counts} ${findings}`, paint));
+    const unlisted = this.streamFindings - MOST_STREAM_FINDINGS;
     const lines = [
-      `${style.bold(`${describeCounts(totals)}:`)} ${paint(describeFindings(totals))}`,
+      ...this.causeLines(),
       ...describeUndecoded(totals.undecoded),
+      ...(unlisted > 0 ? [`${unlisted} more findings on streams are not listed: see -z expert or --json`] : []),
     ];
-    if (this.streamFindings > MOST_STREAM_FINDINGS)
-      lines.push(
-        `${this.streamFindings - MOST_STREAM_FINDINGS} more findings on streams are not listed: see -z expert or --json`,
-      );
-    this.out.write(`${this.list && !endsInBlankLine ? '\n' : ''}${lines.join('\n')}\n`);
+    for (const line of lines) out.write(style.paragraph(printable(line)));
+  }
+
+  /** The causes are repeated at the end, unless their rows are still in sight. */
+  private causeLines(): string[] {
+    if (!this.context.quiet && this.rows <= ROWS_IN_SIGHT) return [];
+    const groups = this.causes.groups.slice(0, MOST_CAUSES);
+    return groups.map((group) => `cause ${group.cause}, ${describeExtent(group)}: ${group.advice}`);
   }
 
   private release(form: 'brief' | 'full'): void {
@@ -109,21 +141,14 @@ class Table implements Renderer {
     this.context.needsChanged();
   }
 
-  /** The lines that come before a message: its stream's, and the heading. */
-  private introduce(message: Message): string {
-    this.list ??= new List(this.style, message.time !== null);
-    if (this.introduced.has(message.stream)) return this.list.headingFor(message);
-    this.introduced.add(message.stream);
-    return this.list.streamLine(message) + this.list.headingFor(message);
-  }
-
-  private show(message: Message, introduction: string, verbose: boolean, out: Writer): void {
+  private show(message: Message, list: List, verbose: boolean, out: Writer): void {
     const { style, context } = this;
-    out.write(introduction);
-    (this.list as List).row(message, !verbose, out);
+    out.write(list.introduce(message));
+    list.row(message, !verbose, out);
     if (verbose) (style.isTerminal && style.width >= NARROWEST_BOX ? boxedTree : plainTree)(message, style, out);
     if (context.showBytes) hexDump(message, style, out);
-    if (verbose || context.showBytes) out.write('\n');
+    this.endsInBlankLine = verbose || context.showBytes === true;
+    if (this.endsInBlankLine) out.write('\n');
   }
 }
 

@@ -1,84 +1,181 @@
 import { printable } from '../../../base/printable.js';
 import { duration } from '../../../base/words.js';
 import { ERROR_RESPONSE } from '../../../kit/findings.js';
-import { endpointText } from '../../../model/endpoint.js';
-import type { MessageFinding } from '../../../model/finding.js';
-import { SEVERITIES } from '../../../model/finding.js';
+import { type Endpoint, endpointText } from '../../../model/endpoint.js';
+import type { CaptureFinding, Finding, MessageFinding } from '../../../model/finding.js';
 import type { Message } from '../../../model/message.js';
+import type { StreamSummary } from '../../../model/stream-summary.js';
 import type { Writer } from '../../files/writer.js';
+import type { TimeFormat } from '../../renderer.js';
+import { describeAdvice, describeFinding, mainFinding } from '../../text/findings.js';
+import { describeCarriers, WIRE_DELAYS } from '../../text/stream-words.js';
+import { fitInfo } from './info.js';
 import { cells, fit, type Style } from './style.js';
+import { TimeColumn } from './time-column.js';
 
-/** What Info keeps of a narrow line, however long the finding after it is. */
+/** The widths of the columns before Info. */
+interface Layout {
+  readonly decimals: number;
+  readonly streamTitle: string;
+  /** Round the direction. */
+  readonly gap: number;
+  readonly widestType: number;
+  readonly length: number;
+}
+
+const ROOMY: Layout = { decimals: 6, streamTitle: ' Stream', gap: 2, widestType: 24, length: 6 };
+const COMPACT: Layout = { decimals: 3, streamTitle: ' St', gap: 1, widestType: 11, length: 5 };
+/** A terminal of fewer columns gets the compact layout. */
+const ROOMY_FROM = 100;
+const NUMBER_WIDTH = 5;
+const FINDING_INDENT = NUMBER_WIDTH + 2;
+/** Below this, Info takes the room of a response's request and latency. */
 const LEAST_INFO = 12;
-const WIDEST_TYPE = 24;
 
 /** The lines of the message list. */
 export class List {
+  readonly time: TimeColumn;
   private readonly style: Style;
-  private readonly timed: boolean;
+  private readonly layout: Layout;
+  /** Whether there is a Time column. The first message decides. */
+  private isTimed: boolean | null = null;
   /** It grows with the types met. */
   private typeWidth = 11;
-  private isHeaded = false;
+  /** The open streams that have had their line, each with whether a row has named a delayed ACK. */
+  private readonly streams = new Map<number, { namedDelayedAck: boolean }>();
+  private lastAdvice: string | null = null;
 
-  /** `timed`: the list has a Time column. */
-  constructor(style: Style, timed: boolean) {
+  constructor(style: Style, timeFormat: TimeFormat | undefined) {
     this.style = style;
-    this.timed = timed;
+    this.layout = style.width < ROOMY_FROM ? COMPACT : ROOMY;
+    this.time = new TimeColumn(timeFormat ?? 'r', (timeFormat ? ROOMY : this.layout).decimals);
   }
 
-  /** The heading if the message needs one: before the first, and whenever its type widens the column. */
-  headingFor({ type }: Message): string {
-    if (this.isHeaded && (type.length <= this.typeWidth || this.typeWidth === WIDEST_TYPE)) return '';
-    this.isHeaded = true;
-    this.typeWidth = Math.max(this.typeWidth, Math.min(type.length, WIDEST_TYPE));
-    const time = this.timed ? '       Time' : '';
-    return `${this.style.bold(fit(`  No.${time} Stream  Dir  ${'Type'.padEnd(this.typeWidth)}    Len  Info`, this.style.width))}\n`;
+  get isEmpty(): boolean {
+    return this.isTimed === null;
   }
 
-  streamLine({ stream, streamLabel, source, destination, from, protocol }: Message): string {
-    const [client, server] = from === 'client' ? [source, destination] : [destination, source];
-    const ends = client && server ? `  ${endpointText(client)} → ${endpointText(server)}` : '';
-    const line = printable(`stream ${stream}${streamLabel ? `  ${streamLabel}` : ''}${ends}  ${protocol}`);
-    return `${this.style.dim(fit(line, this.style.width))}\n`;
+  shows(stream: number): boolean {
+    return this.streams.has(stream);
+  }
+
+  endStream(stream: number): void {
+    this.streams.delete(stream);
+  }
+
+  /** The lines that come before a message, if it needs any: its stream's, and the heading. */
+  introduce(message: Message): string {
+    this.time.advance(message, true);
+    if (this.streams.has(message.stream)) return this.headingFor(message);
+    this.streams.set(message.stream, { namedDelayedAck: false });
+    return this.streamLine(message) + this.headingFor(message);
   }
 
   /** `withFindings` is false when they are shown in full below. */
   row(message: Message, withFindings: boolean, out: Writer): void {
-    const { style } = this;
-    const { responseTo, latencyMs, findings } = message;
+    const { style, layout } = this;
     const type = printable(message.type);
-    out.integer(message.number, 5);
-    if (this.timed) writeSeconds(message.relativeTime, out);
-    out.integer(message.stream, 7);
-    out.spaces(2);
+    out.integer(message.number, NUMBER_WIDTH);
+    if (this.isTimed) {
+      out.spaces(1);
+      this.time.write(message, out);
+    }
+    out.spaces(1);
+    out.integer(message.stream, layout.streamTitle.length - 1);
+    out.spaces(layout.gap);
     out.write(style[message.from](message.from === 'client' ? 'C→S' : 'S→C'));
-    out.spaces(2);
+    out.spaces(layout.gap);
     out.write(style[message.from](type));
     out.spaces(Math.max(0, this.typeWidth - type.length) + 1);
-    out.integer(message.length, 6);
+    out.integer(message.length, layout.length);
 
     let info = printable(message.info);
-    let pair = responseTo === null ? '' : `(#${responseTo}${latencyMs === null ? '' : `, ${duration(latencyMs)}`})`;
-    const worst = withFindings && findings.length > 0 ? worstOf(findings) : null;
-    let findingText = worst ? printable(describe(worst, findings)) : '';
+    let pair = this.describePair(message);
+    const finding = withFindings && message.findings.length > 0 ? mainFindingOf(message) : null;
+    const findingText = finding ? describeMain(finding, message.findings) : '';
+    let isInline = true;
     if (style.isTerminal) {
       const room = style.width - this.widthBeforeInfo(message, type);
-      if (findingText || pair.length + 2 + LEAST_INFO > room) pair = '';
-      findingText = fit(findingText, room < 3 * LEAST_INFO ? room : room - Math.min(cells(info) + 2, LEAST_INFO));
-      info = fit(info, room - (findingText || pair ? cells(findingText + pair) + 2 : 0));
+      if (pair.length + 2 + Math.min(LEAST_INFO, cells(info)) > room) pair = '';
+      const infoRoom = room - (pair ? pair.length + 2 : 0);
+      info = fitInfo(info, infoRoom, message.fields);
+      isInline = cells(info) + 2 + cells(findingText) <= infoRoom;
     }
     writeAfterGap(info, out);
     if (pair) writeAfterGap(style.dim(pair), out);
-    if (worst) writeAfterGap(style.severity[worst.kind.severity](findingText), out);
+    if (finding && isInline) writeAfterGap(style.severity[finding.kind.severity](findingText), out);
     out.write('\n');
+    if (!finding) return;
+    if (!isInline) out.write(style.paragraph(findingText, style.severity[finding.kind.severity], FINDING_INDENT));
+    out.write(this.adviceLines(finding));
   }
 
-  private widthBeforeInfo({ number, relativeTime, stream, length }: Message, type: string): number {
-    const width = (value: unknown, least: number): number => Math.max(String(value).length, least);
-    const time = this.timed ? 1 + width(relativeTime?.toFixed(6), 10) : 0;
-    return (
-      width(number, 5) + time + width(stream, 7) + 7 + Math.max(cells(type), this.typeWidth) + 1 + width(length, 6) + 2
-    );
+  /** A finding on a stream or on the capture. */
+  findingLines(finding: CaptureFinding): string {
+    const { style } = this;
+    return style.paragraph(describeFinding(finding), style.severity[finding.kind.severity]) + this.adviceLines(finding);
+  }
+
+  /** A mistake is mostly made again and again, so advice that has just been given is left out. */
+  private adviceLines(finding: Finding): string {
+    const advice = describeAdvice(finding);
+    if (advice === null || advice === this.lastAdvice) return '';
+    this.lastAdvice = advice;
+    return this.style.paragraph(advice, this.style.bold, FINDING_INDENT);
+  }
+
+  /** The heading comes before the first message, and again whenever a type widens its column. */
+  private headingFor({ type, time }: Message): string {
+    const { gap, streamTitle, widestType, length } = this.layout;
+    if (!this.isEmpty && (type.length <= this.typeWidth || this.typeWidth === widestType)) return '';
+    this.isTimed ??= time !== null;
+    this.typeWidth = Math.max(this.typeWidth, Math.min(type.length, widestType));
+    const start =
+      'No.'.padStart(NUMBER_WIDTH) + (this.isTimed ? 'Time'.padStart(this.time.width + 1) : '') + streamTitle;
+    const end = `${'Type'.padEnd(this.typeWidth)} ${'Len'.padStart(length)}  Info`;
+    return `${this.style.bold(fit([start, 'Dir', end].join(' '.repeat(gap)), this.style.width))}\n`;
+  }
+
+  private streamLine({
+    stream,
+    streamLabel,
+    source,
+    destination,
+    from,
+    protocol,
+    carriers,
+  }: Message & { carriers?: Pick<StreamSummary, 'layers' | 'originalClient' | 'target'> }): string {
+    const [client, server] = from === 'client' ? [source, destination] : [destination, source];
+    const ends = client && server && `${endpointText(client)} → ${endpointText(server)}`;
+    const text = (end: Endpoint | null): string | null => end && endpointText(end);
+    const carried = carriers
+      ? describeCarriers(carriers.layers, text(carriers.originalClient), text(carriers.target))
+      : [];
+    const parts = [`stream ${stream}`, streamLabel, ends, [protocol, ...carried].join(' ')];
+    return this.style.paragraph(printable(parts.filter(Boolean).join('  ')), this.style.dim);
+  }
+
+  /** `(#5, 43.3 ms)`, with a word if the wire is to blame. */
+  private describePair({ responseTo, latencyMs, timing, stream }: Message): string {
+    if (responseTo === null) return '';
+    if (latencyMs === null) return `(#${responseTo})`;
+    let blame = timing ? WIRE_DELAYS[timing.delay] : undefined;
+    // Delayed ACKs hold up nearly every response of a stream or none, and the stream's note counts them.
+    const shown = timing?.delay === 'delayed_ack' && this.streams.get(stream);
+    if (shown) {
+      if (shown.namedDelayedAck) blame = undefined;
+      shown.namedDelayedAck = true;
+    }
+    return `(#${responseTo}, ${duration(latencyMs)}${blame ? `, ${blame}` : ''})`;
+  }
+
+  private widthBeforeInfo(message: Message, type: string): number {
+    const { gap, streamTitle, length } = this.layout;
+    const width = (value: number, least: number): number => Math.max(String(value).length, least);
+    const time = this.isTimed ? 1 + this.time.text(message).length : 0;
+    const start = width(message.number, NUMBER_WIDTH) + time + 1 + width(message.stream, streamTitle.length - 1);
+    const typeCells = cells(type) + Math.max(0, this.typeWidth - type.length);
+    return start + gap + 'C→S'.length + gap + typeCells + 1 + width(message.length, length) + 2;
   }
 }
 
@@ -88,26 +185,11 @@ function writeAfterGap(text: string, out: Writer): void {
   out.write(text);
 }
 
-function writeSeconds(value: number | null, out: Writer): void {
-  if (value === null || !(value >= 0)) {
-    out.write(` ${(value?.toFixed(6) ?? '').padStart(10)}`);
-    return;
-  }
-  const microseconds = Math.round(value * 1e6);
-  const seconds = Math.floor(microseconds / 1e6);
-  out.spaces(1);
-  out.integer(seconds, 3);
-  out.write('.');
-  out.integer(microseconds - seconds * 1e6, 6, '0');
+/** Info already tells of an error response, unless its cause is known. */
+function mainFindingOf({ findings }: Message): MessageFinding | null {
+  return mainFinding(findings.filter(({ kind, cause }) => kind.code !== ERROR_RESPONSE.code || cause !== undefined));
 }
 
-/** Info already tells of an error response. */
-function worstOf(findings: readonly MessageFinding[]): MessageFinding | null {
-  const rank = (finding: MessageFinding): number => SEVERITIES.indexOf(finding.kind.severity);
-  const candidates = findings.filter((finding) => finding.kind.code !== ERROR_RESPONSE.code);
-  return candidates.length === 0 ? null : candidates.reduce((worst, each) => (rank(each) > rank(worst) ? each : worst));
-}
-
-function describe({ kind, text }: MessageFinding, all: readonly MessageFinding[]): string {
-  return `${kind.severity}: ${text}${all.length > 1 ? ` (+${all.length - 1} more)` : ''}`;
+function describeMain({ kind, text }: MessageFinding, all: readonly MessageFinding[]): string {
+  return printable(`${kind.severity}: ${text}${all.length > 1 ? ` (+${all.length - 1} more)` : ''}`);
 }

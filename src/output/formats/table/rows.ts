@@ -4,6 +4,7 @@ import { clip, plural } from '../../../base/words.js';
 import type { Field } from '../../../model/field.js';
 import type { MessageFinding } from '../../../model/finding.js';
 import type { Message } from '../../../model/message.js';
+import { describeAdvice } from '../../text/findings.js';
 import { abridged } from '../../text/long-values.js';
 
 /** Takes the rows of a field table. Every text is printable. */
@@ -11,7 +12,7 @@ export interface RowSink {
   /** `offset` is `NO_OFFSET` for a computed field. */
   field(offset: number, length: number, depth: number, name: string, value: string, meaning: string): void;
   /** It belongs to the field before it, or at depth 0 to the message. */
-  finding(finding: MessageFinding, depth: number, text: string): void;
+  finding(finding: MessageFinding, depth: number, text: string, advice: string | null): void;
 }
 
 const LONGEST_NAME = 80;
@@ -21,7 +22,12 @@ export function visitRows({ fields, findings }: Message, sink: RowSink): void {
   const unplaced = new Set(findings);
   const place = (finding: MessageFinding, depth: number): void => {
     unplaced.delete(finding);
-    sink.finding(finding, depth, printable(`${finding.kind.severity}: ${finding.text} [${finding.kind.code}]`));
+    sink.finding(
+      finding,
+      depth,
+      printable(`${finding.kind.severity}: ${finding.text} [${finding.kind.code}]`),
+      describeAdvice(finding),
+    );
   };
   const visit = (siblings: readonly Field[], depth: number): void => {
     for (const field of siblings) {

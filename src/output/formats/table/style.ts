@@ -5,6 +5,7 @@ import { createChalk } from './colors.lazy.js';
 import { stringWidth } from './width.lazy.js';
 
 const NARROW = /^[ -~µ…→]*$/;
+const LEAST_ROOM = 10;
 
 export type Paint = (text: string) => string;
 
@@ -34,6 +35,13 @@ export class Style {
   get isTerminal(): boolean {
     return Number.isFinite(this.width);
   }
+
+  /** Printable text, whole, as lines that fit. It is indented by `indent`, and what wraps by two spaces more. */
+  paragraph(text: string, paint: Paint = unpainted, indent = 0): string {
+    const room = this.width - indent;
+    const lines = !this.isTerminal || cells(text) <= room ? [text] : wrap(text, Math.max(LEAST_ROOM, room - 2));
+    return lines.map((line, index) => `${' '.repeat(indent + (index > 0 ? 2 : 0))}${paint(line.trimEnd())}\n`).join('');
+  }
 }
 
 /** The terminal cells that printable text takes. */
@@ -52,4 +60,18 @@ export function fit(text: string, width: number): string {
     kept += character;
   }
   return width > 0 ? `${kept}…` : '';
+}
+
+/** Breaks printable text into lines of so many cells, at a space where one is near. */
+export function wrap(text: string, width: number): string[] {
+  const lines: string[] = [];
+  let rest = text;
+  while (cells(rest) > width) {
+    const most = Math.max(1, fit(`${rest.slice(0, 4 * width)}  `, width + 1).length - 1);
+    const space = rest.lastIndexOf(' ', most - 1) + 1;
+    const length = space > most * 0.6 ? space : most;
+    lines.push(rest.slice(0, length));
+    rest = rest.slice(length);
+  }
+  return [...lines, rest];
 }

@@ -62,7 +62,7 @@ async function numbersUnderY(path: string, filter: string): Promise<number[]> {
 describe('filters', () => {
   it("give tshark's packets", async () => {
     const capture = await unpack(await html(fixture('cxdb/basic-session.pcap')));
-    const answers = readFileSync(new URL('../../query/filter/tshark/basic-session.tsv', import.meta.url), 'utf8');
+    const answers = readFileSync(new URL('../query/filter/tshark/basic-session.tsv', import.meta.url), 'utf8');
     for (const [filter, packets] of answers
       .trim()
       .split('\n')
