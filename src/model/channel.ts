@@ -1,5 +1,5 @@
 import type { Endpoint, Side } from './endpoint.js';
-import type { Capabilities, Close } from './stream.js';
+import type { Capabilities, Close, Layer } from './stream.js';
 import type { Time } from './time.js';
 
 /** One conversation of an input that is no packet capture. Events belong together when they share this object. */
@@ -12,6 +12,8 @@ export interface Channel {
   readonly label?: string;
   /** By default no more than any dump can: `EXCERPT`. */
   readonly tells?: Capabilities;
+  /** The carriers that the input itself has taken off, as a relay does with TLS. */
+  readonly layers?: readonly Layer[];
 }
 
 /** Stream bytes, already in order. The bytes are valid only during the call. */

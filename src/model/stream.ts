@@ -61,6 +61,8 @@ export interface Stream {
   readonly target: Endpoint | null;
   /** In order, so the first tells who closed first. Each side has at most one of each kind. Complete at `close`. */
   readonly closes: readonly Close[];
+  /** When it was opened, where an input that is no capture shows that. */
+  readonly startTime?: Time | null;
   /** At `close`: when the connection ended or, if it did not, when the input did. */
   readonly endTime: Time | null;
   /** At `close`: it was closed only to save memory, and may go on. */
@@ -76,6 +78,8 @@ export interface Stream {
    * Ask once for each response, because the answers add up to the stream's note on delayed ACKs.
    */
   timing(request: Stamp, firstByte: Stamp, lastByte: Stamp): Timing | null;
+  /** A dissector has taken the stream, so it is among the last to be closed when memory runs short. */
+  claim(): void;
   report: Report;
 }
 

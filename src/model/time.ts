@@ -1,3 +1,5 @@
+import type { Side } from './endpoint.js';
+
 /** A point in time since the Unix epoch. Two integers, because one double cannot hold nanoseconds. */
 export interface Time {
   readonly seconds: number;
@@ -9,20 +11,30 @@ export interface Stalls {
   readonly zeroWindow: number;
   readonly retransmission: number;
   readonly delayedAck: number;
+  /** How many waits `delayedAck` adds up. */
+  readonly delayedAcks: number;
 }
 
-/** When bytes became available. It may be kept. Carriers pass it on unchanged, so its offsets are always TCP's. */
-export interface Stamp {
+/** Where bytes lie in their TCP connection. Carriers pass stamps on unchanged, so compare these only with each other. */
+interface TcpPosition {
+  readonly side: Side;
+  /** Where these bytes begin and end among those of their sender. */
+  readonly offset: number;
+  readonly end: number;
+  /** How many of the peer's bytes the sender had acknowledged when it sent these, if the segment tells. */
+  readonly acknowledged: number | undefined;
+  /** By side. */
+  readonly stalls: readonly [Stalls, Stalls];
+}
+
+/** When bytes became available. It may be kept. */
+export interface Stamp extends Partial<TcpPosition> {
   /** Wireshark's frame.number; null in a dump of stream bytes. */
   readonly packet: number | null;
   readonly time: Time | null;
-  /** TCP only: where these bytes begin among those of their sender. */
-  readonly offset?: number;
-  /** TCP only: how many of the peer's bytes the sender had acknowledged when it sent these. */
-  readonly acknowledged?: number;
-  /** TCP only, by side. */
-  readonly stalls?: readonly [Stalls, Stalls];
 }
+
+export type TcpStamp = Stamp & TcpPosition;
 
 /** Where most of a response's latency went. */
 export type Delay = 'responder' | 'zero_window' | 'retransmission' | 'delayed_ack' | 'transfer';

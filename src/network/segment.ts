@@ -1,6 +1,7 @@
 export const FIN = 0x01;
 export const SYN = 0x02;
 export const RST = 0x04;
+export const PSH = 0x08;
 export const ACK = 0x10;
 
 /** A TCP segment inside a packet. The decoder reuses the object and its bytes: copy what must outlive the call. */
@@ -14,12 +15,19 @@ export class Segment {
   sequence = 0;
   acknowledgment = 0;
   flags = 0;
+  /** As on the wire, not yet scaled. */
+  window = 0;
+  /** From a SYN's options, and 0 where it has none. They mean nothing on other segments. */
+  mss = 0;
+  windowScale = 0;
   /** The captured payload is `bytes[start..end)`. */
   bytes: Buffer = Buffer.alloc(0);
   start = 0;
   end = 0;
   /** Payload bytes after `end` that were on the wire but not captured. */
   missing = 0;
+  /** Zero bytes after `end` that reassembly has set aside, because they may be the link's padding. */
+  padding = 0;
   /** The numbers of earlier packets that held IP fragments of this segment. */
   earlierFragments: readonly number[] | null = null;
 }

@@ -1,47 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { LIMITS } from '../../src/base/limits.js';
-import { PacketDecoder } from '../../src/network/index.js';
-import { Reassembler } from '../../src/stream/tcp/index.js';
 import { getHead, headReply, noise, putBlob, putBlobReply } from '../support/cxdb.js';
 import { ACK, FIN, pcapFile, RST, SYN } from '../support/packets.js';
 import { alarms, report } from '../support/report.js';
 import { Talk } from '../support/traffic.js';
-
-/** Each stream's bytes by side, with a gap as <length>. */
-function reassemble(packets, { finish = true } = {}) {
-  const streams = [];
-  const findings = [];
-  let count = 0;
-  const tcp = new Reassembler({
-    nextNumber: () => count++,
-    report: (kind) => findings.push(kind.code),
-    open({ number }) {
-      const stream = { number, sides: ['', ''], closed: false };
-      streams.push(stream);
-      return {
-        data: (side, bytes, start, end) => (stream.sides[side] += bytes.toString('latin1', start, end)),
-        gap: (side, length) => (stream.sides[side] += `<${length}>`),
-        end() {},
-        close: () => (stream.closed = true),
-      };
-    },
-  });
-  const layers = new PacketDecoder(() => {});
-  const numbers = packets.map((packet, index) => {
-    const { bytes, wireLength = bytes.length } = Buffer.isBuffer(packet) ? { bytes: packet } : packet;
-    const segment = layers.decode(
-      { bytes, start: 0, end: bytes.length, wireLength, linkType: 1, time: null },
-      index + 1,
-    );
-    return tcp.push(segment, { packet: index + 1, time: null });
-  });
-  if (finish) tcp.finish();
-  else tcp.flush();
-  return { streams, findings, numbers, sent: streams[0]?.sides[0] };
-}
-
-const text = (content: string) => Buffer.from(content);
+import { contents, reassemble, text } from './reassemble.js';
 
 /** A handshake, and then the client's segments as [offset, content]. */
 function segments(list: [number, string][], options = {}) {
@@ -206,7 +170,6 @@ describe('streams', () => {
   const first = () => new Talk().send('client', text('one'));
   const second = (options = {}) =>
     new Talk({ clientStart: 700_000_000, serverStart: 5, ...options }).send('client', text('two'));
-  const contents = ({ streams }) => streams.map(({ number, sides }) => `${number} ${sides.join('')}`);
 
   // The numbers are those of tshark 4.0.
   test.each([
@@ -241,17 +204,6 @@ describe('streams', () => {
     const talk = first();
     talk.packets.push(talk.packet('client', { flags: RST }));
     expect(reassemble(talk.send('server', text('late')).packets).streams[0].sides).toEqual(['one', 'late']);
-  });
-
-  test('that idle are evicted with a finding, and keep their number', () => {
-    const talk = first();
-    const others = Array.from(
-      { length: LIMITS.openStreams },
-      (_, index) => new Talk({ clientPort: 1 + index }).packets[0],
-    );
-    const result = reassemble([...talk.packets, ...others, talk.withhold('client', text('more'))]);
-    expect(contents(result).filter((line) => line.startsWith('0 '))).toEqual(['0 one', '0 more']);
-    expect(result.findings).toEqual(['limit_exceeded']);
   });
 });
 

@@ -1,3 +1,4 @@
+import type { MemoryBudget } from '../../base/memory-budget.js';
 import type { Side } from '../../model/endpoint.js';
 import type { FindingKind } from '../../model/finding.js';
 import type { OpenStream, Stream, StreamSink } from '../../model/stream.js';
@@ -22,6 +23,7 @@ export interface Link {
   readonly stream: Stream;
   /** Takes the stream inside it. The carrier calls it once, at the latest on `close`. */
   readonly next: OpenStream;
+  readonly memory: MemoryBudget;
   /** Raises a finding that is only a note unless a dissector's port or `-d` says that the stream is wanted. */
   reportIfWanted(kind: FindingKind, text: string): void;
 }

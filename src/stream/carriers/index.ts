@@ -1,4 +1,5 @@
 import { LIMITS } from '../../base/limits.js';
+import { MemoryBudget } from '../../base/memory-budget.js';
 import { type FindingKind, LIMIT_EXCEEDED } from '../../model/finding.js';
 import type { OpenStream, Stream, StreamSink } from '../../model/stream.js';
 import { asNote, type Carrier, type Unwrap } from './carrier.js';
@@ -16,13 +17,15 @@ export const CARRIER_FINDINGS: readonly FindingKind[] = TLS_FINDINGS;
 /** Takes the carriers off a stream, one after the other and in any order, for all the streams of a run. */
 export class Carriers implements Chain {
   readonly carriers: readonly Carrier[];
+  private readonly memory: MemoryBudget;
   private readonly keys: KeyLog;
   private readonly isWanted: (stream: Stream) => boolean;
 
   /** `isWanted` tells whether the user has reason to expect a stream to be decoded. */
-  constructor(keys: KeyLog, isWanted: (stream: Stream) => boolean) {
+  constructor(keys: KeyLog, isWanted: (stream: Stream) => boolean, memory = new MemoryBudget()) {
     this.carriers = [tls(keys)];
     this.keys = keys;
+    this.memory = memory;
     this.isWanted = isWanted;
   }
 
@@ -46,6 +49,7 @@ export class Carriers implements Chain {
     }
     return unwrap({
       stream,
+      memory: this.memory,
       next: (inner) => this.open(inner, last),
       reportIfWanted: (kind, text) => stream.report(this.isWanted(stream) ? kind : asNote(kind), text),
     });

@@ -56,6 +56,10 @@ export class InnerStream implements Stream {
     return this.outer.closes;
   }
 
+  get startTime(): Time | null | undefined {
+    return this.outer.startTime;
+  }
+
   get endTime(): Time | null {
     return this.outer.endTime;
   }
@@ -78,6 +82,10 @@ export class InnerStream implements Stream {
 
   timing(request: Stamp, firstByte: Stamp, lastByte: Stamp): Timing | null {
     return this.outer.timing(request, firstByte, lastByte);
+  }
+
+  claim(): void {
+    this.outer.claim();
   }
 
   report(kind: FindingKind, text: string): void {

@@ -1,5 +1,6 @@
 import type { Side } from '../../model/endpoint.js';
 import type { Segment } from '../../network/segment.js';
+import type { RecencyList } from '../recency-list.js';
 
 /** A connection's addresses and ports, and its links in the table. */
 export class Entry<T> {
@@ -9,18 +10,18 @@ export class Entry<T> {
   readonly addresses: readonly number[];
   readonly sourcePort: number;
   readonly destinationPort: number;
-  readonly bucket: number;
+  readonly hash: number;
   nextInBucket: Entry<T> | null = null;
-  list: RecencyList<T> | null = null;
+  list: RecencyList<Entry<T>> | null = null;
   older: Entry<T> | null = null;
   newer: Entry<T> | null = null;
 
-  constructor(segment: Segment, bucket: number, value: T) {
+  constructor(segment: Segment, hash: number, value: T) {
     this.value = value;
     this.addresses = Array.from(segment.addresses);
     this.sourcePort = segment.sourcePort;
     this.destinationPort = segment.destinationPort;
-    this.bucket = bucket;
+    this.hash = hash;
   }
 
   /** Whether the segment belongs to this connection. Sets `side`. */
@@ -39,68 +40,67 @@ export class Entry<T> {
   }
 }
 
-/** Entries in order of use. An entry is in at most one list. */
-export class RecencyList<T> {
-  size = 0;
-  oldest: Entry<T> | null = null;
-  private newest: Entry<T> | null = null;
-
-  touch(entry: Entry<T>): void {
-    if (this.newest === entry) return;
-    entry.list?.remove(entry);
-    entry.list = this;
-    entry.older = this.newest;
-    if (this.newest) this.newest.newer = entry;
-    else this.oldest = entry;
-    this.newest = entry;
-    this.size++;
-  }
-
-  remove(entry: Entry<T>): void {
-    if (entry.older) entry.older.newer = entry.newer;
-    else this.oldest = entry.newer;
-    if (entry.newer) entry.newer.older = entry.older;
-    else this.newest = entry.older;
-    entry.list = entry.older = entry.newer = null;
-    this.size--;
-  }
-}
-
-const BUCKET_BITS = 16;
+const FIRST_BUCKETS = 4096;
 /** Differs from run to run, so that no file can be made to fill one bucket. Results don't depend on it. */
 const SEED = (Math.random() * 2 ** 32) | 0;
 
 /** Finds a segment's connection without building a key for each packet. */
 export class ConnectionTable<T> {
-  private readonly buckets: (Entry<T> | null)[] = new Array(2 ** BUCKET_BITS).fill(null);
+  private buckets: (Entry<T> | null)[] = new Array(FIRST_BUCKETS).fill(null);
+  private size = 0;
 
   find(segment: Segment): Entry<T> | null {
-    let entry = this.buckets[bucketOf(segment)];
+    let entry = this.buckets[this.bucketOf(hashOf(segment))];
     while (entry !== null && !entry.matches(segment)) entry = entry.nextInBucket;
     return entry;
   }
 
   add(segment: Segment, value: T): Entry<T> {
-    const entry = new Entry(segment, bucketOf(segment), value);
-    entry.nextInBucket = this.buckets[entry.bucket];
-    this.buckets[entry.bucket] = entry;
+    if (++this.size > this.buckets.length) this.grow();
+    const entry = new Entry(segment, hashOf(segment), value);
+    this.link(entry);
     return entry;
   }
 
   /** The entry stays in its recency list. */
   remove(entry: Entry<T>): void {
-    let before = this.buckets[entry.bucket];
-    if (before === entry) this.buckets[entry.bucket] = entry.nextInBucket;
+    const bucket = this.bucketOf(entry.hash);
+    let before = this.buckets[bucket];
+    if (before === entry) this.buckets[bucket] = entry.nextInBucket;
     for (; before !== null; before = before.nextInBucket) {
       if (before.nextInBucket === entry) before.nextInBucket = entry.nextInBucket;
     }
     entry.nextInBucket = null;
+    this.size--;
+  }
+
+  /** The high bits of the hash are the best mixed. */
+  private bucketOf(hash: number): number {
+    return hash >>> (Math.clz32(this.buckets.length) + 1);
+  }
+
+  private link(entry: Entry<T>): void {
+    const bucket = this.bucketOf(entry.hash);
+    entry.nextInBucket = this.buckets[bucket];
+    this.buckets[bucket] = entry;
+  }
+
+  private grow(): void {
+    const old = this.buckets;
+    this.buckets = new Array(4 * old.length).fill(null);
+    for (let entry of old) {
+      while (entry !== null) {
+        const next: Entry<T> | null = entry.nextInBucket;
+        this.link(entry);
+        entry = next;
+      }
+    }
   }
 }
 
 /** The same for both directions. */
-function bucketOf({ addresses, sourcePort, destinationPort }: Segment): number {
-  return (hashEnd(addresses, 0, sourcePort) + hashEnd(addresses, 4, destinationPort)) >>> (32 - BUCKET_BITS);
+function hashOf({ addresses, sourcePort, destinationPort }: Segment): number {
+  return (hashEnd(addresses, 0, sourcePort) + hashEnd(addresses, 4, destinationPort)) | 0;
 }
 
 function hashEnd(addresses: Int32Array, first: number, port: number): number {

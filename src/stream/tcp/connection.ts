@@ -1,61 +1,67 @@
-import type { Endpoint, Side } from '../../model/endpoint.js';
-import { otherSide } from '../../model/endpoint.js';
+import { MIB } from '../../base/limits.js';
+import { type Endpoint, otherSide, SIDES, type Side } from '../../model/endpoint.js';
 import {
   type Capabilities,
   type Downstream,
+  likelyClient,
   type Stream,
   type StreamSink,
-  type TcpFigures,
   WIRE,
 } from '../../model/stream.js';
-import type { Stamp, Timing } from '../../model/time.js';
-import { ACK, FIN, RST, type Segment, SYN } from '../../network/segment.js';
+import { millisecondsBetween, type Stamp, type TcpStamp, type Time, type Timing } from '../../model/time.js';
+import { ACK, FIN, RST, SYN } from '../../network/segment.js';
 import { OuterStream } from '../outer-stream.js';
 import { timingOf } from '../timing.js';
-import { Direction, type Memory } from './direction.js';
+import { reportDelayedAcks } from './delayed-acks.js';
+import { Direction, type SharedBuffers } from './direction.js';
+import { Monitor } from './monitor.js';
+import { dataSequence, distance, lengthOf, type Payload } from './payload.js';
+import type { Sender } from './sender.js';
 
-/** The part of a segment that reassembly reads. */
-export type Payload = Pick<Segment, 'sequence' | 'acknowledgment' | 'flags' | 'bytes' | 'start' | 'end' | 'missing'>;
-
-export interface Surroundings extends Downstream {
-  readonly memory: Memory;
-}
-
-/** Payload bytes on the wire. What a reset carries is a diagnostic, not part of the stream. */
-export function lengthOf(segment: Payload): number {
-  return segment.flags & RST ? 0 : segment.end - segment.start + segment.missing;
-}
-
-/** The sequence number of the first payload byte. */
-export function dataSequence(segment: Payload): number {
-  return segment.flags & SYN ? segment.sequence + 1 : segment.sequence;
-}
+/** An acknowledgment further than this from the peer's bytes was made up, and says nothing about their order. */
+const MOST_IN_FLIGHT = 64 * MIB;
 
 /** One TCP connection. Side 0 sent the first packet that was captured. */
 export class Connection extends OuterStream implements Stream {
-  readonly tells: Capabilities = WIRE;
-  readonly tcp: TcpFigures = { rttMs: null, retransmissions: 0, zeroWindows: 0 };
-  readonly label = null;
   readonly endpoints: readonly [Endpoint, Endpoint];
   readonly directions: readonly [Direction, Direction];
+  readonly tcp = new Monitor();
   client: Side | null = null;
   closed = false;
   private openSink: StreamSink | null = null;
-  /** By side: the sequence number of its first byte, where the peer's half of the handshake told it. */
-  private readonly toldStarts: [number | null, number | null] = [null, null];
-  private readonly earlyAcknowledgments: [number | null, number | null] = [null, null];
-  private readonly surroundings: Surroundings;
+  private responses = 0;
+  private latencyMs = 0;
 
-  constructor(number: number, endpoints: readonly [Endpoint, Endpoint], surroundings: Surroundings) {
-    super(number, surroundings);
+  constructor(number: number, endpoints: readonly [Endpoint, Endpoint], downstream: Downstream, shared: SharedBuffers) {
+    super(number, downstream);
     this.endpoints = endpoints;
-    this.surroundings = surroundings;
-    this.directions = [new Direction(this, 0, surroundings.memory), new Direction(this, 1, surroundings.memory)];
+    this.directions = [new Direction(this, 0, shared), new Direction(this, 1, shared)];
+  }
+
+  get tells(): Capabilities {
+    return WIRE;
+  }
+
+  get label(): null {
+    return null;
   }
 
   get sink(): StreamSink {
-    this.openSink ??= this.surroundings.open(this);
+    this.openSink ??= this.downstream.open(this);
     return this.openSink;
+  }
+
+  get finished(): boolean {
+    return this.directions[0].ended && this.directions[1].ended;
+  }
+
+  get isEmpty(): boolean {
+    return this.directions[0].isEmpty && this.directions[1].isEmpty;
+  }
+
+  /** Whether a reset came with exactly the number that the receiver expects. Modern stacks challenge any other. */
+  get isReset(): boolean {
+    return this.closes.some(({ side, how, stamp }) => how === 'rst' && (stamp.offset ?? 0) <= this.highest(side) + 1);
   }
 
   seenFromStart(side: Side): boolean {
@@ -67,32 +73,27 @@ export class Connection extends OuterStream implements Stream {
   }
 
   timing(request: Stamp, firstByte: Stamp, lastByte: Stamp): Timing | null {
+    if (request.time && lastByte.time) {
+      this.responses++;
+      this.latencyMs += Math.max(0, millisecondsBetween(request.time, lastByte.time));
+    }
     return timingOf(request, firstByte, lastByte);
-  }
-
-  get finished(): boolean {
-    return this.directions[0].ended && this.directions[1].ended;
   }
 
   /** Whether segments that come a little later in the capture could change what this one means. */
   isDoubtful(side: Side, segment: Payload): boolean {
     if (this.closed) return false;
     const own = this.directions[side];
-    const peer = this.directions[otherSide(side)];
-    if (segment.flags & ACK && peer.lacks(peer.offsetOf(segment.acknowledgment) - 1)) return true;
+    if (segment.flags & ACK && this.acknowledgesUnseen(this.directions[otherSide(side)], segment)) return true;
     if (own.started) return own.lacks(own.acknowledged) && own.offsetOf(segment.sequence) > own.next;
-    if (this.knowsStart(side)) return segment.sequence !== this.toldStarts[side] && !(segment.flags & SYN);
-    return !(segment.flags & SYN) && (lengthOf(segment) > 0 || (segment.flags & FIN) !== 0);
-  }
-
-  /** Whether the handshake has told where the side's bytes begin. */
-  knowsStart(side: Side): boolean {
-    return this.toldStarts[side] !== null;
+    if (own.announcedStart !== null)
+      return distance(own.announcedStart, segment.sequence) !== 0 && !(segment.flags & SYN);
+    return !(segment.flags & SYN) && (lengthOf(segment) + segment.padding > 0 || (segment.flags & FIN) !== 0);
   }
 
   /** A lone byte that the peer had acknowledged before any other was seen. Its content is no part of the stream. */
   isKeepAlive(side: Side, segment: Payload): boolean {
-    return lengthOf(segment) === 1 && this.earlyAcknowledgments[side] === (segment.sequence + 1) >>> 0;
+    return lengthOf(segment) === 1 && this.directions[side].earlyAcknowledgment === ((segment.sequence + 1) | 0);
   }
 
   /** A hole that the peer has acknowledged past will not be filled: pass on those that this segment shows. */
@@ -102,21 +103,34 @@ export class Connection extends OuterStream implements Stream {
     this.noteNumbers(side, segment);
     // An acknowledgment alone may be wrong, so it counts only as far as the sender's own numbers bear it out.
     if (segment.flags & ACK && peer.lacks(peer.acknowledged)) {
-      peer.giveUpTo(Math.min(peer.offsetOf(segment.acknowledgment), peer.acknowledged, peer.sent));
+      const acknowledged = peer.offsetOf(segment.acknowledgment);
+      peer.confirmZeros(acknowledged);
+      peer.giveUpTo(Math.min(acknowledged, peer.acknowledged, peer.sent));
     }
     if (own.lacks(own.acknowledged)) own.giveUpTo(Math.min(own.acknowledged, own.offsetOf(segment.sequence), own.sent));
   }
 
-  take(side: Side, segment: Payload, stamp: Stamp): void {
+  take(side: Side, segment: Payload, { packet, time }: Stamp): void {
+    const { flags } = segment;
     const own = this.directions[side];
     if (!own.started) this.begin(side, segment);
-    if (segment.flags & (FIN | RST)) this.noteClose(side, segment.flags & RST ? 'rst' : 'fin', stamp);
-    this.endTime = stamp.time;
-    if (!own.started || segment.flags & RST) return;
     const length = lengthOf(segment);
-    const offset = own.offsetOf(dataSequence(segment));
-    if (length > 0) own.receive(offset, segment.bytes, segment.start, segment.end, segment.missing, stamp);
-    if (segment.flags & FIN) own.finishAt(offset + length);
+    const offset = own.started ? own.offsetOf(dataSequence(segment)) : 0;
+    const acknowledged = this.acknowledgedBy(side, segment);
+    if (own.started) own.confirmZeros(offset);
+    this.tcp.observe(own, segment, offset, acknowledged, time);
+    if (length + segment.padding === 0 && !(flags & (FIN | RST))) return;
+    const end = offset + length + segment.padding;
+    const stamp: TcpStamp = { packet, time, side, offset, end, acknowledged, stalls: this.tcp.stalls };
+    if (flags & RST) {
+      if (!this.finished) this.noteClose(side, 'rst', stamp);
+      return;
+    }
+    if (segment.padding > 0) own.suspectPadding(stamp);
+    else if (this.closes.length > 0) this.withdrawReset(side, end);
+    if (flags & FIN && end >= own.next && !own.ended) this.noteClose(side, 'fin', stamp);
+    if (length > 0) own.receive(segment.bytes, segment.start, segment.end, segment.missing, stamp);
+    if (flags & FIN) own.finishAt(end);
   }
 
   /** Notes how far the segment shows that both sides have sent. */
@@ -126,29 +140,73 @@ export class Connection extends OuterStream implements Stream {
     const sent = own.offsetOf(dataSequence(segment)) + lengthOf(segment);
     if (sent > own.sent && own.lacks(sent) && !(segment.flags & RST)) own.sent = sent;
     if (!(segment.flags & ACK)) return;
-    if (!peer.started) this.earlyAcknowledgments[otherSide(side)] = segment.acknowledgment;
+    if (!peer.started) peer.earlyAcknowledgment = segment.acknowledgment | 0;
     const acknowledged = peer.offsetOf(segment.acknowledgment);
     if (acknowledged > peer.acknowledged && peer.lacks(acknowledged)) peer.acknowledged = acknowledged;
   }
 
-  close(): void {
+  /** Restores what the handshake had told of a connection that was evicted before it carried anything. */
+  resumeHandshake(senders: readonly [Sender, Sender]): void {
+    for (const side of SIDES) {
+      const { base, sawSyn, isClient } = senders[side];
+      if (base !== null && (sawSyn || isClient)) this.directions[side].announcedStart = (base + 1) | 0;
+      if (isClient) this.client = side;
+    }
+  }
+
+  /** `now` is the time of the input's latest packet. */
+  close(now: Time | null): void {
     if (this.closed) return;
+    const isOver = this.finished || this.closes.some(({ how }) => how === 'rst');
+    this.endTime = (isOver ? this.closes.at(-1)?.stamp.time : null) ?? now;
+    for (const { side, how, stamp } of this.closes) {
+      // A reset's number shows the bytes before it, and may count a FIN.
+      if (how === 'rst' && (stamp.offset ?? 0) > this.highest(side) + 1) this.directions[side].sent = stamp.offset ?? 0;
+    }
     for (const direction of this.directions) direction.end();
     this.closed = true;
+    const responses = { count: this.responses, latencyMs: this.latencyMs };
+    reportDelayedAcks(this.tcp.stalls, responses, this.client ?? likelyClient(this), this.report.bind(this));
     this.sink.close();
     this.openSink = null;
   }
 
+  private highest(side: Side): number {
+    const { next, sent, acknowledged } = this.directions[side];
+    return Math.max(next, sent, acknowledged);
+  }
+
+  private acknowledgesUnseen(peer: Direction, segment: Payload): boolean {
+    // A bare ACK that is one ahead is mostly that of a FIN, which is not worth a wait.
+    if (peer.started) return peer.lacks(peer.offsetOf(segment.acknowledgment) - (lengthOf(segment) > 0 ? 0 : 1));
+    const before = peer.announcedStart ?? peer.earlyAcknowledgment;
+    return !peer.isAbsent && before !== null && distance(before, segment.acknowledgment) > 0;
+  }
+
+  private acknowledgedBy(side: Side, { flags, acknowledgment }: Payload): number | undefined {
+    const peer = this.directions[otherSide(side)];
+    if (!(flags & ACK)) return undefined;
+    if (!peer.started) return peer.announcedStart === (acknowledgment | 0) ? 0 : undefined;
+    const offset = peer.offsetOf(acknowledgment);
+    return Math.abs(offset - peer.next) > MOST_IN_FLIGHT ? undefined : offset;
+  }
+
+  /** A side that sends on after its reset did not send that reset. */
+  private withdrawReset(side: Side, end: number): void {
+    const forged = this.closes.find((close) => close.side === side && close.how === 'rst');
+    const goesOn = forged && (end > (forged.stamp.offset ?? 0) || !this.isReset);
+    if (goesOn) this.closes = this.closes.filter((close) => close !== forged);
+  }
+
   /** Ties the side's sequence numbers to offsets, if this segment or the handshake allows it. */
-  begin(side: Side, segment: Payload): void {
+  private begin(side: Side, segment: Payload): void {
     const { flags, acknowledgment } = segment;
     const own = this.directions[side];
-    const told = this.toldStarts[side];
     if (flags & SYN) {
       this.client ??= flags & ACK ? otherSide(side) : side;
-      if (flags & ACK) this.toldStarts[otherSide(side)] = acknowledgment;
+      if (flags & ACK) this.directions[otherSide(side)].announcedStart = acknowledgment | 0;
       own.start(dataSequence(segment), true);
-    } else if (told !== null && !(flags & RST)) own.start(told, true);
-    else if (lengthOf(segment) > 0 || flags & FIN) own.start(segment.sequence, false);
+    } else if (own.announcedStart !== null && !(flags & RST)) own.start(own.announcedStart, true);
+    else if (lengthOf(segment) + segment.padding > 0 || flags & FIN) own.start(segment.sequence, false);
   }
 }

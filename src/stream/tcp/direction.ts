@@ -1,19 +1,44 @@
 import { LIMITS, MIB } from '../../base/limits.js';
+import type { MemoryBudget } from '../../base/memory-budget.js';
 import { plural } from '../../base/words.js';
 import type { Side } from '../../model/endpoint.js';
-import { LIMIT_EXCEEDED } from '../../model/finding.js';
+import { type FindingKind, LIMIT_EXCEEDED, MEMORY_EXCEEDED } from '../../model/finding.js';
 import type { Stream, StreamSink } from '../../model/stream.js';
-import type { Stamp } from '../../model/time.js';
+import type { Stamp, TcpStamp } from '../../model/time.js';
 import { LATE_BYTES, OVERLAP_DIFFERS } from './findings.js';
 import { HeldPieces } from './held-pieces.js';
 import { History, NO_HISTORY } from './history.js';
+import { PossiblePadding, ZEROS } from './padding.js';
 
-/** What all directions share. */
-export class Memory {
+/** The buffers that all directions share. */
+export class SharedBuffers {
   readonly history: History = new History();
   /** Directions that hold bytes, the one that has waited longest first. */
   readonly holders: Set<Direction> = new Set();
-  heldBytes = 0;
+  private readonly memory: MemoryBudget;
+  private held = 0;
+
+  constructor(memory: MemoryBudget) {
+    this.memory = memory;
+    memory.onPressure('held bytes', (bytes) => this.shrinkTo(this.held - bytes, MEMORY_EXCEEDED, '--max-memory'));
+  }
+
+  charge(bytes: number): void {
+    this.held += bytes;
+    this.memory.charge(bytes);
+  }
+
+  enforceLimit(): void {
+    const limit = LIMITS.outOfOrderBytes;
+    if (this.held > limit) this.shrinkTo(limit * 0.9, LIMIT_EXCEEDED, `${limit / MIB} MiB in all`);
+  }
+
+  private shrinkTo(bytes: number, kind: FindingKind, limit: string): void {
+    for (const holder of this.holders) {
+      if (this.held <= bytes) return;
+      while (this.holders.has(holder)) holder.overflow(kind, limit);
+    }
+  }
 }
 
 /** Further than any TCP window reaches: a number beyond this says nothing about the stream. */
@@ -23,6 +48,7 @@ const NO_STAMP: Stamp = { packet: 0, time: null };
 
 /** Puts the bytes that one side sent in order. Offsets count from its first byte, and don't wrap. */
 export class Direction {
+  readonly side: Side;
   /** Whether sequence numbers have been tied to offsets. */
   started = false;
   fromStart = false;
@@ -32,6 +58,12 @@ export class Direction {
   /** How far the peer has acknowledged, and how far this side's own segments show that it has sent. */
   acknowledged = 0;
   sent = 0;
+  /** Before it has started: the number of its first byte according to the peer's SYN-ACK, and the peer's latest ACK. */
+  announcedStart: number | null = null;
+  earlyAcknowledgment: number | null = null;
+  /** Its segments were waited for in vain, as in a capture of one direction. */
+  isAbsent = false;
+  private padding: PossiblePadding | null = null;
   private finOffset = Number.POSITIVE_INFINITY;
   private firstSequence = 0;
   private held: HeldPieces | null = null;
@@ -39,24 +71,27 @@ export class Direction {
   private chain = NO_HISTORY;
   private stamp = NO_STAMP;
   private reported: Set<string> | null = null;
-  private readonly owner: Stream & { readonly sink: StreamSink };
-  private readonly side: Side;
-  private readonly memory: Memory;
+  private readonly owner: Stream & { readonly sink: StreamSink; readonly tcp: { readonly stalls: TcpStamp['stalls'] } };
+  private readonly shared: SharedBuffers;
 
-  constructor(owner: Direction['owner'], side: Side, memory: Memory) {
+  constructor(owner: Direction['owner'], side: Side, shared: SharedBuffers) {
     this.owner = owner;
     this.side = side;
-    this.memory = memory;
+    this.shared = shared;
   }
 
   start(sequence: number, fromStart: boolean): void {
     this.started = true;
     this.fromStart = fromStart;
-    this.firstSequence = sequence;
+    this.firstSequence = sequence | 0;
   }
 
   offsetOf(sequence: number): number {
     return this.next + ((sequence - this.firstSequence - this.next) | 0);
+  }
+
+  get isEmpty(): boolean {
+    return this.next === 0;
   }
 
   get hasHole(): boolean {
@@ -68,8 +103,29 @@ export class Direction {
     return this.started && !this.ended && acknowledged > this.next && acknowledged < this.next + WINDOW;
   }
 
+  /** Whether the byte at this offset is still awaited. */
+  isMissing(offset: number): boolean {
+    return offset >= this.next && !this.ended && !this.held?.has(offset);
+  }
+
+  /** Keeps zeros aside that may be the link's padding. */
+  suspectPadding(stamp: TcpStamp): void {
+    if (!this.started || this.ended) return;
+    this.padding ??= new PossiblePadding();
+    this.padding.add(stamp);
+  }
+
+  /** Other numbers point at this offset, so the zeros that end there were data. */
+  confirmZeros(offset: number): void {
+    const stamp = this.padding?.confirm(offset, this.next);
+    if (!stamp) return;
+    this.confirmZeros(stamp.offset);
+    this.receive(ZEROS, 0, stamp.end - stamp.offset, 0, stamp);
+  }
+
   /** `missing` bytes after `end` were cut off by the snaplen. */
-  receive(offset: number, bytes: Buffer, start: number, end: number, missing: number, stamp: Stamp): void {
+  receive(bytes: Buffer, start: number, end: number, missing: number, stamp: TcpStamp): void {
+    const { offset } = stamp;
     const capturedEnd = offset + end - start;
     if (offset === this.next && this.held === null && !this.ended) {
       if (end > start) this.deliver(bytes, start, end, stamp);
@@ -91,6 +147,8 @@ export class Direction {
     const limit = Math.min(offset, this.finOffset);
     while (this.next < limit && !this.ended) {
       const resume = Math.min(this.held?.first?.offset ?? limit, limit);
+      this.confirmZeros(resume);
+      if (this.next >= resume) continue;
       // A FIN takes one sequence number too, so one byte with nothing after it may be a FIN that was not captured.
       if (resume === this.next + 1 && this.held === null && resume < this.finOffset) return;
       this.skipTo(resume, this.stamp);
@@ -104,7 +162,7 @@ export class Direction {
     this.finishAt(this.next);
   }
 
-  private receiveOutOfOrder(offset: number, bytes: Buffer, stamp: Stamp): void {
+  private receiveOutOfOrder(offset: number, bytes: Buffer, stamp: TcpStamp): void {
     const old = Math.min(Math.max(this.next - offset, 0), bytes.length);
     const isKeepAlive = bytes.length === 1 && offset === this.next - 1;
     if (old > 0 && !isKeepAlive) this.checkRepeat(offset, bytes.subarray(0, old), stamp);
@@ -113,71 +171,79 @@ export class Direction {
     else if (bytes.length > 1) this.reportLate(bytes.length - old, 'after the end of the stream', stamp);
   }
 
-  private checkRepeat(offset: number, bytes: Buffer, stamp: Stamp): void {
+  private checkRepeat(offset: number, bytes: Buffer, stamp: TcpStamp): void {
     const end = offset + bytes.length;
     if (offset < 0) this.reportLate(Math.min(end, 0) - offset, 'from before the first byte that was captured', stamp);
     else if (this.gaps?.some(([from, to]) => offset < to && end > from)) {
       this.reportLate(bytes.length, `for offset ${offset}, which had been given up as a gap`, stamp);
     }
-    if (!this.memory.history.agrees(this.chain, offset, bytes)) this.reportOverlap(offset, stamp);
+    if (!this.shared.history.agrees(this.chain, offset, bytes)) this.reportOverlap(offset, stamp);
   }
 
-  private hold(offset: number, end: number, bytes: Buffer | null, stamp: Stamp): void {
-    const { memory } = this;
+  private hold(offset: number, end: number, bytes: Buffer | null, stamp: TcpStamp): void {
+    const { shared } = this;
     this.held ??= new HeldPieces();
-    memory.holders.add(this);
-    memory.heldBytes -= this.held.size;
+    shared.holders.add(this);
+    shared.charge(-this.held.size);
     if (!this.held.add(offset, end, bytes, stamp)) this.reportOverlap(offset, stamp);
-    memory.heldBytes += this.held.size;
+    shared.charge(this.held.size);
     this.release();
     while (this.held && this.held.size > LIMITS.outOfOrderBytesPerStream) {
-      this.overflow(`${LIMITS.outOfOrderBytesPerStream / MIB} MiB on one stream`);
+      this.overflow(LIMIT_EXCEEDED, `${LIMITS.outOfOrderBytesPerStream / MIB} MiB on one stream`);
     }
-    for (const holder of memory.heldBytes > LIMITS.outOfOrderBytes ? memory.holders : []) {
-      while (holder.held) holder.overflow(`${LIMITS.outOfOrderBytes / MIB} MiB in all`);
-      if (memory.heldBytes < LIMITS.outOfOrderBytes * 0.9) break;
-    }
+    shared.enforceLimit();
   }
 
-  private overflow(limit: string): void {
-    if (this.isFirst('overflow')) {
-      this.owner.report(LIMIT_EXCEEDED, `out-of-order bytes passed the limit of ${limit}, so a hole became a gap`);
+  /** Frees held bytes by giving up the first hole. */
+  overflow(kind: FindingKind, limit: string): void {
+    if (this.isFirstReport('overflow')) {
+      this.owner.report(kind, `out-of-order bytes passed the limit of ${limit}, so a hole became a gap`);
     }
     this.giveUpFirstHole();
   }
 
   private giveUpFirstHole(): void {
-    this.skipTo(this.held?.first?.offset ?? this.next, this.stamp);
+    const resume = this.held?.first?.offset ?? this.next;
+    this.confirmZeros(resume);
+    if (this.next < resume) this.skipTo(resume, this.stamp);
     this.release();
   }
 
   /** Delivers the held pieces that are now in order, and the end if it has been reached. */
   private release(): void {
-    const { held, memory } = this;
+    const { held, shared } = this;
     if (held !== null) {
-      memory.heldBytes -= held.size;
+      shared.charge(-held.size);
       for (let piece = held.first; piece?.offset === this.next; piece = held.first) {
         held.shift();
         if (piece.bytes) this.deliver(piece.bytes, 0, piece.bytes.length, piece.stamp);
         else this.skipTo(piece.end, piece.stamp);
       }
-      memory.heldBytes += held.size;
+      shared.charge(held.size);
       if (held.size > 0) return;
       this.held = null;
-      memory.holders.delete(this);
+      shared.holders.delete(this);
     }
     if (this.next < this.finOffset || this.ended) return;
     this.ended = true;
     this.owner.sink.end(this.side);
   }
 
-  private deliver(bytes: Buffer, start: number, end: number, stamp: Stamp): void {
-    this.chain = this.memory.history.add(this.chain, this.next, bytes, start, end);
+  private deliver(bytes: Buffer, start: number, end: number, stamp: TcpStamp): void {
+    this.chain = this.shared.history.add(this.chain, this.next, bytes, start, end);
+    this.stamp = this.stampFor(stamp, end - start);
     this.next += end - start;
-    // Bytes that waited became available with the packet that filled the hole.
-    if ((stamp.packet as number) > (this.stamp.packet as number)) this.stamp = stamp;
     this.owner.sink.data(this.side, bytes, start, end, this.stamp);
     if (this.next >= this.finOffset && this.held === null) this.release();
+  }
+
+  private stampFor(arrival: TcpStamp, length: number): TcpStamp {
+    const { next } = this;
+    // Bytes that waited became available with the packet that filled the hole.
+    const { packet, time } = (arrival.packet as number) > (this.stamp.packet as number) ? arrival : this.stamp;
+    if (packet === arrival.packet && arrival.offset === next && arrival.end === next + length) return arrival;
+    const { side, acknowledged } = arrival;
+    return { packet, time, side, offset: next, end: next + length, acknowledged, stalls: this.owner.tcp.stalls };
   }
 
   private skipTo(offset: number, stamp: Stamp): void {
@@ -187,17 +253,17 @@ export class Direction {
     this.owner.sink.gap(this.side, offset - from, stamp);
   }
 
-  private reportOverlap(offset: number, stamp: Stamp): void {
+  private reportOverlap(offset: number, stamp: TcpStamp): void {
     const text = `packet ${stamp.packet} repeats bytes from offset ${offset} with other content; the first copy is used`;
     this.owner.report(OVERLAP_DIFFERS, text);
   }
 
-  private reportLate(length: number, where: string, stamp: Stamp): void {
-    if (!this.isFirst('late')) return;
+  private reportLate(length: number, where: string, stamp: TcpStamp): void {
+    if (!this.isFirstReport('late')) return;
     this.owner.report(LATE_BYTES, `packet ${stamp.packet} brings ${plural(length, 'byte')} ${where}: not decoded`);
   }
 
-  private isFirst(topic: string): boolean {
+  private isFirstReport(topic: string): boolean {
     this.reported ??= new Set();
     return this.reported.size < this.reported.add(topic).size;
   }

@@ -12,4 +12,10 @@ export const LATE_BYTES: FindingKind = {
   about: 'Bytes arrived after their place in the stream had been passed, or after its end, and are not decoded.',
 };
 
-export const TCP_FINDINGS: readonly FindingKind[] = [OVERLAP_DIFFERS, LATE_BYTES];
+export const DELAYED_ACK: FindingKind = {
+  code: 'tcp.delayed_ack',
+  severity: 'note',
+  about: "Most of a stream's waiting is Nagle's algorithm holding bytes back until a delayed ACK comes.",
+};
+
+export const TCP_FINDINGS: readonly FindingKind[] = [OVERLAP_DIFFERS, LATE_BYTES, DELAYED_ACK];

@@ -1,4 +1,4 @@
-import type { Stamp } from '../../model/time.js';
+import type { TcpStamp } from '../../model/time.js';
 
 /** A stretch of a stream that waits for a hole before it. */
 export interface Piece {
@@ -6,7 +6,7 @@ export interface Piece {
   readonly end: number;
   /** Null where a snaplen cut the packet. */
   readonly bytes: Buffer | null;
-  readonly stamp: Stamp;
+  readonly stamp: TcpStamp;
 }
 
 /** Roughly what a piece costs besides its bytes, so that tiny segments count against the limits too. */
@@ -23,6 +23,11 @@ export class HeldPieces {
     return this.blocks[0]?.[0];
   }
 
+  has(offset: number): boolean {
+    const [blockIndex, index] = this.locate(offset);
+    return (this.blocks[blockIndex]?.[index]?.offset ?? Number.POSITIVE_INFINITY) <= offset;
+  }
+
   shift(): void {
     const block = this.blocks[0] as Piece[];
     this.size -= sizeOf(block.shift() as Piece);
@@ -30,16 +35,11 @@ export class HeldPieces {
   }
 
   /** Copies what is not yet held of `offset..end`. Returns false if what is already held has other content. */
-  add(offset: number, end: number, bytes: Buffer | null, stamp: Stamp): boolean {
+  add(offset: number, end: number, bytes: Buffer | null, stamp: TcpStamp): boolean {
     let agrees = true;
     for (let at = offset; at < end; ) {
-      const blockIndex = Math.min(
-        firstEndingAfter(this.blocks, at, (block) => (block.at(-1) as Piece).end),
-        this.blocks.length - 1,
-      );
-      const block = this.blocks[blockIndex] ?? [];
-      const index = firstEndingAfter(block, at, (piece) => piece.end);
-      const held = block[index];
+      const [blockIndex, index] = this.locate(at);
+      const held = this.blocks[blockIndex]?.[index];
       const overlaps = held !== undefined && held.offset <= at;
       const stop = Math.min(end, (overlaps ? held.end : held?.offset) ?? end);
       const part = bytes?.subarray(at - offset, stop - offset);
@@ -50,6 +50,13 @@ export class HeldPieces {
       at = stop;
     }
     return agrees;
+  }
+
+  /** The place of the first piece that ends after this offset, or the place after the last piece. */
+  private locate(offset: number): [block: number, index: number] {
+    const firstBlock = firstEndingAfter(this.blocks, offset, (block) => (block.at(-1) as Piece).end);
+    const block = Math.min(firstBlock, this.blocks.length - 1);
+    return [block, firstEndingAfter(this.blocks[block] ?? [], offset, (piece) => piece.end)];
   }
 
   private insert(blockIndex: number, index: number, piece: Piece): void {

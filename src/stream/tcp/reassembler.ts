@@ -1,66 +1,70 @@
-import { LIMITS, MIB } from '../../base/limits.js';
-import { plural } from '../../base/words.js';
-import type { Side } from '../../model/endpoint.js';
-import { otherSide } from '../../model/endpoint.js';
-import { LIMIT_EXCEEDED } from '../../model/finding.js';
+import { MIB } from '../../base/limits.js';
+import { MemoryBudget } from '../../base/memory-budget.js';
+import { otherSide, type Side } from '../../model/endpoint.js';
 import type { Downstream } from '../../model/stream.js';
-import type { Stamp } from '../../model/time.js';
+import type { Stamp, Time } from '../../model/time.js';
 import { endpointsOf } from '../../network/index.js';
 import { ACK, RST, type Segment, SYN } from '../../network/segment.js';
-import { Connection, lengthOf, type Payload, type Surroundings } from './connection.js';
-import { ConnectionTable, type Entry, RecencyList } from './connection-table.js';
-import { Memory } from './direction.js';
+import { OpenStreams } from '../open-streams.js';
+import { WORTH } from '../outer-stream.js';
+import { RecencyList } from '../recency-list.js';
+import { Connection } from './connection.js';
+import { ConnectionTable, type Entry } from './connection-table.js';
+import { SharedBuffers } from './direction.js';
 import { Lookahead } from './lookahead.js';
+import { lengthOf, type Payload } from './payload.js';
+import { Challenger, Slot } from './slot.js';
 
-/** What is kept for an address and port pair, also for a while after its connection has ended. */
-class Slot {
-  readonly number: number;
-  /** Null once it was evicted. */
-  connection: Connection | null = null;
-  /** By side: the initial sequence number, or what Wireshark takes for it when there is no handshake. */
-  readonly bases: [number | null, number | null] = [null, null];
-
-  constructor(number: number) {
-    this.number = number;
-  }
-}
-
+/** The memory of an idle connection, from its table entry to its carrier detector. */
+const CONNECTION_BYTES = 1700;
 /** After a reset the peer's bytes may still be on their way. */
 const LINGER_SEGMENTS = 256;
-const REMEMBERED_CONNECTIONS = 16_384;
+/** How many port pairs are remembered after their connection has ended, so that its last packets keep their number. */
+const REMEMBERED_ENDED = 16_384;
+/** An evicted connection may go on at any time, so more of those are remembered. */
+const REMEMBERED_EVICTED = 131_072;
 /** Bytes this far before where a connection ended belong to a new one, whose handshake was missed. */
 const FAR_BYTES = 16 * MIB;
 
 /** Sorts segments into connections, numbered as in Wireshark, and frees each when it ends. */
 export class Reassembler {
   private readonly table = new ConnectionTable<Slot>();
-  private readonly open = new RecencyList<Slot>();
-  private readonly ended = new RecencyList<Slot>();
+  private readonly open: OpenStreams<Connection>;
+  private readonly ended = new RecencyList<Entry<Slot>>();
+  private readonly evicted = new RecencyList<Entry<Slot>>();
+  /** Of the open connections, in the order in which they began. */
   private readonly entries = new Map<Connection, Entry<Slot>>();
-  /** Connections that were reset or replaced, with the segment count at which to close each. */
+  private readonly challenged = new Set<Slot>();
+  /** Connections that were reset, with the segment count at which to close each. */
   private readonly lingering = new Map<Connection, number>();
   private readonly lookahead = new Lookahead(this.process.bind(this));
-  private readonly surroundings: Surroundings;
+  private readonly shared: SharedBuffers;
+  private readonly downstream: Downstream;
   private segments = 0;
-  private evictions = 0;
+  private now: Time | null = null;
 
-  constructor(downstream: Downstream) {
-    this.surroundings = { ...downstream, memory: new Memory() };
+  constructor(downstream: Downstream, memory = new MemoryBudget()) {
+    this.downstream = downstream;
+    this.shared = new SharedBuffers(memory);
+    this.open = new OpenStreams(downstream, memory, CONNECTION_BYTES, (connection) => this.evict(connection));
   }
 
   /** Returns the segment's stream number. */
   push(segment: Segment, stamp: Stamp): number {
-    let entry = this.table.find(segment);
-    if (entry === null || reusesPorts(entry, segment))
-      entry = this.replace(entry, segment, this.surroundings.nextNumber());
-    else if (startsAfresh(entry, segment)) entry = this.replace(entry, segment, entry.value.number);
+    this.now = stamp.time ?? this.now;
+    let entry = this.table.find(segment) ?? this.add(segment, this.downstream.nextNumber());
+    if (entry.value.challenger) entry = this.settleChallenge(entry, entry.value.challenger, segment);
     const { side, value: slot } = entry;
-    slot.bases[side] ??= segment.flags & SYN ? segment.sequence : (segment.sequence - 1) >>> 0;
-    if (segment.flags & ACK) slot.bases[otherSide(side)] ??= (segment.acknowledgment - 1) >>> 0;
-    if (entry.list === this.open) this.open.touch(entry);
-    if (slot.connection) this.lookahead.push(slot.connection, side, segment, stamp);
-    if (this.open.size > LIMITS.openStreams) this.evict(this.open.oldest as Entry<Slot>);
-    return slot.number;
+    const sender = slot.senders[side];
+    const peer = slot.senders[otherSide(side)];
+    sender.separatePadding(segment);
+    if (segment.flags & SYN && sender.contradicts(segment, peer)) return this.challenge(entry, segment, stamp);
+    if (sender.isStray(segment, peer)) return slot.number;
+    if (!slot.connection) this.resume(entry, segment);
+    else if (slot.connection.closed && startsAfresh(slot.connection, side, segment)) {
+      entry = this.replace(entry, segment, slot.number);
+    }
+    return this.feed(entry, segment, stamp);
   }
 
   /** Stops waiting for segments that might still come. */
@@ -72,10 +76,20 @@ export class Reassembler {
   finish(): void {
     this.flush();
     for (const connection of this.entries.keys()) this.close(connection);
-    if (this.evictions === 0) return;
-    const what = `${plural(this.evictions, 'idle connection')} closed early`;
-    const text = `${what}, past the limit of ${LIMITS.openStreams} open streams; one that went on was picked up as in a late capture`;
-    this.surroundings.report(LIMIT_EXCEEDED, text, null);
+    for (const slot of this.challenged) this.dismissChallenger(slot);
+    this.open.finish();
+  }
+
+  private feed({ side, value: slot }: Entry<Slot>, segment: Segment, stamp: Stamp): number {
+    slot.senders[side].note(segment, slot.senders[otherSide(side)]);
+    const { connection } = slot;
+    if (!connection) return slot.number;
+    if (lengthOf(segment) > 0) connection.promote(WORTH.undecoded);
+    else if ((segment.flags & (SYN | ACK)) === ACK) connection.promote(WORTH.empty);
+    this.lookahead.push(connection, side, segment, stamp);
+    if (!connection.closed) this.open.touch(connection, stamp.time);
+    if (segment.flags & SYN) this.open.limitUnanswered();
+    return slot.number;
   }
 
   private process(connection: Connection, side: Side, segment: Payload, stamp: Stamp, taken: boolean): void {
@@ -84,73 +98,151 @@ export class Reassembler {
     this.segments++;
     if (connection.finished) this.close(connection);
     else if (segment.flags & RST) this.linger(connection);
-    // A connection that goes on has ignored the reset.
-    else if (this.lingering.size > 0 && lengthOf(segment) > 0 && this.lingering.delete(connection))
+    // Bytes that crossed the reset prolong the wait, or show that the reset was forged.
+    else if (this.lingering.size > 0 && lengthOf(segment) > 0 && this.lingering.delete(connection)) {
       this.linger(connection);
+    }
     if (this.lingering.size > 0 && this.segments % 16 === 0) this.closeLingering();
   }
 
   private linger(connection: Connection): void {
-    if (!this.lingering.has(connection)) this.lingering.set(connection, this.segments + LINGER_SEGMENTS);
+    if (connection.closed || !connection.isReset || this.lingering.has(connection)) return;
+    this.lingering.set(connection, this.segments + LINGER_SEGMENTS);
   }
 
   private closeLingering(): void {
     for (const [connection, deadline] of this.lingering) {
       if (deadline > this.segments) break;
-      this.close(connection);
+      if (connection.isReset) this.close(connection);
+      else this.lingering.delete(connection);
     }
   }
 
-  private replace(old: Entry<Slot> | null, segment: Segment, number: number): Entry<Slot> {
-    if (old) {
-      const { connection } = old.value;
-      // Its segments may still be waiting, and its last messages come before those of its successor.
-      if (connection && !connection.closed) this.lookahead.flush();
-      if (connection) this.close(connection);
-      old.list?.remove(old);
-      this.table.remove(old);
+  /** Takes a SYN or SYN-ACK that does not fit the connection. Wireshark gives only a SYN a new stream number. */
+  private challenge(entry: Entry<Slot>, segment: Segment, stamp: Stamp): number {
+    const { side, value: slot } = entry;
+    const { connection, challenger } = slot;
+    if (challenger?.side === side && challenger.segment.sequence === segment.sequence) return challenger.number;
+    const isAnswer = (segment.flags & ACK) !== 0;
+    const number = isAnswer ? slot.number : this.downstream.nextNumber();
+    if (!connection || connection.closed || connection.isReset || (!isAnswer && slot.isEmpty)) {
+      return this.feed(this.replace(entry, segment, number), segment, stamp);
     }
+    this.dismissChallenger(slot);
+    slot.challenger = new Challenger(number, side, segment, stamp);
+    this.challenged.add(slot);
+    return number;
+  }
+
+  /** Returns the segment's entry, which is a new one if the segment goes on from the challenger's numbers. */
+  private settleChallenge(entry: Entry<Slot>, challenger: Challenger, segment: Segment): Entry<Slot> {
+    const slot = entry.value;
+    const sender = slot.senders[challenger.side];
+    if (!challenger.isConfirmedBy(entry.side, segment, sender)) return entry;
+    slot.challenger = null;
+    this.challenged.delete(slot);
+    if (slot.connection?.closed === false && slot.isSecondAnswer(challenger)) {
+      this.lookahead.flush(slot.connection);
+      sender.restart(challenger.segment.sequence);
+      slot.connection.directions[challenger.side].start(challenger.segment.sequence + 1, true);
+      return entry;
+    }
+    const successor = this.replace(entry, challenger.segment, challenger.number);
+    this.feed(successor, challenger.segment, challenger.stamp);
+    successor.matches(segment);
+    return successor;
+  }
+
+  /** A SYN that nothing followed has still taken a number, and is a stream with no payload. */
+  private dismissChallenger(slot: Slot): void {
+    const { challenger } = slot;
+    slot.challenger = null;
+    this.challenged.delete(slot);
+    if (!challenger || challenger.number === slot.number) return;
+    const connection = this.connect(challenger.number, challenger.segment, 0);
+    connection.take(0, challenger.segment, challenger.stamp);
+    connection.close(this.now);
+  }
+
+  private connect(number: number, segment: Segment, side: Side): Connection {
+    const [source, destination] = endpointsOf(segment);
+    return new Connection(
+      number,
+      side === 0 ? [source, destination] : [destination, source],
+      this.downstream,
+      this.shared,
+    );
+  }
+
+  private add(segment: Segment, number: number): Entry<Slot> {
     const entry = this.table.add(segment, new Slot(number));
-    entry.value.connection = new Connection(number, endpointsOf(segment), this.surroundings);
-    this.entries.set(entry.value.connection, entry);
-    this.open.touch(entry);
+    this.attach(entry, this.connect(number, segment, 0));
     return entry;
   }
 
-  private evict(entry: Entry<Slot>): void {
-    this.evictions++;
-    this.close(entry.value.connection as Connection);
+  private attach(entry: Entry<Slot>, connection: Connection): void {
+    entry.value.connection = connection;
+    this.entries.set(connection, entry);
+  }
+
+  private replace(old: Entry<Slot>, segment: Segment, number: number): Entry<Slot> {
+    const { connection } = old.value;
+    if (connection) {
+      // Its last messages come before those of its successor.
+      this.lookahead.flush(connection);
+      this.close(connection);
+    }
+    this.forget(old);
+    return this.add(segment, number);
+  }
+
+  /** Picks up an evicted connection as in a late capture, or from its start if it had sent nothing. */
+  private resume(entry: Entry<Slot>, segment: Segment): void {
+    const { side, value: slot } = entry;
+    const length = lengthOf(segment);
+    if (length === 0 && !(segment.flags & SYN)) return;
+    if (!slot.isEmpty && !this.open.hasRoom(this.now)) {
+      this.open.skip(length);
+      return;
+    }
+    const connection = this.connect(slot.number, segment, side);
+    if (slot.isEmpty) connection.resumeHandshake(slot.senders);
+    entry.list?.remove(entry);
+    this.attach(entry, connection);
+  }
+
+  private evict(connection: Connection): void {
+    const entry = this.entries.get(connection);
+    this.lookahead.flush(connection);
+    if (!entry || connection.closed) return;
+    connection.evicted = true;
+    this.close(connection, this.evicted, REMEMBERED_EVICTED);
     entry.value.connection = null;
   }
 
-  private close(connection: Connection): void {
+  private close(connection: Connection, remembered = this.ended, most = REMEMBERED_ENDED): void {
     const entry = this.entries.get(connection);
     if (!entry) return;
     this.entries.delete(connection);
     this.lingering.delete(connection);
-    connection.close();
-    this.ended.touch(entry);
-    const { oldest } = this.ended;
-    if (!oldest || this.ended.size <= REMEMBERED_CONNECTIONS) return;
-    this.ended.remove(oldest);
-    this.table.remove(oldest);
+    this.open.remove(connection);
+    connection.close(this.now);
+    remembered.touch(entry);
+    if (remembered.oldest && remembered.size > most) this.forget(remembered.oldest);
+  }
+
+  private forget(entry: Entry<Slot>): void {
+    if (entry.value.challenger) this.dismissChallenger(entry.value);
+    entry.list?.remove(entry);
+    this.table.remove(entry);
   }
 }
 
-function reusesPorts({ side, value }: Entry<Slot>, { flags, sequence }: Segment): boolean {
-  return (flags & (SYN | ACK)) === SYN && (value.bases[side] ?? sequence) !== sequence;
-}
-
-/** A new connection that Wireshark counts as the old stream, because it saw no SYN with a new number. */
-function startsAfresh({ side, value }: Entry<Slot>, segment: Segment): boolean {
-  const { connection, bases } = value;
-  if (connection === null) return lengthOf(segment) > 0 || (segment.flags & SYN) !== 0;
-  const direction = connection.directions[side];
-  if (segment.flags & SYN) {
-    const carriedNothing = connection.directions.every((each) => each.next === 0);
-    return direction.fromStart && bases[side] !== segment.sequence ? true : connection.closed && carriedNothing;
-  }
-  if (!connection.closed || lengthOf(segment) === 0) return false;
+/** Whether the segment begins a new connection that Wireshark counts as the closed one, having seen no new SYN. */
+function startsAfresh(closed: Connection, side: Side, segment: Segment): boolean {
+  if (segment.flags & SYN) return closed.isEmpty;
+  if (lengthOf(segment) === 0) return false;
+  const direction = closed.directions[side];
   const beyond = direction.offsetOf(segment.sequence) + lengthOf(segment) - direction.next;
   return !direction.started || beyond > 1 || beyond < -FAR_BYTES;
 }

@@ -14,6 +14,8 @@ import { RecordQueue, type Step } from './record-queue.js';
 import { RecordFramer } from './records.js';
 import type { Holder } from './shared-limits.js';
 
+/** The memory of an idle connection's keys and state. */
+const CONNECTION_BYTES = 6 * KIB;
 /** With no key log so far, only secrets later in a pcapng file can help, and those follow the handshake closely. */
 const HELD_BYTES_WITHOUT_KEY_LOG = 64 * KIB;
 /** The keys count as wrong when so many records fail before any is decrypted. */
@@ -50,6 +52,7 @@ class TlsConnection implements StreamSink, Holder {
   constructor(link: Link, keys: KeyLog) {
     this.link = link;
     this.keys = keys;
+    link.memory.charge(CONNECTION_BYTES);
     this.handshake = new Handshake(keys);
     const listener = this.listener();
     this.directions = [
@@ -97,6 +100,7 @@ class TlsConnection implements StreamSink, Holder {
 
   close(): void {
     this.stopWaiting();
+    this.link.memory.charge(-CONNECTION_BYTES - this.held);
     (this.plain ?? this.records)?.close();
   }
 
@@ -131,7 +135,9 @@ class TlsConnection implements StreamSink, Holder {
   }
 
   private account(): void {
-    this.held = this.queue.size + (this.records?.size ?? 0);
+    const held = this.queue.size + (this.records?.size ?? 0);
+    this.link.memory.charge(held - this.held);
+    this.held = held;
     this.keys.limits.hold(this, this.held);
   }
 

@@ -103,6 +103,7 @@ export class Run {
       evicted: false,
       tcp: null,
       timing: () => null,
+      claim: () => {},
       endpoints: null,
       label: null,
       client: null,
