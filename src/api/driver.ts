@@ -5,10 +5,11 @@ import type { Registry } from '../engine/registry.js';
 import { INTERRUPTED, UNREADABLE } from '../input/findings.js';
 import type { InputSink } from '../input/sink.js';
 import type { Source } from '../input/source.js';
-import type { CaptureFinding } from '../model/finding.js';
+import { type CaptureFinding, MEMORY_EXCEEDED } from '../model/finding.js';
 import type { Listener } from '../model/listener.js';
 import type { Message } from '../model/message.js';
 import type { StreamSummary } from '../model/stream-summary.js';
+import { RequestHistory } from '../query/filter/history.js';
 import type { FieldCatalog, Filter } from '../query/filter/index.js';
 import { compileFilter } from '../query/filter/index.lazy.js';
 import { fieldCatalog } from './catalog.js';
@@ -37,6 +38,7 @@ export class Driver implements Listener {
   readonly pipeline: Pipeline;
   listener: Partial<Listener> = {};
   private readonly options: ReadOptions;
+  private readonly history = new RequestHistory((text) => this.finding({ kind: MEMORY_EXCEEDED, text, stream: null }));
   private readonly failures: { readonly source: Source; readonly error: string }[] = [];
   private sawUnknownBinary = false;
 
@@ -44,7 +46,7 @@ export class Driver implements Listener {
   constructor(options: ReadOptions) {
     this.options = options;
     this.registry = createRegistry(options);
-    this.catalog = fieldCatalog(this.registry);
+    this.catalog = { ...fieldCatalog(this.registry), history: this.history };
     this.filter = options.filter?.trim() ? compileFilter(options.filter, this.catalog) : null;
     this.pipeline = new Pipeline(this.registry, options, this, joinNeeds([]));
   }
@@ -85,6 +87,7 @@ export class Driver implements Listener {
   }
 
   message(message: Message): void {
+    this.history.message(message);
     if (this.filter?.matches(message) !== false) this.listener.message?.(message);
   }
 
@@ -96,6 +99,7 @@ export class Driver implements Listener {
     const isBinary = stream.label === 'raw bytes' && this.options.inputFormat === undefined;
     this.sawUnknownBinary ||= isBinary && stream.protocol === null && stream.tls === null;
     this.listener.streamEnded?.(stream);
+    this.history.streamEnded(stream.stream);
   }
 
   get streamBytes(): Listener['streamBytes'] {

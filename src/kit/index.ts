@@ -2,6 +2,7 @@
 
 export { blake3 } from '../base/blake3.js';
 export { hex, sameBytes, shortHex, textOrBytes } from '../base/bytes.js';
+export { float32Text } from '../base/float32.js';
 export { decompressGzip } from '../base/gzip.js';
 export { LIMITS } from '../base/limits.js';
 export { RecentMap } from '../base/recent-map.js';

@@ -1,4 +1,5 @@
 import { asBuffer, textOrBytes } from '../base/bytes.js';
+import { float32Text } from '../base/float32.js';
 import { LIMITS } from '../base/limits.js';
 import { plural } from '../base/words.js';
 import { type Format, NO_OFFSET, type Scalar, type Shape, type Use } from '../model/field.js';
@@ -83,7 +84,7 @@ export class Reader {
     return this.sized(name, 8, this.reading(name).i64(), format);
   }
 
-  f32(name: string, format?: Format<number>): number {
+  f32(name: string, format: Format<number> = float32Text): number {
     return this.sized(name, 4, this.reading(name).f32(), format);
   }
 
@@ -182,6 +183,12 @@ export class Reader {
     if (!group) return;
     group.format = typeof display === 'string' ? (): string => display : display;
     group.value = value;
+  }
+
+  /** Says under which key the map entry that was just read was sent. Call it only if `wants` its name. */
+  sentUnder(key: number | string): void {
+    const entry = this.tree.siblings.at(-1);
+    if (entry) entry.key = key;
   }
 
   /** The fields that `decode` reads are in the tree, but not in `values`: counts, tags, padding. */

@@ -32,6 +32,8 @@ export class Field {
   children: Field[] | null = null;
   /** Set when the children were read from these decoded bytes, not from the field's own. */
   source: { readonly name: string; readonly bytes: Uint8Array } | null = null;
+  /** For a map's entry that is named after a numeric tag: the tag as it was sent, such as 30 or "30". */
+  key: number | string | undefined = undefined;
 
   constructor(name: string, offset: number, length: number, value: Scalar | undefined, format?: Format<never>) {
     this.name = name;

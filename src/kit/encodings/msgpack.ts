@@ -1,4 +1,5 @@
 import { hex } from '../../base/bytes.js';
+import { float32Text } from '../../base/float32.js';
 import { unixTime } from '../../base/words.js';
 import type { Format, Scalar } from '../../model/field.js';
 import type { Cursor } from '../cursor.js';
@@ -28,6 +29,7 @@ export interface Tagged extends Schema {
 export type Glimpse = (string | undefined)[];
 
 const GLIMPSE_BYTES = 160;
+const FLOAT32 = 0xca;
 const TIMESTAMP_EXTENSION = -1;
 const TAG_NAMES = Array.from({ length: 128 }, (_, tag) => String(tag));
 
@@ -66,18 +68,22 @@ function value(r: Reader, name: string, start: number, schema: Schema | undefine
   } else if ((lead >= 0xc7 && lead <= 0xc9) || (lead >= 0xd4 && lead <= 0xd8)) extension(r, name, start, lead);
   else {
     const scalar = simple(r, lead);
-    if (typeof scalar === 'number') r.emit(name, start, scalar, schema?.format);
+    if (typeof scalar === 'number') r.emit(name, start, scalar, lead === FLOAT32 ? float32Text : schema?.format);
     else r.emit(name, start, scalar);
   }
 }
 
 function entry(r: Reader, schema: Schema | undefined, glimpse: Glimpse): void {
   const start = r.position;
+  const isTextKey = r.raw.available > 0 && isStringLead(r.raw.peek());
   const key = readKey(r);
   const known = typeof key === 'number' ? schema?.tags?.get(key) : undefined;
   if (schema?.exact && !known) r.fail('not the expected map');
-  const name = known?.name ?? (typeof key === 'number' ? (TAG_NAMES[key] ?? String(key)) : key);
+  const text = typeof key === 'number' ? (TAG_NAMES[key] ?? String(key)) : key;
+  const name = known?.name ?? text;
+  const isRecordedTag = typeof key === 'number' && r.wants(name);
   value(r, name, start, known, glimpse);
+  if (isRecordedTag) r.sentUnder(isTextKey ? text : key);
 }
 
 /** A tag is a number however it is spelt. A key that is no text is named by its bytes in hex. */
@@ -128,6 +134,10 @@ function arraySize(raw: Cursor, lead: number): number {
   return lead === 0xdc ? raw.u16() : lead === 0xdd ? raw.u32() : -1;
 }
 
+function isStringLead(lead: number): boolean {
+  return lead >> 5 === 0x5 || (lead >= 0xd9 && lead <= 0xdb);
+}
+
 function stringSize(raw: Cursor, lead: number): number {
   if (lead >> 5 === 0x5) return lead & 0x1f;
   return lead >= 0xd9 && lead <= 0xdb ? size(raw, lead - 0xd9) : -1;
@@ -152,7 +162,7 @@ function simple(r: Reader, lead: number): Scalar {
     case 0xc5:
     case 0xc6:
       return raw.bytes(size(raw, lead - 0xc4));
-    case 0xca:
+    case FLOAT32:
       return raw.f32();
     case 0xcb:
       return raw.f64();
