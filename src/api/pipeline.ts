@@ -41,7 +41,7 @@ export class Pipeline implements InputSink {
     this.memory = new MemoryBudget(options.maxMemory);
     this.context = new Context(registry, listener, needs, maxMessageSize);
     this.layers = new PacketDecoder((kind, text) => listener.finding({ kind, text, stream: null }));
-    const carriers = new Carriers(this.keys, (stream) => registry.expects(stream));
+    const carriers = new Carriers(this.keys, (stream) => registry.expects(stream), this.memory);
     const analyze = (stream: Stream): StreamSink => {
       const analyzer = new StreamAnalyzer(stream, this.context);
       if (stream.layers.includes('tls')) analyzer.tls = stream.encrypted ? 'encrypted' : 'decrypted';
@@ -53,8 +53,8 @@ export class Pipeline implements InputSink {
         listener.finding({ kind, text, stream }),
       nextNumber: (): number => this.streams++,
     };
-    this.tcp = new Reassembler(downstream);
-    this.channels = new ChannelStreams(downstream, options.from ?? null);
+    this.tcp = new Reassembler(downstream, this.memory);
+    this.channels = new ChannelStreams(downstream, options.from ?? null, this.memory);
     for (const path of options.keyLogs ?? []) this.followKeyLog(path);
   }
 
