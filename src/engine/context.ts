@@ -1,11 +1,14 @@
 import { LIMITS } from '../base/limits.js';
+import { MemoryBudget } from '../base/memory-budget.js';
 import type { TrackerStatistic } from '../kit/tracker.js';
 import type { Listener } from '../model/listener.js';
 import type { Time } from '../model/time.js';
+import type { Carriers } from '../stream/carriers/index.js';
 import type { Needs } from './needs.js';
 import type { Protocol } from './protocol.js';
 import type { Registry } from './registry.js';
 import { GuardedTracker } from './track/guarded-tracker.js';
+import { UndecodedEffort } from './undecoded/effort.js';
 
 /** What all streams of one run share. */
 export class Context {
@@ -24,10 +27,23 @@ export class Context {
   searchAllowance = 1_000_000;
   /** Streams that hold a complete message back until more input settles its direction or its request. */
   readonly waiting: Set<{ stopWaiting(): void }> = new Set();
+  readonly undecodedEffort: UndecodedEffort = new UndecodedEffort();
+  readonly memory: MemoryBudget;
+  /** For a stream that changes to TLS after some messages. */
+  readonly carriers: Pick<Carriers, 'startTls'>;
   private readonly trackers = new Map<Protocol, GuardedTracker | null>();
   private readonly wantedStatistics = new Map<Protocol, Set<string>>();
 
-  constructor(registry: Registry, listener: Listener, needs: Needs, messageLimit: number) {
+  constructor(
+    registry: Registry,
+    listener: Listener,
+    needs: Needs,
+    messageLimit: number,
+    memory: MemoryBudget = new MemoryBudget(),
+    carriers: Context['carriers'] = { startTls: (stream, last) => last(stream) },
+  ) {
+    this.memory = memory;
+    this.carriers = carriers;
     this.registry = registry;
     this.listener = listener;
     this.needs = needs;

@@ -3,6 +3,7 @@ import { otherSide } from '../model/endpoint.js';
 import type { Field } from '../model/field.js';
 import type { MessageFinding } from '../model/finding.js';
 import type { Message, MessageHead, OfferedObject, Role } from '../model/message.js';
+import type { Stream } from '../model/stream.js';
 import { millisecondsBetween, type Stamp, type Time, type Timing } from '../model/time.js';
 import type { Decoder } from './decoder.js';
 import type { MessageDraft } from './draft.js';
@@ -45,6 +46,9 @@ export class DecodedMessage implements Message {
   readonly fields: readonly Field[];
   readonly findings: readonly MessageFinding[];
   readonly objects: readonly OfferedObject[];
+  readonly searchable: readonly Field[] | undefined;
+  readonly isUnsearchable: boolean;
+  readonly carriers: Stream;
   private readonly present: number;
   private readonly received: ReceiveBuffer;
   private readonly decoder: Decoder;
@@ -85,6 +89,9 @@ export class DecodedMessage implements Message {
     this.fields = decoder.fields;
     this.findings = decoder.findings;
     this.objects = decoder.objects;
+    this.searchable = decoder.searchable;
+    this.isUnsearchable = decoder.isUnsearchable;
+    this.carriers = session.innermost;
     this.present = extent.present;
     this.received = received;
     this.decoder = decoder;

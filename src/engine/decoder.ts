@@ -22,6 +22,8 @@ export class Decoder {
   private draft: MessageDraft | null = null;
   /** The field in which the bytes ran out, if the message is incomplete. */
   cutIn: string | null = null;
+  /** A fault or a failure ended the decoding early. */
+  wasStopped = false;
   private readonly dissector: Dissector;
   readonly needs: Needs;
   private readonly tree: TreeBuilder;
@@ -30,7 +32,7 @@ export class Decoder {
   constructor(dissector: Dissector, needs: Needs, checked: boolean) {
     this.dissector = dissector;
     this.needs = needs;
-    this.tree = new TreeBuilder(needs.fields);
+    this.tree = new TreeBuilder(needs.fields, needs.searched);
     this.reader = new (checked ? CheckedReader : Reader)(dissector.byteOrder, this.tree);
   }
 
@@ -42,6 +44,14 @@ export class Decoder {
 
   get fields(): Field[] {
     return this.tree.roots;
+  }
+
+  get searchable(): Field[] | undefined {
+    return this.tree.searchable ?? undefined;
+  }
+
+  get isUnsearchable(): boolean {
+    return this.tree.searchOverflowed;
   }
 
   get recordsAll(): boolean {
@@ -65,6 +75,7 @@ export class Decoder {
     tree.reset();
     draft.reset();
     this.cutIn = null;
+    this.wasStopped = false;
     let rest = 'undecoded';
     try {
       this.dissector.decode(reader, draft);
@@ -81,6 +92,8 @@ export class Decoder {
     if (tree.overflowed) {
       reader.report(LIMIT_EXCEEDED, `fields past the limit of ${LIMITS.fieldsPerMessage} are checked but not shown`);
     }
+    if (tree.searchOverflowed)
+      this.add(LIMIT_EXCEEDED, 'it has more of the fields that a filter reads than can be searched');
     tree.cover(buffer, start, present, reader.position, rest);
     this.draft = draft;
     // Info is made now if it will be read, so that a failure in it can still become a finding of the message.
@@ -102,6 +115,7 @@ export class Decoder {
   }
 
   private stop(thrown: unknown): void {
+    this.wasStopped = true;
     if (!(thrown instanceof Fault)) this.fail(thrown);
     else if (thrown.kind === TRUNCATED) this.cutIn = thrown.field;
     else this.reader.report(thrown.kind, thrown.text, thrown.field ?? undefined);

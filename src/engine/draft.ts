@@ -10,7 +10,7 @@ export const POSTPONE: unique symbol = Symbol('postpone');
 
 export interface RequestFinder {
   /** May throw `POSTPONE`. */
-  findRequest(key: PairKey | undefined): OpenRequest | null;
+  findRequest(key: PairKey | undefined, fits: ((memo: unknown) => boolean) | undefined): OpenRequest | null;
 }
 
 /** Collects what a dissector says of a message. One object serves message after message. */
@@ -35,6 +35,7 @@ export class MessageDraft implements Draft<unknown, unknown, unknown> {
   /** The request that this response answers. */
   answers: OpenRequest | null = null;
   opens = false;
+  endsClearText = false;
 
   constructor(from: Peer, state: unknown, options: unknown) {
     this.from = from;
@@ -47,7 +48,7 @@ export class MessageDraft implements Draft<unknown, unknown, unknown> {
     this.info = '';
     this.subtype = this.role = this.answers = null;
     this.key = this.memo = this.facts = undefined;
-    this.more = this.opens = false;
+    this.more = this.opens = this.endsClearText = false;
   }
 
   request(key?: PairKey, memo?: unknown, optional = false): void {
@@ -57,11 +58,11 @@ export class MessageDraft implements Draft<unknown, unknown, unknown> {
     this.optional = optional;
   }
 
-  response(key?: PairKey, more = false): unknown {
+  response(key?: PairKey, more = false, fits?: (memo: unknown) => boolean): unknown {
     this.role = 'response';
     this.key = key;
     this.more = more;
-    this.answers = this.finder?.findRequest(key) ?? null;
+    this.answers = this.finder?.findRequest(key, fits) ?? null;
     return this.answers?.memo;
   }
 
@@ -71,5 +72,9 @@ export class MessageDraft implements Draft<unknown, unknown, unknown> {
 
   opensConnection(): void {
     this.opens = true;
+  }
+
+  startsTls(): void {
+    this.endsClearText = true;
   }
 }

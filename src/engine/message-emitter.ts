@@ -1,21 +1,25 @@
 import { expectKind } from '../kit/checked-reader.js';
 import type { PairKey, Place } from '../kit/dissector.js';
-import { UNMATCHED_RESPONSE } from '../kit/findings.js';
+import { DUPLICATE_REQUEST_ID, UNMATCHED_RESPONSE } from '../kit/findings.js';
 import type { FindingDetails } from '../kit/tracker.js';
 import { otherSide, type Peer, type Side } from '../model/endpoint.js';
 import type { FindingKind } from '../model/finding.js';
+import type { MessageHead } from '../model/message-head.js';
 import type { Stamp } from '../model/time.js';
-import { DecodedMessage, headOfRequest } from './decoded-message.js';
+import { DecodedMessage, type Extent, headOfRequest } from './decoded-message.js';
 import { type Decoder, diagnosisIn } from './decoder.js';
+import { blame, findMistake, lacksCause, MOST_VAIN_DIAGNOSES } from './diagnose/index.js';
 import { type MessageDraft, POSTPONE, type RequestFinder, UNKNOWN } from './draft.js';
 import type { Ending, FrameSink } from './frame/frame-sink.js';
 import { OpenRequest, type RequestOrigin } from './pair/open-request.js';
+import type { ResponseClues } from './pair/open-requests.js';
 import type { Pairing } from './pair/pairing.js';
 import { explainPartialMessage } from './partial-message.js';
 import type { ReceiveBuffer } from './receive-buffer.js';
 import type { SessionState } from './session-state.js';
 import { MessageView } from './track/message-view.js';
 
+const NO_STAMP: Stamp = { packet: null, time: null };
 const PLAUSIBILITY_RANK = { no: 0, maybe: 1, yes: 2 } as const;
 
 /** Decodes the messages of one side, and hands each to pairing, the tracker and the listener. */
@@ -25,9 +29,10 @@ export class MessageEmitter implements FrameSink, RequestFinder, RequestOrigin {
   /** The offset of the last message that `begin` saw. */
   private begunAt = -1;
   /** Of that message's first byte. The receive buffer does not keep it while a long message arrives. */
-  private firstStamp: Stamp | null = null;
+  private firstStamp: Stamp = NO_STAMP;
   private pipelined = false;
   private mayPostpone = false;
+  private vainDiagnoses = 0;
   /** The request that the tracker is being shown, whose findings are not late yet. */
   private current: OpenRequest | null = null;
   private readonly session: SessionState;
@@ -45,6 +50,10 @@ export class MessageEmitter implements FrameSink, RequestFinder, RequestOrigin {
     return this.session.stream.seenFromStart(this.side);
   }
 
+  get isSuspended(): boolean {
+    return this.session.isSuspended;
+  }
+
   laterPlace(): Place<unknown, unknown> {
     const { state, protocol } = this.session;
     return { from: this.peer, state, options: protocol.options, atStart: false };
@@ -60,12 +69,34 @@ export class MessageEmitter implements FrameSink, RequestFinder, RequestOrigin {
     return this.draftFor(received);
   }
 
-  emitWhole(received: ReceiveBuffer, length: number, mayPostpone: boolean): boolean {
+  emitWhole(received: ReceiveBuffer, length: number, mayPostpone: boolean): number {
+    const { decoder } = this;
     const draft = this.draftFor(received);
     this.mayPostpone = mayPostpone;
-    if (!this.decoder.decode(received.buffer, received.start, length, length, draft)) return false;
+    if (!decoder.decode(received.buffer, received.start, length, length, draft)) return 0;
+    const { findings } = decoder;
+    const diagnosed = findings.length > 0 && lacksCause(findings) ? this.emitDiagnosed(received, length) : 0;
+    if (diagnosed > 0) return diagnosed;
+    // A message that broke before it showed its role may have been a request or a response.
+    if (draft.role === null && decoder.wasStopped) this.noteLostMessages();
     this.handOver(received, draft, length, length, 'whole');
-    return true;
+    return length;
+  }
+
+  emitDiagnosed(received: ReceiveBuffer, decodedLength: number | null): number {
+    if (this.vainDiagnoses >= MOST_VAIN_DIAGNOSES) return 0;
+    const { decoder } = this;
+    const draft = this.draftFor(received);
+    const mistake = findMistake(this.session.protocol, received, draft);
+    this.vainDiagnoses = mistake ? 0 : this.vainDiagnoses + 1;
+    if (!mistake) return 0;
+    const { length } = mistake;
+    this.mayPostpone = false;
+    if (length !== decodedLength) decoder.decode(received.buffer, received.start, length, length, draft);
+    if (draft.role === null) this.noteLostMessages();
+    blame(decoder.findings, mistake, length !== decodedLength);
+    this.handOver(received, draft, length, length, 'whole');
+    return length;
   }
 
   emitPart(received: ReceiveBuffer, present: number, declared: number, ending: Exclude<Ending, 'whole'>): boolean {
@@ -98,25 +129,29 @@ export class MessageEmitter implements FrameSink, RequestFinder, RequestOrigin {
     this.session.tracker?.loss(this.session, this.peer);
   }
 
+  noteSkippedBytes(): void {
+    this.pairing.noteLostResponses(this.side);
+  }
+
   report(kind: FindingKind, text: string): void {
     this.session.stream.report(kind, text);
   }
 
-  findRequest(key: PairKey | undefined): OpenRequest | null {
-    const request = this.pairing.findRequest(otherSide(this.sender), key);
+  findRequest(key: PairKey | undefined, fits: ResponseClues['fits']): OpenRequest | null {
+    const request = this.pairing.findRequest(otherSide(this.sender), { key, stamp: this.firstStamp, fits });
     if (request === null && this.mayPostpone && this.pairing.tryPostpone(this.side)) throw POSTPONE;
     return request;
   }
 
+  headOf(request: OpenRequest): MessageHead {
+    return headOfRequest(request, this.session, this.side);
+  }
+
   reportOnRequest(request: OpenRequest, kind: FindingKind, text: string, details?: FindingDetails): void {
-    const { session } = this;
+    const { context, number: stream } = this.session;
     expectKind(kind);
     if (request === this.current) this.decoder.report(kind, String(text), details);
-    else {
-      const message = headOfRequest(request, session, this.side);
-      const finding = { kind, text: String(text), stream: message.stream, message, ...diagnosisIn(details) };
-      session.context.listener.finding(finding);
-    }
+    else context.listener.finding({ kind, text: String(text), stream, message: request.head, ...diagnosisIn(details) });
   }
 
   private get peer(): Peer {
@@ -169,33 +204,41 @@ export class MessageEmitter implements FrameSink, RequestFinder, RequestOrigin {
     if (draft.opens && received.offset === 0 && session.messages === 0) pairing.noteOpening(side);
     session.messages++;
     session.context.messages++;
-    const extent = { length, present, firstStamp: this.firstStamp ?? stamp, stamp };
+    const extent = { length, present, firstStamp: this.firstStamp, stamp };
     const message = new DecodedMessage(session, side, received, draft, decoder, extent);
-    const request = this.pair(message, draft, stamp);
+    const request = this.pair(message, draft, extent);
     if (session.tracker) {
       this.current = draft.role === 'request' ? request : null;
       session.tracker.message(new MessageView(message, session, request, draft.facts, decoder, ending === 'whole'));
       this.current = null;
     }
+    if (request && draft.role === 'request' && decoder.findings.length > 0)
+      request.errorCode = decoder.findings.find(({ kind }) => kind.severity === 'error')?.kind.code ?? null;
     session.context.listener.message(message);
+    if (draft.endsClearText) session.suspend();
     // The draft's Info holds on to the message's bytes.
     draft.reset();
   }
 
   /** Returns the request that the message is or answers. */
-  private pair(message: DecodedMessage, draft: MessageDraft, stamp: Stamp): OpenRequest | null {
-    const { pairing, sender } = this;
+  private pair(message: DecodedMessage, draft: MessageDraft, extent: Extent): OpenRequest | null {
+    const { pairing, sender, decoder } = this;
     if (draft.role === 'request') {
-      const request = new OpenRequest(message, this.session.context.needs.info ? message.info : '', stamp, draft, this);
+      const holder = pairing.holderOf(sender, draft.key);
+      if (holder)
+        decoder.add(DUPLICATE_REQUEST_ID, `#${holder.number} ${holder.type} has the same id, and is still open`);
+      const info = this.session.context.needs.info ? message.info : '';
+      const request = new OpenRequest(message, info, extent, draft, this);
       pairing.addRequest(sender, request);
       return request;
     }
     if (draft.role !== 'response') return null;
     const requester = otherSide(sender);
+    const { answers: request, more } = draft;
     // Where one side holds both directions, the request may be among the bytes after this message.
-    if (draft.answers === null && requester !== this.side && pairing.knowsAllRequests(requester))
-      this.decoder.add(UNMATCHED_RESPONSE, 'it answers no open request');
-    pairing.addResponse(requester, draft.answers, draft.more);
-    return draft.answers;
+    if (request === null && requester !== this.side && pairing.knowsAllRequests(requester))
+      decoder.add(UNMATCHED_RESPONSE, 'it answers no open request');
+    pairing.addResponse(requester, { number: message.number, request, more, stamp: extent.firstStamp });
+    return request;
   }
 }

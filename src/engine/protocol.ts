@@ -4,10 +4,12 @@ import { type Cursor, plainCursor } from '../kit/cursor.js';
 import type { Dissector, Place, Plausibility } from '../kit/dissector.js';
 import { Fault } from '../kit/fault.js';
 import { DISSECTOR_FAILED, MALFORMED, TRAILING_BYTES, UNKNOWN_TYPE } from '../kit/findings.js';
+import type { FrameProgress } from '../kit/frame-progress.js';
 import type { Peer } from '../model/endpoint.js';
+import type { Finding } from '../model/finding.js';
 import { Decoder } from './decoder.js';
 import { MessageDraft } from './draft.js';
-import { DissectorFailure, describeFailure } from './failure.js';
+import { DissectorFailure, describeFailure, describeValue } from './failure.js';
 import type { Needs } from './needs.js';
 
 /** A trial reads no more of a message than this. */
@@ -18,31 +20,38 @@ const STRUCTURAL_FAULTS = new Set([MALFORMED, TRAILING_BYTES, UNKNOWN_TYPE, DISS
 export class Protocol {
   readonly dissector: Dissector;
   readonly options: unknown;
+  /** It is a user's, so its calls to the kit are checked as it runs. */
+  readonly isOwn: boolean;
   /** The draft of every real message. */
   readonly draft: MessageDraft;
   /** After `probe` or `frame`: 0 if the answer stands, or else how many bytes it needs. */
   needed = 0;
+  /** After `frame`: what spares the next call some reading, if the dissector left any. */
+  progress: FrameProgress | null = null;
   private readonly head: Cursor;
   private unknownPlaces: readonly Place<unknown, unknown>[] | undefined;
   private trialDecoder: Decoder | undefined;
   private mainDecoder: Decoder | undefined;
-  private readonly checked: boolean;
 
-  /** `checked`: its calls to the kit are checked as it runs. */
-  constructor(dissector: Dissector, options: unknown, checked: boolean) {
-    this.checked = checked;
+  constructor(dissector: Dissector, options: unknown, isOwn: boolean) {
+    this.isOwn = isOwn;
     this.dissector = dissector;
     this.options = options;
     this.draft = new MessageDraft('client', undefined, options);
-    this.head = (checked ? watchedCursor : plainCursor)(dissector.byteOrder, true);
+    this.head = (isOwn ? watchedCursor : plainCursor)(dissector.byteOrder, true);
   }
 
   get name(): string {
     return this.dissector.name;
   }
 
+  /** Without a probe, trying every byte as a boundary would find messages in anything. */
+  get hasProbe(): boolean {
+    return this.dissector.probe !== undefined;
+  }
+
   decoder(needs: Needs): Decoder {
-    if (this.mainDecoder?.needs !== needs) this.mainDecoder = new Decoder(this.dissector, needs, this.checked);
+    if (this.mainDecoder?.needs !== needs) this.mainDecoder = new Decoder(this.dissector, needs, this.isOwn);
     return this.mainDecoder;
   }
 
@@ -50,7 +59,7 @@ export class Protocol {
     try {
       return this.dissector.createState?.(this.options);
     } catch (error) {
-      throw new DissectorFailure(describeFailure(this.dissector, error));
+      throw this.failure(error);
     }
   }
 
@@ -66,39 +75,62 @@ export class Protocol {
   }
 
   probe(buffer: Buffer, start: number, end: number, place: Place<unknown, unknown>): Plausibility {
-    let answer: Plausibility = 'no';
+    const { dissector, head } = this;
+    let answer: unknown = 'no';
+    head.reset(buffer, start, end, Number.POSITIVE_INFINITY);
     try {
-      answer = this.dissector.probe(this.head.reset(buffer, start, end, Number.POSITIVE_INFINITY), place);
+      answer = dissector.probe ? dissector.probe(head, place) : 'maybe';
     } catch (thrown) {
       this.rethrow(thrown);
     }
-    this.needed = this.head.needed;
-    return answer === 'yes' || answer === 'maybe' ? answer : 'no';
+    this.needed = head.needed;
+    if (answer === 'no' || answer === 'yes' || answer === 'maybe') return answer;
+    // A probe may end without an answer, or be written as `fits && 'yes'`.
+    if (!answer || this.needed > 0) return 'no';
+    throw this.failure(`probe returned ${describeValue(answer)}; it must return 'yes', 'maybe' or 'no'`);
   }
 
-  frame(buffer: Buffer, start: number, end: number, place: Place<unknown, unknown>): number | null {
-    let length: number | null = null;
+  /** `earlier` is the `progress` that the last call on the same message left. */
+  frame(
+    buffer: Buffer,
+    start: number,
+    end: number,
+    place: Place<unknown, unknown>,
+    earlier: FrameProgress | null = null,
+  ): number | null {
+    const { head } = this;
+    let length: unknown = null;
+    head.reset(buffer, start, end, Number.POSITIVE_INFINITY);
     try {
-      length = this.dissector.frame(this.head.reset(buffer, start, end, Number.POSITIVE_INFINITY), place);
+      length = this.dissector.frame(head, place);
     } catch (thrown) {
       this.rethrow(thrown);
     }
-    this.needed = this.head.needed;
+    this.needed = head.needed;
+    this.progress = earlier;
     if (this.needed > 0 || length === null) return null;
+    if (typeof length !== 'number') {
+      const remedy = typeof length === 'bigint' ? 'convert it with Number()' : 'it must return a number or null';
+      throw this.failure(`frame returned ${describeValue(length)}; ${remedy}`);
+    }
     if (Number.isInteger(length) && length > 0) return length;
-    throw new DissectorFailure(describeFailure(this.dissector, `it made no progress: frame gave the length ${length}`));
+    throw this.failure(`it made no progress: frame gave the length ${length}`);
   }
 
-  /** Whether the bytes decode with no fault of structure. A wrong hash still makes a message. */
-  decodesCleanly(buffer: Buffer, start: number, present: number, declared: number, draft: MessageDraft): boolean {
-    this.trialDecoder ??= new Decoder(this.dissector, { fields: 'none', info: false, objects: false }, this.checked);
+  /** The first fault of structure that a trial decoding finds, if any. A wrong hash still makes a message. */
+  trialFault(buffer: Buffer, start: number, present: number, declared: number, draft: MessageDraft): Finding | null {
+    this.trialDecoder ??= new Decoder(this.dissector, { fields: 'none', info: false, objects: false }, this.isOwn);
     this.trialDecoder.decode(buffer, start, Math.min(present, TRIAL_BYTES), declared, draft);
-    return !this.trialDecoder.findings.some((finding) => STRUCTURAL_FAULTS.has(finding.kind.code));
+    return this.trialDecoder.findings.find((finding) => STRUCTURAL_FAULTS.has(finding.kind.code)) ?? null;
+  }
+
+  private failure(error: unknown): DissectorFailure {
+    return new DissectorFailure(describeFailure(this.dissector, error));
   }
 
   /** A read past the last byte gives zeros, so a throw after one is not the dissector's fault. */
   private rethrow(thrown: unknown): void {
     if (thrown instanceof Fault || this.head.needed > 0) return;
-    throw new DissectorFailure(describeFailure(this.dissector, thrown));
+    throw this.failure(thrown);
   }
 }

@@ -1,5 +1,7 @@
 import { copyBytes } from '../base/bytes.js';
 import { KIB } from '../base/limits.js';
+import { SIDES } from '../model/endpoint.js';
+import type { StreamSink } from '../model/stream.js';
 import type { Stamp } from '../model/time.js';
 import type { Context } from './context.js';
 
@@ -138,5 +140,18 @@ export class ReceiveBuffer {
         spares.set(buffer.length, buffer);
     }
     this.borrowed = false;
+  }
+}
+
+/** Empties the buffers of both sides into `take`, delivery by delivery, in the order in which they came. */
+export function drain(buffers: readonly (ReceiveBuffer | undefined)[], take: StreamSink['data']): void {
+  const deliveries = SIDES.flatMap((side) => {
+    const received = buffers[side];
+    return received ? received.deliveries.map((mark) => ({ side, received, mark })) : [];
+  });
+  for (const { side, received, mark } of deliveries.sort((a, b) => a.mark.order - b.mark.order)) {
+    const length = mark.end - received.offset;
+    take(side, received.buffer, received.start, received.start + length, mark.stamp);
+    received.consume(length);
   }
 }

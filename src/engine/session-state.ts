@@ -8,6 +8,8 @@ import type { GuardedTracker } from './track/guarded-tracker.js';
 /** What both directions of a decoded stream share. A tracker sees it as the stream. */
 export class SessionState implements TrackedStream<unknown> {
   readonly stream: Stream;
+  /** The stream inside TLS, once that has started in the middle of `stream`. */
+  innermost: Stream;
   readonly protocol: Protocol;
   readonly clientSide: Side;
   readonly context: Context;
@@ -18,16 +20,25 @@ export class SessionState implements TrackedStream<unknown> {
   messages = 0;
   /** Nothing so far tells who sent which bytes, so side 0 may hold both directions. */
   isUnmarked: boolean;
+  /** A message has said that TLS starts after it, and the bytes that follow have not been taken to TLS yet. */
+  isSuspended = false;
+  private hasStartedTls = false;
 
   /** Throws DissectorFailure. */
   constructor(stream: Stream, protocol: Protocol, clientSide: Side, context: Context) {
-    this.stream = stream;
+    this.stream = this.innermost = stream;
     this.protocol = protocol;
     this.clientSide = clientSide;
     this.context = context;
     this.state = protocol.createState();
     this.tracker = context.trackerOf(protocol);
     this.isUnmarked = !stream.tells.directions && stream.client === null;
+  }
+
+  /** Stops both directions at the start of TLS. A stream has only one such place. */
+  suspend(): void {
+    this.isSuspended = !this.hasStartedTls;
+    this.hasStartedTls = true;
   }
 
   get number(): number {

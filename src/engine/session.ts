@@ -4,7 +4,15 @@ import type { Stamp } from '../model/time.js';
 import { Framer } from './frame/framer.js';
 import { MessageEmitter } from './message-emitter.js';
 import { Pairing } from './pair/pairing.js';
+import { reportUnanswered } from './pair/unanswered.js';
+import { drain } from './receive-buffer.js';
 import type { SessionState } from './session-state.js';
+
+interface Delivery {
+  readonly side: Side;
+  readonly bytes: Buffer;
+  readonly stamp: Stamp;
+}
 
 /**
  * Both directions of a stream whose protocol is known. Calls run one way: a `Framer` cuts a side's bytes into messages,
@@ -37,6 +45,7 @@ export class Session implements StreamSink {
 
   data(side: Side, bytes: Buffer, start: number, end: number, stamp: Stamp): void {
     if (!this.pairing.hasSent(side)) this.begin(side);
+    if (this.framers[otherSide(side)].isDeferring) this.catchUp(otherSide(side));
     this.framers[side].data(bytes, start, end, stamp);
     this.afterInput(side);
   }
@@ -53,15 +62,48 @@ export class Session implements StreamSink {
   }
 
   close(): void {
-    const { shared } = this;
+    const { shared, pairing } = this;
     this.stopWaiting();
     shared.context.waiting.delete(this);
-    const open = this.pairing.close();
+    for (const side of SIDES) {
+      const unanswered = pairing.unanswered(side);
+      if (unanswered.length > 0) reportUnanswered(shared, unanswered, pairing.answeredAfterEnd(side));
+    }
+    const open = pairing.close();
     shared.tracker?.streamEnded(shared, open);
   }
 
   stopWaiting(): void {
-    for (const side of SIDES) if (this.pairing.isPostponed(side)) this.resume(side, false);
+    for (const side of SIDES) if (this.isWaiting(side)) this.resume(side, false);
+  }
+
+  /** Lifts the suspension at the start of TLS. Returns the bytes that had come after it, which are TLS's to read. */
+  takeSuspended(): Delivery[] {
+    const rest: Delivery[] = [];
+    drain(
+      this.framers.map(({ received }) => received),
+      (side, bytes, start, end, stamp) => rest.push({ side, bytes: Buffer.from(bytes.subarray(start, end)), stamp }),
+    );
+    this.shared.isSuspended = false;
+    for (const { side, bytes } of rest) this.framers[side].received.offset -= bytes.length;
+    for (const side of SIDES) this.pairing.noteProgress(side, this.framers[side]);
+    return rest;
+  }
+
+  /** The rest of the stream cannot be read, so nothing more is known of the requests that are open. */
+  loseRest(): void {
+    const { shared } = this;
+    for (const side of SIDES) this.pairing.noteLostMessages(side);
+    for (const from of ['client', 'server'] as const) shared.tracker?.loss(shared, from);
+  }
+
+  private isWaiting(side: Side): boolean {
+    return this.pairing.isPostponed(side) || this.framers[side].isDeferring;
+  }
+
+  private catchUp(side: Side): void {
+    this.framers[side].peerSpoke();
+    this.pairing.noteProgress(side, this.framers[side]);
   }
 
   private begin(side: Side): void {
@@ -75,7 +117,7 @@ export class Session implements StreamSink {
   private afterInput(side: Side): void {
     const { pairing } = this;
     pairing.noteProgress(side, this.framers[side]);
-    if (pairing.isPostponed(side)) this.shared.context.waiting.add(this);
+    if (this.isWaiting(side)) this.shared.context.waiting.add(this);
     if (pairing.isPostponed(otherSide(side))) this.resume(otherSide(side), true);
   }
 

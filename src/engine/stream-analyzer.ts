@@ -1,5 +1,4 @@
-import { plural } from '../base/words.js';
-import { DIRECTION_ASSUMED, DISSECTOR_FAILED, TCP_GAP } from '../kit/findings.js';
+import { DIRECTION_ASSUMED, DISSECTOR_FAILED } from '../kit/findings.js';
 import { otherSide, SIDES, type Side } from '../model/endpoint.js';
 import { likelyClient, type Stream, type StreamSink } from '../model/stream.js';
 import type { DetectedBy, StreamSummary } from '../model/stream-summary.js';
@@ -8,22 +7,27 @@ import type { Context } from './context.js';
 import type { Candidate } from './detect/candidate.js';
 import { type Detection, ProtocolDetector } from './detect/protocol-detector.js';
 import { DissectorFailure } from './failure.js';
+import { drain } from './receive-buffer.js';
 import { Session } from './session.js';
 import { SessionState } from './session-state.js';
+import { UndecodedStream } from './undecoded/undecoded-stream.js';
 
 /** One stream: finds its protocol and its client, and then has it decoded from as early as can be. */
 export class StreamAnalyzer implements StreamSink {
   /** @deprecated The stream tells. */
   tls: StreamSummary['tls'] = null;
   private session: Session | null = null;
-  private chosen: Candidate | null = null;
+  private detectedBy: DetectedBy | null = null;
   /** Null once the protocol is found, or given up on. */
   private detectors: [ProtocolDetector | null, ProtocolDetector | null] | null = [null, null];
   private candidates: readonly Candidate[] | null = null;
+  /** Set from the first bytes that leave the protocol unknown, until it is found. */
+  private undecoded: UndecodedStream | null = null;
+  /** Takes the stream's events from where a dissector says that TLS starts. */
+  private tlsSink: StreamSink | null = null;
   private readonly bytes: [number, number] = [0, 0];
-  private readonly missing: [number, number] = [0, 0];
   private readonly ended: [boolean, boolean] = [false, false];
-  private readonly stream: Stream;
+  private stream: Stream;
   private readonly context: Context;
 
   constructor(stream: Stream, context: Context) {
@@ -32,63 +36,29 @@ export class StreamAnalyzer implements StreamSink {
   }
 
   data(side: Side, bytes: Buffer, start: number, end: number, stamp: Stamp): void {
-    this.bytes[side] += end - start;
-    this.context.listener.streamBytes?.(this.stream.number, side, bytes.subarray(start, end));
-    const detector = this.session ? null : this.detectorOf(side);
-    if (!detector) {
-      this.session?.data(side, bytes, start, end, stamp);
-      return;
-    }
-    detector.received.append(bytes, start, end, stamp);
-    this.actOn(detector, detector.detect(end - start, false));
+    if (this.tlsSink) this.tlsSink.data(side, bytes, start, end, stamp);
+    else this.takeData(side, bytes, start, end, stamp);
+    this.startTlsIfDue();
   }
 
-  gap(side: Side, length: number): void {
-    this.missing[side] += length;
-    const detector = this.session ? null : this.detectorOf(side);
-    if (detector) this.actOn(detector, detector.detect(0, true));
-    if (this.session) this.session.gap(side, length);
-    else if (this.detectors) detector?.gap(length);
+  gap(side: Side, length: number, stamp: Stamp): void {
+    this.startTlsIfDue();
+    if (this.tlsSink) this.tlsSink.gap(side, length, stamp);
+    else this.takeGap(side, length, stamp);
   }
 
   end(side: Side): void {
-    const detector = this.detectors?.[side];
-    if (detector) this.actOn(detector, detector.detect(0, true));
-    this.ended[side] = true;
-    this.session?.end(side);
+    if (this.tlsSink) this.tlsSink.end(side);
+    else this.takeEnd(side);
+    this.startTlsIfDue();
   }
 
   close(): void {
     if (this.detectors?.some(Boolean)) this.giveUp();
-    this.session?.close();
-    const { stream, chosen, session } = this;
-    const client = chosen?.client ?? stream.client ?? likelyClient(stream);
-    const server = otherSide(client);
-    for (const side of session ? [] : SIDES) {
-      if (this.missing[side] === 0) continue;
-      const from = side === client ? 'client' : 'server';
-      stream.report(TCP_GAP, `the capture lacks ${plural(this.missing[side], 'byte')} from the ${from}`);
-    }
-    const firstClose = stream.closes.at(0);
-    this.context.listener.streamEnded({
-      stream: stream.number,
-      clientSide: client,
-      client: stream.endpoints?.[client] ?? null,
-      server: stream.endpoints?.[server] ?? null,
-      label: stream.label,
-      protocol: chosen?.protocol.name ?? null,
-      detectedBy: chosen && this.detectedBy(chosen),
-      tls: stream.layers.includes('tls') ? (stream.encrypted ? 'encrypted' : 'decrypted') : null,
-      layers: stream.layers,
-      originalClient: stream.originalClient,
-      target: stream.target,
-      closedBy: firstClose ? (firstClose.side === client ? 'client' : 'server') : null,
-      close: firstClose?.how ?? null,
-      tcp: stream.tcp,
-      messages: session?.shared.messages ?? 0,
-      clientBytes: this.bytes[client],
-      serverBytes: this.bytes[server],
-    });
+    this.session?.stopWaiting();
+    this.startTlsIfDue();
+    if (this.tlsSink) this.tlsSink.close();
+    else this.finish();
   }
 
   stopWaiting(): void {
@@ -96,6 +66,96 @@ export class StreamAnalyzer implements StreamSink {
       const detector = this.detectors?.[side];
       if (detector?.undecided) this.actOn(detector, detector.detect(0, false, true));
     }
+  }
+
+  private takeData(side: Side, bytes: Buffer, start: number, end: number, stamp: Stamp): void {
+    const { stream } = this;
+    this.bytes[side] += end - start;
+    this.context.listener.streamBytes?.(stream.number, side, bytes.subarray(start, end));
+    const detector = this.session ? null : this.detectorOf(side);
+    if (detector) {
+      detector.received.append(bytes, start, end, stamp);
+      this.actOn(detector, detector.detect(end - start, false));
+    } else if (!stream.encrypted) this.session?.data(side, bytes, start, end, stamp);
+    if (!this.session) this.watchUndecoded().data(side, bytes, start, end);
+  }
+
+  private takeGap(side: Side, length: number, stamp: Stamp): void {
+    const detector = this.session ? null : this.detectorOf(side);
+    if (detector) this.actOn(detector, detector.detect(0, true));
+    // What was kept may have ended in the start of TLS, and the gap then lies inside that.
+    if (this.session?.shared.isSuspended) {
+      this.gap(side, length, stamp);
+      return;
+    }
+    this.context.listener.streamGap?.(this.stream.number, side, length);
+    if (this.session) this.session.gap(side, length);
+    else this.watchUndecoded().gap(side, length);
+    if (this.detectors) detector?.gap(length);
+  }
+
+  private takeEnd(side: Side): void {
+    const detector = this.detectors?.[side];
+    if (detector) this.actOn(detector, detector.detect(0, true));
+    this.ended[side] = true;
+    if (!this.session?.shared.isSuspended) this.session?.end(side);
+  }
+
+  private finish(): void {
+    const { stream, session, bytes } = this;
+    session?.close();
+    const client = session?.shared.clientSide ?? stream.client ?? likelyClient(stream);
+    const server = otherSide(client);
+    const undecoded = this.undecoded?.finish(client, bytes[0] + bytes[1]) ?? null;
+    const firstClose = stream.closes.at(0);
+    this.context.listener.streamEnded({
+      stream: stream.number,
+      clientSide: client,
+      client: stream.endpoints?.[client] ?? null,
+      server: stream.endpoints?.[server] ?? null,
+      label: stream.label,
+      protocol: session?.shared.protocol.name ?? null,
+      detectedBy: this.detectedBy,
+      tls: stream.layers.includes('tls') ? (stream.encrypted ? 'encrypted' : 'decrypted') : null,
+      layers: stream.layers,
+      originalClient: stream.originalClient,
+      target: stream.target,
+      closedBy: firstClose ? (firstClose.side === client ? 'client' : 'server') : null,
+      close: firstClose?.how ?? null,
+      tcp: stream.tcp,
+      undecoded,
+      messages: session?.shared.messages ?? 0,
+      clientBytes: bytes[client],
+      serverBytes: bytes[server],
+    });
+  }
+
+  /** After the message that starts TLS, the stream goes through that carrier, and what it holds to the same session. */
+  private startTlsIfDue(): void {
+    const { session } = this;
+    if (!session?.shared.isSuspended) return;
+    const ended = SIDES.filter((side) => this.ended[side]);
+    const sink = this.context.carriers.startTls(this.stream, (inner) => {
+      this.stream = session.shared.innermost = inner;
+      if (inner.encrypted) session.loseRest();
+      return {
+        data: (side, bytes, start, end, stamp) => this.takeData(side, bytes, start, end, stamp),
+        gap: (side, length, stamp) => this.takeGap(side, length, stamp),
+        end: (side) => this.takeEnd(side),
+        close: () => this.finish(),
+      };
+    });
+    this.tlsSink = sink;
+    for (const { side, bytes, stamp } of session.takeSuspended()) {
+      this.bytes[side] -= bytes.length;
+      sink.data(side, bytes, 0, bytes.length, stamp);
+    }
+    for (const side of ended) sink.end(side);
+  }
+
+  private watchUndecoded(): UndecodedStream {
+    this.undecoded ??= new UndecodedStream(this.stream, this.context);
+    return this.undecoded;
   }
 
   /** Null if there is nothing to detect, which may be because this call has started a session. */
@@ -108,7 +168,13 @@ export class StreamAnalyzer implements StreamSink {
       this.startSession({ candidate: this.candidates[0], tied: false });
       return null;
     }
-    this.detectors[side] ??= new ProtocolDetector(stream, side, this.candidates, context);
+    this.detectors[side] ??= new ProtocolDetector(
+      stream,
+      side,
+      this.candidates,
+      context,
+      this.detectors[otherSide(side)],
+    );
     return this.detectors[side];
   }
 
@@ -130,6 +196,8 @@ export class StreamAnalyzer implements StreamSink {
 
   private stopDetecting(): void {
     for (const detector of this.detectors ?? []) detector?.discard(detector.received.length);
+    const failure = this.session ? null : this.detectors?.find((detector) => detector?.failure)?.failure;
+    if (failure) this.stream.report(DISSECTOR_FAILED, `${failure}; that was on trial, so this stream is not decoded`);
     this.detectors = this.candidates = null;
     this.context.waiting.delete(this);
   }
@@ -144,7 +212,9 @@ export class StreamAnalyzer implements StreamSink {
       this.stopDetecting();
       return;
     }
-    this.chosen = candidate;
+    stream.claim();
+    this.undecoded = null;
+    this.detectedBy = this.context.registry.forcedOn(stream) ? 'forced' : candidate.hinted ? 'port' : 'content';
     if (tied) stream.report(DIRECTION_ASSUMED, describeAssumption(stream, candidate.client));
     this.replay(this.session, isUnconfirmed && stream.tells.boundaries);
     this.stopDetecting();
@@ -152,26 +222,20 @@ export class StreamAnalyzer implements StreamSink {
 
   /** Hands the session the bytes that the detectors kept, in the order in which they came. */
   private replay(session: Session, fromFirstByte: boolean): void {
-    const deliveries = SIDES.flatMap((side) => {
-      const detector = this.detectors?.[side];
-      if (!detector) return [];
-      const { missing, skipped, received } = detector;
+    const detectors = this.detectors ?? [];
+    for (const side of SIDES) {
+      const detector = detectors[side];
+      if (!detector) continue;
+      const { missing, skipped } = detector;
       const hasStart = missing + skipped === 0 && (fromFirstByte || this.stream.seenFromStart(side));
       if (detector.isLate && !hasStart) session.startLate(side, missing, skipped);
-      return received.deliveries.map((mark) => ({ side, received, mark }));
-    });
-    if (this.detectors?.[1]) session.shared.isUnmarked = false;
-    for (const { side, received, mark } of deliveries.sort((a, b) => a.mark.order - b.mark.order)) {
-      const length = mark.end - received.offset;
-      session.data(side, received.buffer, received.start, received.start + length, mark.stamp);
-      received.consume(length);
     }
-    for (const side of SIDES) if (this.ended[side]) session.end(side);
-  }
-
-  private detectedBy(candidate: Candidate): DetectedBy {
-    if (this.context.registry.forcedOn(this.stream)) return 'forced';
-    return candidate.hinted ? 'port' : 'content';
+    if (detectors[1]) session.shared.isUnmarked = false;
+    drain(
+      detectors.map((detector) => detector?.received),
+      (side, bytes, start, end, stamp) => session.data(side, bytes, start, end, stamp),
+    );
+    for (const side of SIDES) if (this.ended[side] && !session.shared.isSuspended) session.end(side);
   }
 }
 

@@ -45,13 +45,17 @@ const RULES: { readonly [Name in keyof Required<Dissector>]: Rule } = {
   fields: optional(FUNCTION),
   comparison: optional(FUNCTION),
   types: optional(FUNCTION),
+  redaction: optional({
+    must: 'an object with arrays of names in keep, findings and info, arrays of texts in keepValues, and a RegExp in verdicts',
+    holds: (redaction) => isObject(redaction) && isRedaction(redaction),
+  }),
   createState: optional(FUNCTION),
   createTracker: optional(FUNCTION),
   statistics: optional({
     must: 'an object with one line of text for each name',
     holds: (lines) => isObject(lines) && Object.values(lines).every((line) => typeof line === 'string'),
   }),
-  probe: FUNCTION,
+  probe: optional(FUNCTION),
   frame: FUNCTION,
   decode: FUNCTION,
 };
@@ -60,7 +64,7 @@ const RULES: { readonly [Name in keyof Required<Dissector>]: Rule } = {
 export function defineDissector<State = undefined, Memo = unknown, Options = unknown, Facts = unknown>(
   dissector: Dissector<State, Memo, Options, Facts>,
 ): Dissector<State, Memo, Options, Facts> {
-  if (!isObject(dissector)) throw new InputError('a dissector is an object with name, byteOrder, probe, frame, decode');
+  if (!isObject(dissector)) throw new InputError('a dissector is an object with name, byteOrder, frame and decode');
   const owner = typeof dissector.name === 'string' ? `the dissector "${dissector.name}"` : 'the dissector';
   for (const key of Object.keys(dissector)) {
     // Any other member may be a helper of its own.
@@ -73,6 +77,18 @@ export function defineDissector<State = undefined, Memo = unknown, Options = unk
   const stray = dissector.findings?.find(({ code }) => !code.startsWith(`${dissector.name}.`));
   if (stray) throw new InputError(`in ${owner}, the finding "${stray.code}" must begin with "${dissector.name}."`);
   return dissector;
+}
+
+function isRedaction({
+  keep = [],
+  keepValues = {},
+  findings = [],
+  info = [],
+  verdicts,
+}: Record<string, unknown>): boolean {
+  const isTexts = (texts: unknown): boolean => Array.isArray(texts) && texts.every((text) => typeof text === 'string');
+  const lists = [keep, findings, info, ...(isObject(keepValues) ? Object.values(keepValues) : [null])];
+  return lists.every(isTexts) && (verdicts === undefined || verdicts instanceof RegExp);
 }
 
 function missingFrom(dissector: object): string[] {

@@ -4,6 +4,7 @@ import type { Comparison } from './comparison.js';
 import type { ByteOrder, Cursor } from './cursor.js';
 import type { FieldTypes } from './field-types.js';
 import type { Reader } from './reader.js';
+import type { Redaction } from './redaction.js';
 import type { Tracker, TrackerSetup } from './tracker.js';
 import type { ValueTypes } from './value-type.js';
 
@@ -59,12 +60,15 @@ export interface Draft<State, Memo, Options, Facts = unknown> extends Place<Stat
   /**
    * Makes it a response, and returns its request's memo if the request is known. `more` keeps the request open.
    * Call it before changing any state: if the request may be yet to come, decoding starts again later.
+   * `fits` says whether this can be the response to a request. It is asked only where a loss left the order in doubt.
    */
-  response(key?: PairKey, more?: boolean): Memo | undefined;
+  response(key?: PairKey, more?: boolean, fits?: (memo: Memo) => boolean): Memo | undefined;
   /** Makes it a message that is never answered. Without one of these three calls the role follows `from`. */
   oneway(): void;
   /** Says that only a connection's first message looks like this, so no earlier request was missed. */
   opensConnection(): void;
+  /** Says that TLS starts here: all that either side sends after this message. Decoding goes on inside it. */
+  startsTls(): void;
 }
 
 /** One protocol. The engine does all buffering, detection, recovery and pairing. */
@@ -89,6 +93,8 @@ export interface Dissector<State = unknown, Memo = unknown, Options = unknown, F
   comparison?(options: Options): Comparison;
   /** What `--as` can decode outside a message. Its fields are among `fields`. */
   types?(options: Options): ValueTypes;
+  /** What `--redact` may show. Without it, only enums and the numbers whose names say that they are structure. */
+  readonly redaction?: Redaction;
   createState?(options: Options): State;
   /** Called once a run, for checks that span messages and connections. */
   createTracker?(setup: TrackerSetup<Options>): Tracker<State, Facts>;
@@ -98,9 +104,13 @@ export interface Dissector<State = unknown, Memo = unknown, Options = unknown, F
   /**
    * Does a message plausibly start here? It is tried at every byte while looking for a boundary, so say `no` early.
    * The engine confirms the answer by decoding the message with a fresh state, and by probing after it.
+   * Without it, a message is looked for only where a segment starts, and any that decodes counts as `maybe`.
    */
-  probe(head: Cursor, place: Place<State, Options>): Plausibility;
-  /** The length of the message that starts here, framing included, or null if its end cannot be known. */
+  probe?(head: Cursor, place: Place<State, Options>): Plausibility;
+  /**
+   * The length of the message that starts here, framing included, or null if its end cannot be known. It is called
+   * again as more bytes come. `head.find`, `head.checkpoint` and `head.resume` spare it reading the same ones again.
+   */
   frame(head: Cursor, place: Place<State, Options>): number | null;
   /** Reads the whole message, from its first byte. */
   decode(r: Reader, message: Draft<State, Memo, Options, Facts>): void;

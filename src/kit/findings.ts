@@ -42,6 +42,36 @@ export const UNANSWERED_REQUEST: FindingKind = {
   about: 'The stream ended with requests that had no response.',
 };
 
+export const REQUEST_DROPPED: FindingKind = {
+  code: 'request_dropped',
+  severity: 'error',
+  about: 'The server closed or reset the connection, and this was the first request that it left unanswered.',
+};
+
+export const REQUEST_ABANDONED: FindingKind = {
+  code: 'request_abandoned',
+  severity: 'warning',
+  about: 'The client closed or reset the connection, and this was the first request that had no response.',
+};
+
+export const DUPLICATE_REQUEST_ID: FindingKind = {
+  code: 'duplicate_request_id',
+  severity: 'warning',
+  about: 'A request has the id of one that is still in flight, so their responses cannot be told apart.',
+};
+
+export const PAIRING_ASSUMED: FindingKind = {
+  code: 'pairing_assumed',
+  severity: 'note',
+  about: 'A stream is paired by order from a point where it was quiet, although its start or a part of it is missing.',
+};
+
+export const UNDECODED_STREAM: FindingKind = {
+  code: 'undecoded_stream',
+  severity: 'warning',
+  about: "A stream on a dissector's port has data that is not that protocol. A note when it is a known other one.",
+};
+
 export const TCP_GAP: FindingKind = {
   code: 'tcp.gap',
   severity: 'warning',
@@ -69,6 +99,11 @@ export const DISSECT_FINDINGS: readonly FindingKind[] = [
   LIMIT_EXCEEDED,
   ERROR_RESPONSE,
   UNANSWERED_REQUEST,
+  REQUEST_DROPPED,
+  REQUEST_ABANDONED,
+  DUPLICATE_REQUEST_ID,
+  PAIRING_ASSUMED,
+  UNDECODED_STREAM,
   TCP_GAP,
   DIRECTION_ASSUMED,
   DISSECTOR_FAILED,

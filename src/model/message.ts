@@ -1,6 +1,7 @@
 import { Field } from './field.js';
 import type { MessageFinding } from './finding.js';
 import { copyHead, type MessageHead } from './message-head.js';
+import type { Stream } from './stream.js';
 
 export type { MessageHead, Role } from './message-head.js';
 
@@ -17,6 +18,12 @@ export interface Message extends MessageHead {
   readonly fields: readonly Field[];
   readonly findings: readonly MessageFinding[];
   readonly objects: readonly OfferedObject[];
+  /** Where `fields` is cut at the limit on fields: the tree that filters read, which goes on past it. */
+  readonly searchable?: readonly Field[];
+  /** Even `searchable` lacks fields that a filter asked for. */
+  readonly isUnsearchable?: boolean;
+  /** What its stream came through. */
+  readonly carriers?: Pick<Stream, 'layers' | 'originalClient' | 'target'>;
 }
 
 /** A message that shares no memory with the input, for whoever keeps one. */
@@ -30,6 +37,8 @@ export function copyMessage(message: Message): Message {
   return Object.assign(copyHead(message), {
     bytes: new Uint8Array(message.bytes),
     fields: message.fields.map(copy),
+    searchable: message.searchable?.map((field) => copyField(field)),
+    isUnsearchable: message.isUnsearchable,
     findings: message.findings.map((finding) => ({ ...finding, target: targets.get(finding.target) ?? null })),
     objects: message.objects.map(({ name, bytes }) => ({ name, bytes: new Uint8Array(bytes) })),
   });

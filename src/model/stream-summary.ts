@@ -3,6 +3,26 @@ import type { Close, Layer, TcpFigures } from './stream.js';
 
 export type DetectedBy = 'forced' | 'port' | 'content';
 
+/** A field at a fixed offset whose value, plus `adjustment`, is the length of the whole message. */
+export interface LengthField {
+  readonly offset: number;
+  readonly width: number;
+  readonly byteOrder: 'little' | 'big';
+  readonly adjustment: number;
+  /** How many messages it cuts the stream into. */
+  readonly messages: number;
+}
+
+/** What can be said of a stream with data that no dissector took. */
+export interface UndecodedHints {
+  /** The name of the common protocol that it is, such as `HTTP`. */
+  readonly knownAs: string | null;
+  /** Why each of the user's own dissectors turned it down, unless a finding says so. */
+  readonly rejections: readonly string[];
+  /** One that frames both directions from end to end. Only a few streams of each port are searched. */
+  readonly lengthField: LengthField | null;
+}
+
 /** A stream at its end. A number comes again if its ports were reused with no new SYN, or it was evicted and went on. */
 export interface StreamSummary {
   readonly stream: number;
@@ -25,6 +45,7 @@ export interface StreamSummary {
   readonly close: Close['how'] | null;
   /** Null unless the input is a packet capture. */
   readonly tcp: TcpFigures | null;
+  readonly undecoded?: UndecodedHints | null;
   readonly messages: number;
   /** Captured payload bytes, after any decryption. */
   readonly clientBytes: number;

@@ -88,7 +88,9 @@ describe('no claim is made on', () => {
         const result = await reportOf(
           new Talk({ port, handshake }).send('client', request).send('server', response).close(),
         );
-        expect([port, handshake, result.streams[0].protocol, result.findings]).toEqual([port, handshake, null, []]);
+        const expected = port === 1234 ? [] : ['undecoded_stream'];
+        expect([port, handshake, result.streams[0].protocol, codes(result)]).toEqual([port, handshake, null, expected]);
+        expect(alarms(result)).toEqual(/^(HTTP|SSH)/.test(name) ? [] : expected);
       }
     }
   });
@@ -106,7 +108,7 @@ describe('a dump', () => {
     expect(decode(headReply(1))).toMatchObject([{ from: 'server', role: 'response', response_to: null, findings: [] }]);
   });
 
-  test('that reads both ways says so, and --from settles it', async () => {
+  test('that reads both ways says so, unless --from names the sender', async () => {
     const attach = frame(10, 1, le64(3), noise(32)).toString('hex');
     expect(codes(await report(Buffer.from(attach)))).toContain('direction_assumed');
     expect(await report(Buffer.from(attach), { from: 'server' })).toMatchObject({

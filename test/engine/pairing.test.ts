@@ -4,6 +4,7 @@ import { getHead, headReply } from '../support/cxdb.js';
 import { pcapFile } from '../support/packets.js';
 import { codes, report } from '../support/report.js';
 import { Talk } from '../support/traffic.js';
+import { play } from './protocols.js';
 
 const pairs = ({ messages }) =>
   messages.filter(({ role }) => role === 'response').map((message) => message.response_to);
@@ -30,8 +31,10 @@ describe('by key', () => {
     const result = await report(pcapFile(talk.close().packets));
     expect(pairs(result)).toEqual([1, 2, null]);
     expect(result.findings).toMatchObject([
+      { code: 'duplicate_request_id', message: 2 },
       { code: 'unmatched_response', message: 6 },
-      { code: 'unanswered_request', severity: 'note', stream: 0 },
+      { code: 'request_abandoned', message: 3 },
+      { code: 'unanswered_request', severity: 'note', stream: 0, message: 3 },
     ]);
   });
 
@@ -74,33 +77,94 @@ describe('by order', () => {
     },
   };
 
-  /** `Q1 A1`; a message in brackets is lost. Gives the pairs found, as the digits of answer and question. */
-  async function pairsIn(script: string, handshake = true) {
-    const talk = new Talk({ handshake });
-    for (const word of script.split(' ')) {
-      const [from, bytes] = [word.includes('Q') ? 'client' : 'server', Buffer.from(`!${word.replace(/[()]/g, '')}`)];
-      if (word.startsWith('(')) talk.withhold(from, bytes);
-      else talk.send(from, bytes);
-    }
-    const result = await report(pcapFile(talk.close().packets), { dissectors: [ordered], protocol: 'ordered' });
-    expect(codes(result)).not.toContain('unmatched_response');
-    const { messages } = result;
-    return messages
+  const WIRE = { request: (id) => Buffer.from(`!Q${id}`), response: (id) => Buffer.from(`!A${id}`) };
+  const reportOf = (packets, members = {}) =>
+    report(pcapFile(packets), { dissectors: [{ ...ordered, ...members }], ports: { 9009: 'ordered' } });
+  const packetsOf = (script: string, handshake = true) => play(new Talk({ handshake }), WIRE, script).close().packets;
+  /** The pairs found, as the digits of answer and question. */
+  const digitPairs = ({ messages }) =>
+    messages
       .filter((message) => message.response_to)
       .map((message) => message.values.digit + messages[message.response_to - 1].values.digit);
+
+  async function pairsIn(script: string, handshake = true) {
+    const result = await reportOf(packetsOf(script, handshake));
+    expect(codes(result)).not.toContain('unmatched_response');
+    return digitPairs(result);
   }
 
   test.each([
     ['Q1 Q2 A1 Q3 A2 A3', ['11', '22', '33']],
-    ['Q1 A1 (Q2) A2 Q3 A3', ['11']],
+    ['Q1 A1 (Q2) A2 Q3 A3', ['11', '33']],
     ['Q1 (Q2) Q3 A1 A2 A3', ['11']],
-    ['Q1 A1 Q2 (A2) Q3 A3 Q4 A4', ['11']],
+    ['Q1 A1 Q2 (A2) Q3 A3 Q4 A4', ['11', '33', '44']],
     ['Q1 Q2 Q3 A1 (A2) A3', ['11']],
+    // A client that pipelines must show a quiet line twice.
+    ['Q1 (Q2) Q3 A1 A2 Q4 A3 A4 Q5 A5 Q6 A6', ['11', '66']],
+    ['Q1 Q2 (A1) A2 Q3 A3 Q4 A4', ['44']],
+    // This client always keeps two requests open, so the line only looks quiet.
+    ['Q1 Q2 A1 Q3 A2 (Q4) A3 Q5 A4 Q6 A5 Q7 A6 Q8 A7 A8', ['11', '22', '33']],
   ])('%s', async (script, expected) => {
     expect(await pairsIn(script)).toEqual(expected);
   });
 
   test('is left out in a late capture, where earlier requests may be open', async () => {
     expect(await pairsIn('Q2 A1 A2', false)).toEqual([]);
+  });
+
+  test.each([
+    ['A1 Q2 A2 Q3 A3', ['22', '33']],
+    ['Q1 A1 Q2 A2 Q3 Q4 A3 A4', ['22', '33', '44']],
+    ['Q3 A1 A2 Q4 A3 A4 Q5 A5 Q6 A6', ['66']],
+  ])('is assumed in the late capture %s, with one note', async (script, expected) => {
+    const result = await reportOf(packetsOf(script, false));
+    expect(digitPairs(result)).toEqual(expected);
+    expect(result.findings).toMatchObject([{ code: 'pairing_assumed', severity: 'note', stream: 0 }]);
+  });
+
+  test('is assumed from the first request after a long silence', async () => {
+    const packets = [new Talk({ port: 80 }).packets[0], ...packetsOf('Q1 A1', false)];
+    const timed = packets.map((bytes, index) => ({ bytes, time: { seconds: index ? 9 : 1, nanoseconds: index } }));
+    expect(digitPairs(await reportOf(timed))).toEqual(['11']);
+  });
+
+  test('stops at a response too many, and says that it did', async () => {
+    const result = await reportOf(packetsOf('A1 Q3 A2 A3 Q4 A4 Q5 A5', false));
+    expect(digitPairs(result).slice(1)).toEqual(['55']);
+    expect(result.findings.map(({ text }) => text)).toEqual([
+      expect.stringContaining('pairs from #2 on assume'),
+      expect.stringContaining('#4 does not fit'),
+    ]);
+  });
+
+  test("stops at a response that fails the dissector's test, which is not asked while the order is known", async () => {
+    function decode(r, message) {
+      message.type = r.text('kind', 2);
+      const isOdd = Number(r.text('digit', 1)) % 2 === 1;
+      if (message.type === '!Q') message.request(undefined, isOdd);
+      else message.response(undefined, false, (askedOdd) => askedOdd === isOdd);
+    }
+    expect(digitPairs(await reportOf(packetsOf('A1 Q3 A2 Q4 A3 Q5 A4 A5', false), { decode }))).toEqual([]);
+    expect(digitPairs(await reportOf(packetsOf('Q1 A2'), { decode }))).toEqual(['21']);
+  });
+
+  test('gives no request a response that was sent before it arrived', async () => {
+    const talk = play(new Talk(), WIRE, 'Q1 A1');
+    const stray = talk.withhold('server', WIRE.response(9));
+    talk.packets.push(talk.packet('client', { payload: WIRE.request(2), ack: talk.next.server - 3 }), stray);
+    talk.next.client += 3;
+    const result = await reportOf(play(talk, WIRE, 'A2 Q3 A3').packets);
+    expect(digitPairs(result)).toEqual(['11', '22', '33']);
+    expect(result.findings).toMatchObject([{ code: 'unmatched_response', message: 4 }]);
+  });
+
+  test('pairs a capture whose writer acknowledged nothing', async () => {
+    const talk = new Talk();
+    const { client, server } = talk.next;
+    for (const id of [1, 2]) {
+      talk.packets.push(talk.packet('client', { payload: WIRE.request(id), seq: client + 3 * id - 3, ack: server }));
+      talk.packets.push(talk.packet('server', { payload: WIRE.response(id), seq: server + 3 * id - 3, ack: client }));
+    }
+    expect(digitPairs(await reportOf(talk.packets))).toEqual(['11', '22']);
   });
 });

@@ -69,7 +69,7 @@ describe('a length that is wrong', () => {
       [48, 24],
       [72, 24],
     ]);
-    expect(alarms(result)).toEqual(expected);
+    expect(alarms(result)).toEqual([...expected, 'request_abandoned']);
   });
 
   test('and garbage between messages is shown, not dropped', async () => {

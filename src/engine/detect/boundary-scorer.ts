@@ -1,7 +1,7 @@
 import { KIB, MIB } from '../../base/limits.js';
 import type { Place } from '../../kit/dissector.js';
+import { DISSECTOR_FAILED } from '../../kit/findings.js';
 import type { Peer } from '../../model/endpoint.js';
-import type { MessageDraft } from '../draft.js';
 import { type Protocol, TRIAL_BYTES } from '../protocol.js';
 import type { ReceiveBuffer } from '../receive-buffer.js';
 import { type Circumstances, Evidence, MESSAGE_POINTS } from './scoring.js';
@@ -12,6 +12,8 @@ export const LONGEST_CHAIN = 8;
 const MOST_BROKEN = 2;
 /** A frame that fails the probe is not followed if it is longer than this. */
 const LONGEST_BROKEN = 64 * KIB;
+/** A message whose length is still unknown after this much is not framed again for every segment. */
+const LONG_SCAN_BYTES = 16 * KIB;
 /** Trials may read this many times the bytes that came, which keeps noise that is full of near misses linear. */
 const TRIAL_FACTOR = 8;
 
@@ -68,7 +70,12 @@ export class BoundaryScorer {
       if (wanted > this.messageLimit && plausibility !== 'yes') return contradict(evidence);
 
       const present = Math.min(wanted, received.length - at);
-      const clean = plausibility !== 'no' && this.tryDecoding(protocol, received.buffer, start, present, length, draft);
+      const isTried = plausibility !== 'no' && this.spend(present);
+      const declared = length ?? Number.POSITIVE_INFINITY;
+      const fault = isTried ? protocol.trialFault(received.buffer, start, present, declared, draft) : null;
+      const clean = isTried && fault === null;
+      if (fault?.kind === DISSECTOR_FAILED && plausibility === 'yes' && present === declared)
+        evidence.failure ??= fault.text;
       if (!clean && !anchored) return contradict(evidence);
       // What only opens a connection cannot come after a gap, but the rest of such a message may read like one.
       if (clean && draft.opens && received.followsGap) return contradict(evidence);
@@ -78,7 +85,9 @@ export class BoundaryScorer {
         else if (plausibility === 'yes' || evidence.points === 0)
           evidence.points += clean ? points.unfinished : points.faulty;
         // The next trial waits for twice the bytes, so that all of them together stay linear.
-        return waitFor(evidence, at + Math.min(wanted, 2 * present + 16), final);
+        const next = Math.min(wanted, 2 * present + 16);
+        const isRescanCostly = length === null && present > LONG_SCAN_BYTES;
+        return waitFor(evidence, at + (isRescanCostly ? 2 * present : next), final);
       }
       // Small integers in a row fit many a loose probe, so a second broken frame adds nothing to the first.
       const isWeak = !clean && plausibility === 'maybe';
@@ -86,21 +95,16 @@ export class BoundaryScorer {
       if (isWeak && broken++ > MOST_BROKEN) return contradict(evidence);
       evidence.messages++;
       evidence.end += wanted;
+      if (draft.endsClearText) break;
     }
     return evidence;
   }
 
-  private tryDecoding(
-    protocol: Protocol,
-    buffer: Buffer,
-    start: number,
-    present: number,
-    length: number | null,
-    draft: MessageDraft,
-  ): boolean {
+  /** Returns whether a trial on so many bytes is allowed, and if so counts it. */
+  private spend(present: number): boolean {
     if (this.allowance <= 0) return false;
     this.allowance -= Math.min(present, TRIAL_BYTES);
-    return protocol.decodesCleanly(buffer, start, present, length ?? Number.POSITIVE_INFINITY, draft);
+    return true;
   }
 }
 

@@ -6,6 +6,7 @@ import type { Context } from '../context.js';
 import { DissectorFailure } from '../failure.js';
 import type { Protocol } from '../protocol.js';
 import { ReceiveBuffer } from '../receive-buffer.js';
+import { knownProtocolOf } from '../undecoded/known-protocols.js';
 import { BoundaryScorer, circumstancesOf, LONGEST_CHAIN } from './boundary-scorer.js';
 import type { Candidate } from './candidate.js';
 import { CONFIRMED, type Evidence, scoreConnectionStart, scoreExcerptStart, scoreSearchHit } from './scoring.js';
@@ -35,17 +36,28 @@ export class ProtocolDetector {
   exhausted = false;
   /** A protocol fits, but not yet in only one direction. */
   undecided = false;
+  /** How a dissector failed on trial. It is reported only if no protocol takes the stream. */
+  failure: string | null = null;
   /** Null while the first byte is taken for a boundary; then how many of the received bytes are known to be none. */
   private passed: number | null = null;
   /** The number of received bytes below which there is nothing new to learn. */
   private wait = 0;
   private candidates: readonly Candidate[];
+  /** The dissectors that have failed on this stream. The detectors of both sides share the list. */
+  private readonly failed: Protocol[];
   private readonly scorer: BoundaryScorer;
   private readonly stream: Stream;
   private readonly side: Side;
   private readonly context: Context;
 
-  constructor(stream: Stream, side: Side, candidates: readonly Candidate[], context: Context) {
+  constructor(
+    stream: Stream,
+    side: Side,
+    candidates: readonly Candidate[],
+    context: Context,
+    peer: ProtocolDetector | null,
+  ) {
+    this.failed = peer?.failed ?? [];
     this.stream = stream;
     this.side = side;
     this.candidates = candidates;
@@ -68,6 +80,7 @@ export class ProtocolDetector {
     if (this.exhausted || (length < this.wait && !acceptTie) || length === 0) return null;
     this.wait = 0;
     if (this.passed === null) {
+      this.dismissGuesswork();
       const detection = this.detectAt(0, this.candidates, true, final, acceptTie);
       if (detection || this.wait > 0) return detection;
       // Only a hint makes it worth looking further into a connection that began as something else.
@@ -104,14 +117,15 @@ export class ProtocolDetector {
 
   private scan(final: boolean, acceptTie: boolean): Detection | null {
     const { received, context } = this;
-    const hinted = this.candidates.filter((candidate) => candidate.hinted);
+    const probing = this.candidates.filter((candidate) => candidate.protocol.hasProbe);
+    const hinted = probing.filter((candidate) => candidate.hinted);
     const reach = hinted.length > 0 || this.stream.tells.boundaries ? GIVE_UP_HINTED : GIVE_UP;
     const first = this.passed as number;
     let edge = first >= received.length || received.isDeliveryEdge(first) ? first : received.deliveryEnd(first);
     for (let at = first; at < received.length; this.passed = at) {
       const isEarly = this.skipped + at < EVERY_BYTE && context.searchAllowance >= 1;
       if (isEarly) context.searchAllowance--;
-      const candidates = isEarly || at === edge ? this.candidates : hinted;
+      const candidates = at === edge ? this.candidates : isEarly ? probing : hinted;
       if (at === edge) edge = received.deliveryEnd(at);
       if (this.anyPlausible(candidates, at, final)) {
         const detection = this.detectAt(at, candidates, false, final, acceptTie);
@@ -151,6 +165,7 @@ export class ProtocolDetector {
     for (const candidate of candidates) {
       const evidence = this.evaluate(at, candidate, anchored, final);
       if (evidence === null) continue;
+      this.failure ??= evidence.failure;
       if (evidence.wait > 0) wait = Math.min(wait, evidence.wait);
       const score = this.score(evidence, at, candidate, anchored, final);
       if (score < CONFIRMED || score < (best?.score ?? 0)) continue;
@@ -196,14 +211,23 @@ export class ProtocolDetector {
     return head.every((byte) => byte >= 0x09 && byte < 0x7f) || (head[0] >= 20 && head[0] <= 23 && head[1] === 3);
   }
 
+  /** A dissector with neither a probe nor a hint would take many a known protocol for its own. */
+  private dismissGuesswork(): void {
+    const isGuess = ({ protocol, hinted }: Candidate): boolean => !protocol.hasProbe && !hinted;
+    const { buffer, start, end } = this.received;
+    if (this.candidates.some(isGuess) && knownProtocolOf(buffer, start, end))
+      this.candidates = this.candidates.filter((candidate) => !isGuess(candidate));
+  }
+
   private peerIn(candidate: Candidate): Peer {
     return candidate.client === this.side ? 'client' : 'server';
   }
 
   private dismiss(protocol: Protocol, error: unknown): void {
     if (!(error instanceof DissectorFailure)) throw error;
-    if (!this.candidates.some((candidate) => candidate.protocol === protocol)) return;
     this.candidates = this.candidates.filter((candidate) => candidate.protocol !== protocol);
+    if (this.failed.includes(protocol)) return;
+    this.failed.push(protocol);
     this.stream.report(DISSECTOR_FAILED, `${error.message}; it is not tried further on this stream`);
   }
 }

@@ -39,6 +39,8 @@ export class Evidence {
   wait = 0;
   /** What follows the messages is no message. */
   contradicted = false;
+  /** How the dissector failed on trial, on a message that its probe was sure of. */
+  failure: string | null = null;
 }
 
 /** Where a chain of messages lies. */

@@ -1,5 +1,6 @@
 import { MIB } from '../../base/limits.js';
 import { DISSECTOR_FAILED, TCP_GAP } from '../../kit/findings.js';
+import type { FrameProgress } from '../../kit/frame-progress.js';
 import type { Stamp } from '../../model/time.js';
 import type { Context } from '../context.js';
 import { DissectorFailure } from '../failure.js';
@@ -7,6 +8,7 @@ import type { Protocol } from '../protocol.js';
 import { ReceiveBuffer } from '../receive-buffer.js';
 import type { FrameSink } from './frame-sink.js';
 import { Loss } from './loss.js';
+import { FREE_SCAN_BYTES, RescanBudget } from './rescan-budget.js';
 import { Resynchronizer } from './resynchronizer.js';
 
 /** The longest wait for a frame that fails the probe, and the most that is shown of one whose end is unknown. */
@@ -22,7 +24,7 @@ type Stop = 'gap' | 'end' | null;
 /** Cuts one side's bytes into messages, and finds the next boundary after a gap or a broken frame. */
 export class Framer {
   ended = false;
-  private readonly received: ReceiveBuffer;
+  readonly received: ReceiveBuffer;
   /** The number of received bytes below which framing cannot go on. */
   private wanted = 0;
   /** How many bytes are still to come of a message that was shown in part. They are not kept. */
@@ -31,6 +33,11 @@ export class Framer {
   private resynchronizer: Resynchronizer | null = null;
   /** The declared length of a broken frame at the front, which is taken to reach to the next boundary. */
   private brokenLength: number | null = null;
+  /** Set while the length of the message at the front is unknown. */
+  private progress: FrameProgress | null = null;
+  private rescans: RescanBudget | null = null;
+  /** Bytes have come that `frame` has not been shown, to save time. */
+  isDeferring = false;
   private loss: Loss | null = null;
   private failed = false;
   private readonly protocol: Protocol;
@@ -48,8 +55,8 @@ export class Framer {
     return this.received.length > 0;
   }
 
-  get isResynchronizing(): boolean {
-    return this.resynchronizer !== null;
+  get isHoldingBack(): boolean {
+    return this.resynchronizer !== null || this.isDeferring;
   }
 
   /** The side's first bytes may lie inside a message. Some before them may have been lost or skipped. */
@@ -68,7 +75,10 @@ export class Framer {
     const skipped = this.toSkip > 0 ? this.skip(end - start, 'skipped') : 0;
     if (start + skipped === end) return;
     received.append(bytes, start + skipped, end, stamp, this.wanted);
+    const isDue = this.rescans === null || this.rescans.add(end - start, received.length >= this.wanted);
     if (received.length < this.wanted && context.bufferedBytes < context.bufferLimit) return;
+    this.isDeferring = !isDue;
+    if (!isDue) return;
     this.advance(null, received.length < POSTPONED_BYTES);
     received.keep();
   }
@@ -95,7 +105,12 @@ export class Framer {
     this.resume(true);
   }
 
-  /** Offers a postponed message again. */
+  /** The peer has sent something, which it often does when a deferred message has ended. */
+  peerSpoke(): void {
+    if (this.isDeferring && this.rescans?.spend()) this.resume(true);
+  }
+
+  /** Offers a postponed message again, and frames what was deferred. */
   resume(mayPostpone: boolean): void {
     this.advance(this.ended ? 'end' : null, mayPostpone);
     if (this.ended && this.received.length === 0) this.reportLoss(false);
@@ -104,8 +119,9 @@ export class Framer {
   private advance(stop: Stop, mayPostpone: boolean): void {
     const { received, sink } = this;
     this.wanted = 0;
+    this.isDeferring = false;
     try {
-      for (let moved = true; moved && received.length > 0; ) {
+      for (let moved = true; moved && received.length > 0 && !sink.isSuspended; ) {
         const { resynchronizer } = this;
         moved = resynchronizer ? this.resynchronize(resynchronizer, stop !== null) : this.cutNext(stop, mayPostpone);
       }
@@ -123,18 +139,20 @@ export class Framer {
   private cutNext(stop: Stop, mayPostpone: boolean): boolean {
     const { received, protocol, sink, context } = this;
     const place = sink.begin(received);
-    const length = protocol.frame(received.buffer, received.start, received.end, place);
+    const length = protocol.frame(received.buffer, received.start, received.end, place, this.progress);
     const wanted = length ?? protocol.needed;
+    const { progress } = protocol;
+    const { rescans } = this;
+    this.progress = this.rescans = null;
     if (length !== null && length <= received.length && length <= context.messageLimit) {
-      const isTaken = sink.emitWhole(received, length, mayPostpone);
-      if (isTaken) received.consume(length);
-      return isTaken;
+      return this.consume(sink.emitWhole(received, length, mayPostpone));
     }
     const declared = length ?? Number.POSITIVE_INFINITY;
     if (wanted === 0) return this.markBroken(declared);
 
     const answer = protocol.probe(received.buffer, received.start, received.end, place);
     const plausibility = protocol.needed > 0 ? null : answer;
+    if (stop === 'end' && this.consume(sink.emitDiagnosed(received, null))) return true;
     const isOverBudget = context.bufferedBytes >= context.bufferLimit && received.length > MIB;
     if (plausibility === 'no' && (wanted > DOUBTFUL_FRAME_BYTES || stop === 'gap')) return this.markBroken(declared);
     if (wanted > context.messageLimit || isOverBudget) {
@@ -144,8 +162,23 @@ export class Framer {
     if (stop === 'end' && plausibility !== 'yes' && plausibility !== null && this.searchFrom(1).search(received, true))
       return this.markBroken(declared);
     if (stop !== null) return this.emitPart(declared, stop);
+    if (length === null) this.awaitLength(progress, rescans);
     this.wanted = plausibility === null ? Math.min(wanted, protocol.needed) : wanted;
     return false;
+  }
+
+  /** Keeps what `frame` has learnt for its next call, and spaces the calls out if they have become expensive. */
+  private awaitLength(progress: FrameProgress | null, rescans: RescanBudget | null): void {
+    const { length } = this.received;
+    const cost = progress?.rescanned(length) ?? length;
+    this.progress = progress;
+    this.rescans = cost > FREE_SCAN_BYTES ? (rescans ?? new RescanBudget(cost)) : null;
+    this.rescans?.noteScan(cost);
+  }
+
+  private consume(length: number): boolean {
+    this.received.consume(length);
+    return length > 0;
   }
 
   /** Hands over what there is of a message, and skips the rest where its length is known. */
@@ -189,13 +222,18 @@ export class Framer {
     const found = resynchronizer.search(received, final);
     if (brokenLength !== null) {
       if (!found && !final && resynchronizer.passed < DOUBTFUL_FRAME_BYTES) return false;
+      this.brokenLength = null;
+      if (this.consume(this.sink.emitDiagnosed(received, null))) {
+        this.resynchronizer = null;
+        return true;
+      }
       this.sink.emitPart(received, Math.min(resynchronizer.passed, brokenLength), brokenLength, 'broken');
       this.sink.noteLostMessages();
-      this.brokenLength = null;
       resynchronizer.discard(received);
     } else if (resynchronizer.passed > 0) {
       this.loss ??= new Loss(received.offset);
       this.loss.skipped += resynchronizer.discard(received);
+      this.sink.noteSkippedBytes();
     }
     if (found) {
       this.resynchronizer = null;

@@ -31,6 +31,7 @@ export class Resynchronizer {
     this.wait = 0;
     const hypothesis = { protocol, place, from: place.from, anchored: false, atStart: false, enough: CONFIRMED };
     for (; this.passed < received.length; this.passed++) {
+      if (!protocol.hasProbe && !received.isDeliveryEdge(this.passed)) continue;
       const plausibility = protocol.probe(received.buffer, received.start + this.passed, received.end, place);
       if (protocol.needed > 0 ? final : plausibility === 'no') continue;
       const evidence = this.scorer.evaluate(received, this.passed, hypothesis, final);

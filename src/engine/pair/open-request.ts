@@ -13,7 +13,11 @@ export interface RequestDetails {
   readonly optional: boolean;
 }
 
+type Stamps = Pick<OpenRequest, 'firstStamp' | 'stamp'>;
+
+/** What the requests of one side have in common. */
 export interface RequestOrigin {
+  headOf(request: OpenRequest): MessageHead;
   reportOnRequest(request: OpenRequest, kind: FindingKind, text: string, details?: FindingDetails): void;
 }
 
@@ -27,23 +31,26 @@ export class OpenRequest implements TrackedRequest<unknown> {
   readonly length: number;
   /** Empty unless an output shows Info. */
   readonly info: string;
-  /** Of its last byte. */
+  /** Of its first byte and its last. */
+  readonly firstStamp: Stamp;
   readonly stamp: Stamp;
   readonly key: PairKey | undefined;
   readonly memo: unknown;
   readonly facts: unknown;
   readonly optional: boolean;
+  /** The code of the first error that was found in it. */
+  errorCode: string | null = null;
   /** It has had a response that promised more. */
   partlyAnswered = false;
   /** Requests may have been lost between the previous one and this. */
   afterLoss = false;
   older: OpenRequest | null = null;
   newer: OpenRequest | null = null;
-  /** Open requests with one key form a ring, in order. The index holds the newest, so this leads to the oldest. */
+  /** In an indexed queue, requests with one key form a ring. The index holds the newest, so this leads to the oldest. */
   nextWithKey: OpenRequest = this;
   private readonly origin: RequestOrigin;
 
-  constructor(head: MessageHead, info: string, stamp: Stamp, details: RequestDetails, origin: RequestOrigin) {
+  constructor(head: MessageHead, info: string, stamps: Stamps, details: RequestDetails, origin: RequestOrigin) {
     this.number = head.number;
     this.type = head.type;
     this.subtype = head.subtype;
@@ -51,12 +58,17 @@ export class OpenRequest implements TrackedRequest<unknown> {
     this.offset = head.offset;
     this.length = head.length;
     this.info = info;
-    this.stamp = stamp;
+    this.firstStamp = stamps.firstStamp;
+    this.stamp = stamps.stamp;
     this.key = details.key;
     this.memo = details.memo;
     this.facts = details.facts;
     this.optional = details.optional;
     this.origin = origin;
+  }
+
+  get head(): MessageHead {
+    return this.origin.headOf(this);
   }
 
   get packet(): number | null {

@@ -1,17 +1,18 @@
-import { plural } from '../../base/words.js';
 import type { PairKey } from '../../kit/dissector.js';
-import { UNANSWERED_REQUEST } from '../../kit/findings.js';
-import { otherSide, SIDES, type Side } from '../../model/endpoint.js';
+import { otherSide, type Side } from '../../model/endpoint.js';
 import type { Stream } from '../../model/stream.js';
 import type { Context } from '../context.js';
+import { KeyedRequests } from './keyed-requests.js';
 import type { OpenRequest } from './open-request.js';
-import { OpenRequests } from './open-requests.js';
+import type { OpenRequests, Response, ResponseClues } from './open-requests.js';
+import { OrderedRequests } from './ordered-requests.js';
 
 /** How far a side's bytes have been cut into messages. */
 export interface Progress {
   readonly ended: boolean;
   readonly hasUnframedBytes: boolean;
-  readonly isResynchronizing: boolean;
+  /** Those bytes may include whole messages. */
+  readonly isHoldingBack: boolean;
 }
 
 /** What pairing knows of one side. */
@@ -23,8 +24,9 @@ class Party {
   /** Its next message is a response that waits for its request. */
   postponed = false;
   ended = false;
+  answeredAfterEnd = false;
   hasUnframedBytes = false;
-  isResynchronizing = false;
+  isHoldingBack = false;
 
   constructor(requests: OpenRequests) {
     this.requests = requests;
@@ -44,7 +46,7 @@ export class Pairing {
   private readonly stream: Stream;
 
   constructor(stream: Stream, byOrder: boolean, context: Context) {
-    const party = (): Party => new Party(new OpenRequests(byOrder, context, stream));
+    const party = (): Party => new Party(new (byOrder ? OrderedRequests : KeyedRequests)(context, stream));
     this.parties = [party(), party()];
     this.stream = stream;
   }
@@ -57,6 +59,11 @@ export class Pairing {
     return this.parties[side].postponed;
   }
 
+  /** Whether the side got responses after it had finished sending. */
+  answeredAfterEnd(side: Side): boolean {
+    return this.parties[side].answeredAfterEnd;
+  }
+
   noteFirstBytes(side: Side): void {
     const party = this.parties[side];
     party.hasSent = true;
@@ -65,11 +72,11 @@ export class Pairing {
     else if (!this.stream.tells.boundaries && !this.sawOpening) this.noteLostMessages(side);
   }
 
-  noteProgress(side: Side, { ended, hasUnframedBytes, isResynchronizing }: Progress): void {
+  noteProgress(side: Side, { ended, hasUnframedBytes, isHoldingBack }: Progress): void {
     const party = this.parties[side];
     party.ended = ended;
     party.hasUnframedBytes = hasUnframedBytes;
-    party.isResynchronizing = isResynchronizing;
+    party.isHoldingBack = isHoldingBack;
     party.postponed &&= hasUnframedBytes;
   }
 
@@ -80,6 +87,10 @@ export class Pairing {
   /** Whole messages of this side may be missing, of either role. */
   noteLostMessages(side: Side): void {
     this.parties[side].requests.loseRequests();
+    this.noteLostResponses(side);
+  }
+
+  noteLostResponses(side: Side): void {
     this.parties[otherSide(side)].requests.loseResponses();
   }
 
@@ -93,17 +104,19 @@ export class Pairing {
 
   /** Whether a request of this side is known to be unanswered. */
   awaitsResponse(side: Side): boolean {
-    const { requests } = this.parties[side];
-    if (requests.size === 0 || !requests.certain) return false;
-    const responder = otherSide(side);
-    const { postponed, isResynchronizing } = this.parties[responder];
-    // With only one direction in the input, or a response that is being looked for, silence proves nothing.
-    return this.isCaptured(responder) && !this.stream.hasHole(responder) && !postponed && !isResynchronizing;
+    return this.parties[side].requests.hasUnanswered && this.showsAllMessages(otherSide(side));
   }
 
-  /** The request that a response with this key answers, if that can be known. */
-  findRequest(requester: Side, key: PairKey | undefined): OpenRequest | null {
-    return this.parties[requester].requests.find(key);
+  /** The request of this side that is known to be in flight with this key, where keys must differ. */
+  holderOf(requester: Side, key: PairKey | undefined): OpenRequest | null {
+    const holder = this.parties[requester].requests.holderOf(key);
+    const responder = otherSide(requester);
+    return holder && this.showsAllMessages(responder) && !this.parties[responder].hasUnframedBytes ? holder : null;
+  }
+
+  /** The request that a response answers, if that can be known. */
+  findRequest(requester: Side, clues: ResponseClues): OpenRequest | null {
+    return this.parties[requester].requests.find(clues);
   }
 
   /** Postpones the side's response, which found no request, if the peer may still deliver one. */
@@ -118,31 +131,32 @@ export class Pairing {
   }
 
   addRequest(requester: Side, request: OpenRequest): void {
-    this.parties[requester].requests.add(request);
+    const responder = otherSide(requester);
+    const { requests } = this.parties[requester];
+    requests.add(request, !this.parties[responder].hasUnframedBytes && !this.stream.hasHole(responder));
   }
 
   /** Whether a response that finds no request is at fault, and not the capture. */
   knowsAllRequests(requester: Side): boolean {
     const { hasSent, requests } = this.parties[requester];
-    const complete = hasSent ? requests.complete : this.stream.seenFromStart(requester);
-    return complete && !this.isBehind(requester) && (requests.certain || requests.size === 0);
+    return (hasSent ? requests.knowsAll : this.stream.seenFromStart(requester)) && !this.isBehind(requester);
   }
 
-  /** `request` is what `findRequest` gave. `more`: further responses to it will follow. */
-  addResponse(requester: Side, request: OpenRequest | null, more: boolean): void {
-    this.parties[requester].requests.answer(request, more);
+  addResponse(requester: Side, response: Response): void {
+    const party = this.parties[requester];
+    party.answeredAfterEnd ||= party.ended;
+    party.requests.answer(response);
   }
 
-  /** Reports the requests that had no response, and returns all that were open, oldest first. */
+  /** At the end of the stream: the side's requests that are known to have had no response, oldest first. */
+  unanswered(side: Side): OpenRequest[] {
+    // A stream that was evicted may go on, and get its responses then.
+    return this.isCaptured(otherSide(side)) && !this.stream.evicted ? this.parties[side].requests.unanswered() : [];
+  }
+
+  /** Forgets the requests that are still open, and returns them oldest first. */
   close(): OpenRequest[] {
-    const open = SIDES.flatMap((side) => {
-      const { requests } = this.parties[side];
-      const isCertain = requests.certain && this.isCaptured(otherSide(side));
-      const left = requests.takeAll();
-      if (isCertain) this.reportUnanswered(left.filter((request) => !request.partlyAnswered && !request.optional));
-      return left;
-    });
-    return open.sort((a, b) => a.number - b.number);
+    return this.parties.flatMap(({ requests }) => requests.takeAll()).sort((a, b) => a.number - b.number);
   }
 
   /** Whether the side has sent bytes that are not decoded yet, and that may still become a request. */
@@ -151,14 +165,15 @@ export class Pairing {
     return !postponed && !ended && (hasUnframedBytes || this.stream.hasHole(side));
   }
 
-  private isCaptured(side: Side): boolean {
-    return this.parties[side].hasSent || this.stream.seenFromStart(side);
+  /** Whether every whole message that the side has sent so far was handed over. Otherwise its silence proves nothing. */
+  private showsAllMessages(side: Side): boolean {
+    const { postponed, isHoldingBack } = this.parties[side];
+    return this.isCaptured(side) && !this.stream.hasHole(side) && !postponed && !isHoldingBack;
   }
 
-  private reportUnanswered(unanswered: readonly OpenRequest[]): void {
-    if (unanswered.length === 0) return;
-    const named = unanswered.slice(0, 3).map((request) => `#${request.number} ${request.type}`);
-    const list = `${named.join(', ')}${unanswered.length > named.length ? ', …' : ''}`;
-    this.stream.report(UNANSWERED_REQUEST, `${plural(unanswered.length, 'request')} had no response: ${list}`);
+  /** An input may have only one direction. */
+  private isCaptured(side: Side): boolean {
+    const { stream } = this;
+    return this.parties[side].hasSent || stream.seenFromStart(side) || stream.closes.some((each) => each.side === side);
   }
 }
