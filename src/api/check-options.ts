@@ -3,6 +3,7 @@ import { didYouMean } from '../base/suggest.js';
 import { INPUT_FORMATS } from '../input/index.js';
 import { SEVERITIES } from '../model/finding.js';
 import { OUTPUT_FORMATS } from '../output/formats/index.js';
+import { TIME_FORMATS } from '../output/renderer.js';
 
 /** Gives what the value should have been, or null if it is right. */
 type Rule = (value: unknown) => string | null;
@@ -60,6 +61,8 @@ const RULES: Readonly<Record<string, Rule>> = {
     const problem = FORMAT(format);
     return problem ? `with a format that is ${problem}` : (TEXT(path)?.replace(/^/, 'with a path that is ') ?? null);
   }),
+  verboseProtocols: TEXTS,
+  timeFormat: oneOf(TIME_FORMATS),
   columns: TEXTS,
   columnSettings: TEXTS,
   statistics: TEXTS,

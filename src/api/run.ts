@@ -6,7 +6,7 @@ import { describeEmptyRun, describeFailure, describeUnseenCodes } from '../outpu
 import type { Gate } from '../query/gates.js';
 import type { Statistics } from '../query/statistics/index.js';
 import { Driver } from './driver.js';
-import { Outputs } from './outputs.js';
+import { countedStatistics, Outputs } from './outputs.js';
 import type { Pipeline } from './pipeline.js';
 import { Results } from './results.js';
 import type { Outcome, RunOptions } from './run-options.js';
@@ -49,8 +49,9 @@ async function loadGates(options: RunOptions, { catalog }: Driver): Promise<Gate
   return hasGates ? (await import('../query/gates.js')).createGates(options, catalog) : [];
 }
 
-async function loadStatistics({ statistics }: RunOptions, { filter }: Driver): Promise<Statistics | null> {
-  if (!statistics?.length) return null;
+async function loadStatistics(options: RunOptions, { filter }: Driver): Promise<Statistics | null> {
+  const statistics = countedStatistics(options);
+  if (statistics.length === 0) return null;
   return new (await import('../query/statistics/index.js')).Statistics(statistics, filter !== null);
 }
 

@@ -1,8 +1,9 @@
 import { Command, Option } from 'commander';
 import { INPUT_FORMATS, type InputFormat, OUTPUT_FORMATS, type OutputFormat, type RunOptions } from '../api/index.js';
+import { TIME_FORMATS } from '../output/renderer.js';
 import { PACKAGE } from './package.js';
 import { NEEDLESS_FLAGS } from './tshark-flags.js';
-import { byteCount, decodeAs, oneOf, path, positiveInteger, report, setting } from './values.js';
+import { byteCount, decodeAs, oneOf, outputFormat, path, positiveInteger, report, setting } from './values.js';
 
 /** The flags as commander gives them. */
 export interface Flags {
@@ -19,6 +20,8 @@ export interface Flags {
   maxMemory?: number;
   filter?: string[];
   verbose?: boolean;
+  verboseFor?: string[][];
+  timeFormat?: RunOptions['timeFormat'];
   hex?: boolean;
   quiet?: boolean;
   format?: OutputFormat;
@@ -85,15 +88,15 @@ function groups(): Record<string, Option[]> {
     'Show:': [
       repeatable('-Y, --filter <FILTER>', 'only the messages that match a display filter'),
       flag('-V, --verbose', "each message's field tree"),
+      repeatable('-O, --verbose-for <PROTOCOLS>', 'the trees of these protocols only', (names) => names.split(',')),
+      flag('-t, --time-format <FORM>', TIME_FORMATS.join(', '), oneOf(TIME_FORMATS)),
       flag('-x, --hex', "each message's bytes"),
       flag('-q, --quiet', 'no message list'),
       flag('-P, --print', 'the message list, even with -w'),
-      repeatable('-z, --statistics <NAME>', 'conv, types, latency, expert or io[,SECONDS]'),
+      repeatable('-z, --statistics <NAME>', 'conv, types, latency, expert, io[,SECONDS] or follow,tcp,hex,N'),
     ],
     'Write:': [
-      flag('-T, --format <FORMAT>', OUTPUT_FORMATS.join(', '), (name) =>
-        oneOf(OUTPUT_FORMATS)(name === 'text' ? 'table' : name),
-      ),
+      flag('-T, --format <FORMAT>', OUTPUT_FORMATS.join(', '), outputFormat),
       flag('--json', 'same as -T json').conflicts('format'),
       flag('--no-tree', 'leave the field trees out of JSON'),
       repeatable('-e, --field <FIELD>', 'a column of -T fields'),
@@ -101,7 +104,7 @@ function groups(): Record<string, Option[]> {
       repeatable('--report <FORMAT=FILE>', 'also write this format to a file', report),
       flag('-w, --write-packets <FILE>', "the matching streams' packets, as pcapng", path),
       flag('--export-streams <DIR>', "each stream's bytes, reassembled", path),
-      flag('--export-objects <DIR>', 'the blobs that the matching messages carry', path),
+      flag('--export-objects <[PROTOCOL,]DIR>', 'the blobs that the matching messages carry', path),
     ],
     'Gate CI (exit 1):': [
       repeatable('--fail-on <SEVERITY>', 'fail on a finding: note, warning or error', oneOf(SEVERITIES)),

@@ -12,7 +12,8 @@ export async function optionsFrom(flags: Flags): Promise<RunOptions> {
   if ((flags.field || flags.fieldOption) && format !== 'fields' && !hasFieldsReport(flags)) {
     throw new InputError('-e and -E choose the columns of -T fields, and no output has that format');
   }
-  const asksToPrint = format !== 'table' || Boolean(flags.print ?? flags.format ?? flags.verbose ?? flags.hex);
+  const asksToPrint =
+    format !== 'table' || Boolean(flags.print ?? flags.format ?? flags.verbose ?? flags.verboseFor ?? flags.hex);
   if (flags.writePackets === '-' && asksToPrint)
     throw new InputError('-w - takes standard output, so nothing else can be printed; use --report FORMAT=FILE');
   const keyLogs = [
@@ -33,6 +34,8 @@ export async function optionsFrom(flags: Flags): Promise<RunOptions> {
     maxMemory: flags.maxMemory,
     filter: flags.filter?.at(-1),
     verbose: flags.verbose,
+    verboseProtocols: flags.verboseFor?.flat(),
+    timeFormat: flags.timeFormat,
     showBytes: flags.hex,
     // As in tshark, -w takes the place of the list.
     quiet: flags.quiet ?? (flags.writePackets !== undefined && !asksToPrint),

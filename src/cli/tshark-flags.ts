@@ -13,10 +13,9 @@ const WAYS: readonly (readonly [flags: readonly string[], way: string])[] = [
     'Rotate files with tcpdump -C or -G, and name them all here: they are read as one capture.',
   ],
   [['-R', '--read-filter', '--display-filter'], 'Filter with -Y FILTER.'],
-  [['-O'], 'Show the trees of one protocol with -V -Y PROTOCOL.'],
   [['-j', '-J'], 'Choose messages with -Y FILTER; --no-tree makes the JSON smaller.'],
   [['-X'], 'Load a dissector written in JavaScript with --dissector FILE.'],
-  [['-t', '-u'], 'The list has seconds since the first packet; for others: -T fields -e frame.time -e msg.info'],
+  [['-u'], 'Times are in seconds; -t a or -t u shows the time of day.'],
   [['-F'], '-w writes pcapng; editcap -F converts it.'],
   [['-N', '-H', '-W'], 'Addresses and ports are always shown as numbers.'],
   [['-Q'], '-q leaves out the message list.'],
@@ -30,4 +29,17 @@ export function adviceOn(argument: string): string | undefined {
   const flag = argument.startsWith('--') ? argument.split('=')[0] : argument.slice(0, 2);
   const way = WAYS.find(([flags]) => flags.includes(flag))?.[1];
   return way && `${flag} is a flag of tshark's that binproto-dissect lacks.\n${way}`;
+}
+
+const FORMAT_WAYS: readonly (readonly [formats: readonly string[], way: string])[] = [
+  [['ek'], "-T ndjson writes one JSON message a line; for Elasticsearch's bulk API, add: | jq -c '{index: {}}, .'"],
+  [['pdml', 'jsonraw'], '-T json has the tree of every field with its value, offset and length.'],
+  [['psml', 'tabs'], 'For columns, write: -T fields -e msg.number -e msg.type -e msg.info'],
+  [['ps'], '-T html writes a report for a browser.'],
+];
+
+/** What to say of a `-T` value that is one of tshark's, but none of ours. */
+export function adviceOnFormat(format: string): string | undefined {
+  const way = FORMAT_WAYS.find(([formats]) => formats.includes(format))?.[1];
+  return way && `That is a format of tshark's that binproto-dissect lacks.\n${way}`;
 }

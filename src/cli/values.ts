@@ -1,6 +1,7 @@
 import { InvalidArgumentError } from 'commander';
 import { OUTPUT_FORMATS, type OutputFormat } from '../api/index.js';
 import { didYouMean } from '../base/suggest.js';
+import { adviceOnFormat } from './tshark-flags.js';
 
 const LAST_PORT = 65_535;
 const UNITS: Readonly<Record<string, number>> = { '': 1, k: 2 ** 10, m: 2 ** 20, g: 2 ** 30 };
@@ -11,6 +12,12 @@ export function oneOf<T extends string>(choices: readonly T[]): (value: string) 
     if (choice) return choice;
     throw new InvalidArgumentError(`Choose one of ${choices.join(', ')}${didYouMean(value, choices) || '.'}`);
   };
+}
+
+export function outputFormat(name: string): OutputFormat {
+  const advice = adviceOnFormat(name);
+  if (advice) throw new InvalidArgumentError(advice);
+  return oneOf(OUTPUT_FORMATS)(name === 'text' ? 'table' : name);
 }
 
 export function positiveInteger(value: string): number {
@@ -56,5 +63,5 @@ export function report(value: string): { format: OutputFormat; path: string } {
   const [, format, file] = /^(\w+)=(.+)$/s.exec(value) ?? [];
   if (format === undefined) throw new InvalidArgumentError('Write it like json=report.json.');
   if (file === '-') throw new InvalidArgumentError(`For standard output, write -T ${format}.`);
-  return { format: oneOf(OUTPUT_FORMATS)(format), path: file };
+  return { format: outputFormat(format), path: file };
 }

@@ -24,7 +24,8 @@ test.each([
   [['-o', 'cxdb.tag:names'], 'did you mean cxdb.tags'],
   [['-i', 'eth0'], 'tcpdump -U -w -'],
   [['-ni', 'eth0'], 'tcpdump -U -w -'],
-  [['-O', 'cxdb'], '-V -Y'],
+  [['-T', 'ek'], '-T ndjson'],
+  [['-T', 'pdml'], '-T json'],
   [['-Xlua_script:a.lua'], '--dissector'],
   [['-k'], '--help'],
 ])('%j is refused with a way out', (flags, advice) => {
