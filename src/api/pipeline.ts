@@ -39,14 +39,10 @@ export class Pipeline implements InputSink {
     this.listener = listener;
     this.maxPackets = maxPackets;
     this.memory = new MemoryBudget(options.maxMemory);
-    this.context = new Context(registry, listener, needs, maxMessageSize);
     this.layers = new PacketDecoder((kind, text) => listener.finding({ kind, text, stream: null }));
     const carriers = new Carriers(this.keys, (stream) => registry.expects(stream), this.memory);
-    const analyze = (stream: Stream): StreamSink => {
-      const analyzer = new StreamAnalyzer(stream, this.context);
-      if (stream.layers.includes('tls')) analyzer.tls = stream.encrypted ? 'encrypted' : 'decrypted';
-      return analyzer;
-    };
+    this.context = new Context(registry, listener, needs, maxMessageSize, this.memory, carriers);
+    const analyze = (stream: Stream): StreamSink => new StreamAnalyzer(stream, this.context);
     const downstream: Downstream = {
       open: (stream: Stream): StreamSink => carriers.open(stream, analyze),
       report: (kind: FindingKind, text: string, stream: number | null): void =>
