@@ -5,10 +5,11 @@ import type { Registry } from '../engine/registry.js';
 import { INTERRUPTED, UNREADABLE } from '../input/findings.js';
 import type { InputSink } from '../input/sink.js';
 import type { Source } from '../input/source.js';
-import { type CaptureFinding, MEMORY_EXCEEDED } from '../model/finding.js';
+import { type CaptureFinding, type Finding, MEMORY_EXCEEDED } from '../model/finding.js';
 import type { Listener } from '../model/listener.js';
-import type { Message } from '../model/message.js';
+import type { Message, MessageHead } from '../model/message.js';
 import type { StreamSummary } from '../model/stream-summary.js';
+import { Coverage } from '../query/coverage.js';
 import { RequestHistory } from '../query/filter/history.js';
 import type { FieldCatalog, Filter } from '../query/filter/index.js';
 import { compileFilter } from '../query/filter/index.lazy.js';
@@ -36,6 +37,7 @@ export class Driver implements Listener {
   readonly catalog: FieldCatalog;
   readonly filter: Filter | null;
   readonly pipeline: Pipeline;
+  readonly coverage: Coverage = new Coverage();
   listener: Partial<Listener> = {};
   private readonly options: ReadOptions;
   private readonly history = new RequestHistory((text) => this.finding({ kind: MEMORY_EXCEEDED, text, stream: null }));
@@ -53,7 +55,8 @@ export class Driver implements Listener {
 
   /** Says what the listener reads of each message. */
   need(needs: readonly Partial<Needs>[]): void {
-    this.pipeline.needs = joinNeeds([...needs, { fields: this.filter?.fieldNames }]);
+    const names = this.filter?.fieldNames;
+    this.pipeline.needs = joinNeeds([...needs, { fields: names, searched: names }]);
   }
 
   /** Reads the sources as one capture. One that cannot be read costs none of the others. */
@@ -88,11 +91,17 @@ export class Driver implements Listener {
 
   message(message: Message): void {
     this.history.message(message);
+    this.coverage.message(message);
     if (this.filter?.matches(message) !== false) this.listener.message?.(message);
   }
 
   finding(finding: CaptureFinding): void {
+    this.coverage.finding(finding);
     this.listener.finding?.(finding);
+  }
+
+  unanswered(request: MessageHead, waitedMs: number | null, findings: readonly Finding[]): void {
+    this.listener.unanswered?.(request, waitedMs, findings);
   }
 
   streamEnded(stream: StreamSummary): void {

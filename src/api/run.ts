@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { InputError } from '../base/errors.js';
 import { type Input, type Source, sourceOf } from '../input/source.js';
 import type { Totals } from '../output/renderer.js';
-import { describeEmptyRun, describeFailure, describeUnseenCodes } from '../output/text/notices.js';
+import { describeEmptyRun, describeFailure } from '../output/text/notices.js';
 import type { Gate } from '../query/gates.js';
 import type { Statistics } from '../query/statistics/index.js';
 import { Driver } from './driver.js';
@@ -25,7 +25,7 @@ export async function run(inputs: readonly Input[], options: RunOptions = {}): P
     needsChanged: () => driver.need(results.needs),
   });
   const gates = await loadGates(options, driver);
-  const results = new Results(gates, await loadStatistics(options, driver), outputs.renderers);
+  const results = new Results(driver, gates, await loadStatistics(options, driver), outputs.renderers);
   followDefaultKeyLog(options, pipeline);
   try {
     await outputs.open(sources, driver.registry.dissectors);
@@ -35,7 +35,7 @@ export async function run(inputs: readonly Input[], options: RunOptions = {}): P
     driver.need(results.needs);
     await readAll(sources, driver, outputs, options);
     const errors = driver.finish();
-    const totals = results.totals(pipeline);
+    const totals = results.finish();
     outputs.finish(totals);
     for (const line of closingNotices(totals, pipeline, results, options)) options.onRemark?.(line);
     return { summary: totals.summary, gates: totals.gates, statistics: totals.statistics, errors };
@@ -75,7 +75,6 @@ async function readAll(sources: Source[], driver: Driver, outputs: Outputs, { on
 
 function* closingNotices(totals: Totals, pipeline: Pipeline, results: Results, options: RunOptions): Generator<string> {
   if (totals.decoded === 0) yield* describeEmptyRun(totals, pipeline.otherPackets, results.captureCodes);
-  yield* describeUnseenCodes(totals.gates, results.captureCodes);
   if (options.maxPackets !== undefined && pipeline.packets === 0 && pipeline.streams > 0)
     yield '-c counts packets, and this dump has none, so all of it was read';
   yield* totals.gates.filter((gate) => !gate.passed).flatMap(describeFailure);

@@ -1,6 +1,12 @@
 import { Command, Option } from 'commander';
-import { INPUT_FORMATS, type InputFormat, OUTPUT_FORMATS, type OutputFormat, type RunOptions } from '../api/index.js';
-import { TIME_FORMATS } from '../output/renderer.js';
+import {
+  INPUT_FORMATS,
+  type InputFormat,
+  OUTPUT_FORMATS,
+  type OutputFormat,
+  type RunOptions,
+  TIME_FORMATS,
+} from '../api/index.js';
 import { PACKAGE } from './package.js';
 import { NEEDLESS_FLAGS } from './tshark-flags.js';
 import { byteCount, decodeAs, oneOf, outputFormat, path, positiveInteger, report, setting } from './values.js';

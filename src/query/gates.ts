@@ -1,9 +1,10 @@
 import { InputError } from '../base/errors.js';
-import { clip, plural } from '../base/words.js';
-import type { CaptureFinding } from '../model/finding.js';
-import { SEVERITIES, type Severity } from '../model/finding.js';
+import { NumberSet } from '../base/number-set.js';
+import { clip, duration, plural } from '../base/words.js';
+import { type CaptureFinding, type Finding, SEVERITIES, type Severity } from '../model/finding.js';
 import type { Message } from '../model/message.js';
 import { compileFilter, type FieldCatalog, type Filter } from './filter/index.js';
+import { type LateFact, matchesLate } from './late-facts.js';
 
 /** A message that broke a gate, or a finding on a stream or on the capture. */
 export interface Offence {
@@ -27,6 +28,19 @@ export interface GateResult {
   readonly offenders: readonly Offence[];
 }
 
+/** A condition for CI. It sees the messages that the display filter lets through. */
+export interface Gate {
+  /** The fields that it reads. */
+  readonly fieldNames?: ReadonlySet<string>;
+  /** `shown` is the message as it may be quoted. */
+  message(message: Message, shown: Message): void;
+  /** A finding that belongs to no message, or comes after its message. */
+  finding?(finding: CaptureFinding): void;
+  lateFact?(fact: LateFact, shown: LateFact): void;
+  /** The verdict on what it saw. `Coverage` then overrules a pass if that was not all there is. */
+  result(): GateResult;
+}
+
 export interface Conditions {
   readonly failOn?: Severity;
   readonly failIf?: readonly string[];
@@ -38,80 +52,139 @@ const LONGEST_OFFENCE = 300;
 
 /** A condition that is given twice is one gate. Throws InputError. */
 export function createGates({ failOn, failIf, require }: Conditions, catalog: FieldCatalog): Gate[] {
-  const filterGates = (kind: GateResult['gate'], texts: readonly string[] = []): Gate[] =>
+  const filterGates = (kind: FilterGate['kind'], texts: readonly string[] = []): Gate[] =>
     [...new Set(texts)].map((text) => {
       // A shell variable that is not set must not make a gate that any message passes.
       if (text.trim() === '') throw new InputError(`${flagOf(kind)} needs a filter, and got an empty one`);
-      return new Gate(kind, text, compileFilter(text, catalog));
+      return new FilterGate(kind, text, compileFilter(text, catalog));
     });
   return [
-    ...(failOn ? [new Gate('fail_on', failOn, null)] : []),
+    ...(failOn ? [new SeverityGate(failOn)] : []),
     ...filterGates('fail_if', failIf),
     ...filterGates('require', require),
   ];
 }
 
 function flagOf(kind: GateResult['gate']): string {
-  return `--${kind.replace('_', '-')}`;
+  return `--${kind.replaceAll('_', '-')}`;
 }
 
-/** A condition for CI. It sees the messages that the display filter lets through. */
-export class Gate {
-  private matches = 0;
-  private readonly offenders: Offence[] = [];
-  private readonly kind: GateResult['gate'];
-  private readonly condition: string;
-  /** Null for `fail_on`, whose condition is a severity. */
-  private readonly filter: Filter | null;
+/** As a shell needs it. */
+export function quoted(condition: string): string {
+  return `'${condition.replaceAll("'", `'\\''`)}'`;
+}
 
-  constructor(kind: GateResult['gate'], condition: string, filter: Filter | null) {
+/** Counts matches, and keeps the first few. */
+class Offenders {
+  count = 0;
+  readonly first: Offence[] = [];
+
+  add(message: number | null, stream: number | null, describe: () => string): void {
+    if (this.count++ < KEPT_OFFENDERS) this.first.push({ message, stream, text: clip(describe(), LONGEST_OFFENCE) });
+  }
+}
+
+class SeverityGate implements Gate {
+  private readonly offenders = new Offenders();
+  private readonly severity: Severity;
+
+  constructor(severity: Severity) {
+    this.severity = severity;
+  }
+
+  message(_: Message, { number, stream, type, findings }: Message): void {
+    for (const finding of findings)
+      if (this.bars(finding)) this.offenders.add(number, stream, () => `${type}: ${describe(finding)}`);
+  }
+
+  finding(finding: CaptureFinding): void {
+    const { message, stream } = finding;
+    if (!this.bars(finding)) return;
+    this.offenders.add(
+      message?.number ?? null,
+      stream,
+      () => `${message ? `${message.type}: ` : ''}${describe(finding)}`,
+    );
+  }
+
+  result(): GateResult {
+    const { severity: condition } = this;
+    const { count: matches, first: offenders } = this.offenders;
+    const text = `${plural(matches, 'finding')} of this severity or above`;
+    return {
+      gate: 'fail_on',
+      condition,
+      name: `--fail-on ${condition}`,
+      passed: matches === 0,
+      matches,
+      text,
+      offenders,
+    };
+  }
+
+  private bars({ kind }: Finding): boolean {
+    return SEVERITIES.indexOf(kind.severity) >= SEVERITIES.indexOf(this.severity);
+  }
+}
+
+class FilterGate implements Gate {
+  readonly kind: 'fail_if' | 'require';
+  private readonly condition: string;
+  private readonly filter: Filter;
+  private readonly offenders = new Offenders();
+  /** A request can match again by what is learnt of it later, and counts once. */
+  private readonly matchedMessages = new NumberSet();
+
+  constructor(kind: FilterGate['kind'], condition: string, filter: Filter) {
     this.kind = kind;
     this.condition = condition;
     this.filter = filter;
   }
 
   get fieldNames(): ReadonlySet<string> {
-    return this.filter?.fieldNames ?? new Set();
+    return this.filter.fieldNames;
   }
 
-  message(message: Message): void {
-    const { number, stream, type } = message;
-    if (this.filter?.matches(message)) this.match(number, stream, () => `${type} ${message.info}`.trimEnd());
-    for (const { kind, text } of message.findings) {
-      if (this.isBarred(kind.severity)) this.match(number, stream, () => `${type}: ${kind.code}: ${text}`);
-    }
+  message(message: Message, shown: Message): void {
+    if (!this.filter.matches(message)) return;
+    this.matchedMessages.add(message.number);
+    this.offenders.add(message.number, message.stream, () => `${shown.type} ${shown.info}`.trimEnd());
   }
 
-  finding({ kind, text, stream }: CaptureFinding): void {
-    if (this.isBarred(kind.severity)) this.match(null, stream, () => `${kind.code}: ${text}`);
+  lateFact(fact: LateFact, shown: LateFact): void {
+    // A wait is only the least that a response could have taken, so it satisfies no requirement.
+    if (!matchesLate(this.filter, this.kind === 'require' ? { ...fact, waitedMs: null } : fact)) return;
+    const { number = null, stream = null } = fact.subject;
+    if (number === null || this.matchedMessages.add(number))
+      this.offenders.add(number, stream, () => describeFact(shown));
   }
 
-  /** `decoded` counts the messages before any display filter. A capture without one must not pass. */
-  result(decoded: number, readToEnd: boolean): GateResult {
-    const { kind, condition, matches, offenders } = this;
-    const quoted = kind === 'fail_on' ? condition : `'${condition.replaceAll("'", `'\\''`)}'`;
-    const [passed, text] = this.verdict(decoded, readToEnd);
-    return { gate: kind, condition, name: `${flagOf(kind)} ${quoted}`, passed, matches, text, offenders };
+  result(): GateResult {
+    const { kind: gate, condition } = this;
+    const { count: matches, first } = this.offenders;
+    const messages = this.matchedMessages.size;
+    const counts = [plural(messages, 'message'), plural(matches - messages, 'finding')];
+    const text = `${matches === messages ? counts[0] : messages === 0 ? counts[1] : counts.join(' and ')} matched`;
+    const name = `${flagOf(gate)} ${quoted(condition)}`;
+    const isRequired = gate === 'require';
+    return {
+      gate,
+      condition,
+      name,
+      passed: matches > 0 === isRequired,
+      matches,
+      text,
+      offenders: isRequired ? [] : first,
+    };
   }
+}
 
-  private verdict(decoded: number, readToEnd: boolean): [passed: boolean, text: string] {
-    const { kind, matches } = this;
-    if (decoded === 0) return [false, 'no message was decoded'];
-    const text =
-      kind === 'fail_on'
-        ? `${plural(matches, 'finding')} of this severity or above`
-        : `${plural(matches, 'message')} matched`;
-    if (kind === 'require') return [matches > 0, text];
-    // What was not read may hold an offender.
-    return matches === 0 && !readToEnd ? [false, 'the input was not read to its end'] : [matches === 0, text];
-  }
+function describe({ kind, text, advice }: Finding): string {
+  return `${kind.code}: ${text}${advice ? `; ${advice}` : ''}`;
+}
 
-  private isBarred(severity: Severity): boolean {
-    return this.kind === 'fail_on' && SEVERITIES.indexOf(severity) >= SEVERITIES.indexOf(this.condition as Severity);
-  }
-
-  private match(message: number | null, stream: number | null, describe: () => string): void {
-    if (this.matches++ < KEPT_OFFENDERS && this.kind !== 'require')
-      this.offenders.push({ message, stream, text: clip(describe(), LONGEST_OFFENCE) });
-  }
+function describeFact({ subject, findings, waitedMs }: LateFact): string {
+  const request = `${subject.type ?? ''} ${subject.info ?? ''}`.trim();
+  const what = waitedMs === null ? findings.map(describe).join('; ') : `no response in ${duration(waitedMs)}`;
+  return request ? `${request}: ${what}` : what;
 }

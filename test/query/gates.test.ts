@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { run } from '../../src/api/index.js';
+import { LIMITS } from '../../src/base/limits.js';
 import { fixture } from '../support/cli.js';
-import { join, pcapFile, readPcap } from '../support/packets.js';
+import { join, pcapFile, readPcap, u32 } from '../support/packets.js';
 import { codes, report } from '../support/report.js';
 import { SCRIPTED, scriptBytes, scriptedCapture, scriptedTalk } from '../support/scripted.js';
 
@@ -98,5 +99,99 @@ describe('-c', () => {
     const remarks = [];
     await run([fixture('hex/xxd.txt')], { maxPackets: 1, onRemark: (line) => remarks.push(line) });
     expect(remarks).toEqual(['-c counts packets, and this dump has none, so all of it was read']);
+  });
+});
+
+// fixtures/sessions/README.md says what happened in these recordings.
+describe('what is known only later', () => {
+  const INCIDENT = fixture('sessions/incident.pcap');
+  const offendersOf = async (input, filter, options = {}) =>
+    (await gatesOn(input, { failIf: [filter], ...options }))[0].offenders.map(({ message }) => message);
+
+  test.each([
+    ['finding.code == "request_dropped"', [29]],
+    ['finding.code == "request_dropped" && msg.type == "APPEND_TURN" && tcp.stream == 4 && cxdb', [29]],
+    ['finding.code == "request_dropped" && msg.type == "GET_HEAD"', []],
+    ['finding.severity >= warning', [29, 32]],
+    ['tcp.stream == 5 && msg.latency_ms > 250', [32]],
+    ['tcp.stream == 5 && msg.latency_ms > 25000', []],
+  ])('--fail-if %s', async (filter, expected) => {
+    expect(await offendersOf(INCIDENT, filter)).toEqual(expected);
+  });
+
+  test('a request counts once, however many ways it matches', async () => {
+    const filter = 'msg.number == 32 && (msg.role == "request" || finding || msg.latency_ms > 0)';
+    expect(await gatesOn(INCIDENT, { failIf: [filter, 'msg.number == 32 && finding'] })).toMatchObject([
+      { matches: 1 },
+      { matches: 1 },
+    ]);
+  });
+
+  test('--fail-on names the request', async () => {
+    const [{ offenders }] = await gatesOn(INCIDENT, { failOn: 'error' });
+    expect(offenders).toMatchObject([
+      { message: 29, stream: 4, text: expect.stringMatching(/^APPEND_TURN: request_dropped/) },
+    ]);
+  });
+
+  test('--require sees a late finding, but takes no wait for a latency', async () => {
+    const require = ['finding.code == "request_abandoned"', 'msg.number == 32 && msg.latency_ms > 0'];
+    expect(await passes(INCIDENT, { require })).toEqual([true, false]);
+  });
+
+  test('-Y hides a hang along with its request', async () => {
+    const hang = 'tcp.stream == 5 && msg.latency_ms > 250';
+    expect(await offendersOf(INCIDENT, hang, { filter: 'cxdb.msg_type == "GET_HEAD"' })).toEqual([32]);
+    expect(await offendersOf(INCIDENT, hang, { filter: 'cxdb.msg_type == "GET_LAST"' })).toEqual([]);
+  });
+
+  test('a filter that only lacks the fields matches no finding', async () => {
+    expect(await passes(INCIDENT, { failIf: ['!cxdb.req_id', 'not msg.type', '!(msg.length > 0)'] })).toEqual([
+      true,
+      true,
+      true,
+    ]);
+  });
+
+  test('a finding on a stream has the fields of its stream, and one on the capture has none', async () => {
+    const talk = scriptedTalk([{}]);
+    talk.withhold('client', scriptBytes({}));
+    const cut = pcapFile(talk.send('client', scriptBytes({})).close().packets).subarray(0, -1);
+    const gap = 'finding.code == "tcp.gap"';
+    const failIf = [
+      `${gap} && tcp.stream == 0 && ip`,
+      `${gap} && tcp.stream == 1`,
+      'finding.code == "capture.truncated"',
+    ];
+    expect(await gatesOn(cut, { ...SCRIPTED, failIf, filter: 'msg.number == 1' })).toMatchObject([
+      { passed: false, text: '1 finding matched', offenders: [{ message: null, stream: 0 }] },
+      { passed: true },
+      { passed: false, offenders: [{ message: null, stream: null }] },
+    ]);
+  });
+});
+
+describe('what was not checked', () => {
+  const own = (decode) => ({
+    dissectors: [{ name: 'own', byteOrder: 'big', probe: () => 'yes', frame: (head) => 4 + head.u32(), decode }],
+    ...{ protocol: 'own', from: 'client', inputFormat: 'raw' },
+  });
+
+  test('a failed dissector fails every gate, also on a message that -Y hides', async () => {
+    const options = own((r) => {
+      r.u32('length');
+      if (r.u8('kind') === 2) throw new Error('a slip');
+    });
+    const gates = { failOn: 'error', failIf: ['own.kind == 3'], require: ['own.kind == 1'], filter: 'own.kind == 1' };
+    expect(await gatesOn(join('0000000101', '0000000102'), { ...options, ...gates })).toMatchObject(
+      Array(3).fill({ passed: false, text: expect.stringMatching(/dissector failed/), offenders: [{ message: 2 }] }),
+    );
+  });
+
+  test('a gate sees the fields past fieldsPerMessage', async () => {
+    const count = LIMITS.fieldsPerMessage + 10;
+    const options = own((r) => r.list('items', r.u32('length'), () => r.u8('item')));
+    const bytes = join(u32(count), Buffer.alloc(count - 1), '07');
+    expect(await passes(bytes, { ...options, failIf: ['own.item == 7', 'own.item == 8'] })).toEqual([false, true]);
   });
 });

@@ -1,0 +1,60 @@
+/** What filters are shown of the results that come with no message: late findings, hangs, and findings on streams. */
+import type { CaptureFinding, Finding } from '../model/finding.js';
+import type { MessageHead } from '../model/message.js';
+import type { StreamSummary } from '../model/stream-summary.js';
+import type { Filter } from './filter/index.js';
+
+export interface LateFact {
+  /** The head of a request, or what is known of a stream, or nothing for the capture. */
+  readonly subject: Partial<MessageHead>;
+  readonly findings: readonly Finding[];
+  /** How long a request that was never answered had waited when its stream ended. */
+  readonly waitedMs: number | null;
+}
+
+/** A stream keeps so many findings until its end, and after them only those with a new code. */
+const MOST_PENDING = 1000;
+
+/**
+ * Whether the filter matches because of the news. The subject has no fields, so a filter such as `!cxdb.req_id` would
+ * match any, and that does not count.
+ */
+export function matchesLate(filter: Filter, { subject, findings, waitedMs }: LateFact): boolean {
+  const before = { ...subject, fields: [], findings: [] };
+  const after = { ...before, findings: findings.map((finding) => ({ field: null, ...finding })) };
+  return filter.matches(waitedMs === null ? after : { ...after, latencyMs: waitedMs }) && !filter.matches(before);
+}
+
+/** Gives each finding its subject. One on a stream waits for the stream's end, when its protocol and client are known. */
+export class FindingSubjects {
+  private readonly pending = new Map<number, CaptureFinding[]>();
+  private readonly deliver: (finding: CaptureFinding, subject: Partial<MessageHead>) => void;
+
+  constructor(deliver: FindingSubjects['deliver']) {
+    this.deliver = deliver;
+  }
+
+  finding(finding: CaptureFinding): void {
+    const { stream, message, kind } = finding;
+    if (message || stream === null) {
+      this.deliver(finding, message ?? {});
+      return;
+    }
+    const pending = this.pending.get(stream) ?? [];
+    this.pending.set(stream, pending);
+    if (pending.length < MOST_PENDING || !pending.findLast((each) => each.kind.code === kind.code))
+      pending.push(finding);
+  }
+
+  streamEnded({ stream, client, server, protocol }: StreamSummary): void {
+    const subject = { stream, source: client, destination: server, protocol: protocol ?? undefined };
+    for (const finding of this.pending.get(stream) ?? []) this.deliver(finding, subject);
+    this.pending.delete(stream);
+  }
+
+  /** Delivers the findings that came after their stream's end. */
+  finish(): void {
+    for (const [stream, findings] of this.pending) for (const finding of findings) this.deliver(finding, { stream });
+    this.pending.clear();
+  }
+}
