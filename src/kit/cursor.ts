@@ -1,6 +1,7 @@
 import { plural } from '../base/words.js';
 import { Fault } from './fault.js';
 import { MALFORMED, TRUNCATED } from './findings.js';
+import { FrameProgress } from './frame-progress.js';
 
 export type ByteOrder = 'little' | 'big';
 
@@ -25,6 +26,8 @@ export class Cursor {
   label: string | null = null;
   /** @internal When peeking: how many bytes the first read past `limit` needed; otherwise 0. */
   needed = 0;
+  /** @internal In `frame`: what earlier calls on the same message have learnt. */
+  progress: FrameProgress | null = null;
   /** `buffer.buffer`, which is slow to get. */
   private memory: ArrayBufferLike = NO_BYTES.buffer;
   private starvedReads = 0;
@@ -44,7 +47,7 @@ export class Cursor {
     this.origin = this.at = start;
     this.limit = limit;
     this.end = end;
-    this.label = null;
+    this.label = this.progress = null;
     this.needed = this.starvedReads = 0;
     return this;
   }
@@ -146,6 +149,39 @@ export class Cursor {
   skip(length: number): void {
     if (this.peeking && length >= 0) this.at += length;
     else this.take(length);
+  }
+
+  /** How far ahead the next delimiter begins, without moving. In `frame`, no byte is searched twice for want of it. */
+  find(delimiter: number | string | Uint8Array): number {
+    const { position, progress, origin } = this;
+    const length = typeof delimiter === 'number' ? 1 : Buffer.byteLength(delimiter);
+    const isRepeat = progress?.searchFrom === position && progress.delimiter === delimiter;
+    const start = origin + (isRepeat ? Math.max(position, progress.searchedTo - length + 1) : position);
+    const found = start < this.limit ? this.buffer.subarray(start, this.limit).indexOf(delimiter) : -1;
+    if (found >= 0) return start + found - this.at;
+    if (!this.peeking && this.limit === this.end)
+      throw new Fault(MALFORMED, `${this.label ?? 'the field'} at offset ${position} has no end mark`, this.label);
+    if (this.peeking && this.needed === 0) {
+      this.progress ??= new FrameProgress();
+      Object.assign(this.progress, { searchFrom: position, searchedTo: this.limit - origin, delimiter });
+    }
+    return this.overrun(Math.max(0, this.available) + 1);
+  }
+
+  /** In `frame`: should the bytes run out after this, `resume` comes back here with `value`, which must not change. */
+  checkpoint(value?: unknown): void {
+    if (this.needed > 0) return;
+    this.progress ??= new FrameProgress();
+    this.progress.position = this.position;
+    this.progress.value = value;
+  }
+
+  /** In `frame`: moves to this message's last checkpoint and returns its value. With none yet, it returns `initial`. */
+  resume<T>(initial: T): T {
+    const { progress } = this;
+    if (!progress || progress.position < 0) return initial;
+    this.position = progress.position;
+    return progress.value as T;
   }
 
   /** The bytes read since a position, as for a hash over several fields. */
