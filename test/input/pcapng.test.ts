@@ -102,6 +102,24 @@ describe.each([
   });
 
   const packet = b.packet(0, 0n, DATA);
+  const count = (code: number, value: number) =>
+    b.option(code, bigEndian ? join(b.word(0), b.word(value)) : join(b.word(value), b.word(0)));
+  const statistics = (id: number, ...options: Buffer[]) => b.block(5, b.word(id), Buffer.alloc(8), ...options);
+  const afterDrops = (drops: number) => b.packet(0, 0n, DATA, DATA.length, count(4, drops));
+
+  test.each([
+    ["the interface's and the system's", [statistics(0, count(4, 900), count(5, 2), count(7, 3))], 5],
+    ['statistics that run on', [statistics(0, count(5, 2)), packet, statistics(0, count(5, 6))], 6],
+    ['two interfaces', [b.interface(1), statistics(0, count(5, 2)), statistics(1, count(5, 6))], 8],
+    ['two sections', [statistics(0, count(5, 2)), start, statistics(0, count(5, 6))], 8],
+    ["packets' own counts", [afterDrops(3), packet, afterDrops(4)], 7],
+    ['both kinds, for the same losses', [afterDrops(3), statistics(0, count(5, 3))], 3],
+    ['counts of zero', [afterDrops(0), statistics(0, count(4, 900), count(5, 0))], 0],
+    ['a count that is not known', [statistics(0, b.option(5, Buffer.alloc(8, 0xff)))], 0],
+  ])('dropped packets: %s', async (_, blocks, drops) => {
+    const { findings } = await read(join(start, packet, ...blocks));
+    expect(findings).toEqual(drops ? [expect.stringContaining(`capture.drops: ${drops} packets were dropped`)] : []);
+  });
 
   test('a cut inside a block gives the packets before it', async () => {
     for (let cut = 1; cut < packet.length; cut++) {

@@ -2,9 +2,11 @@ import { basename } from 'node:path';
 import { viewOf } from '../../base/bytes.js';
 import { InputError } from '../../base/errors.js';
 import { LIMITS, MIB } from '../../base/limits.js';
+import { plural } from '../../base/words.js';
 import type { Time } from '../../model/time.js';
 import { CAPTURE_TRUNCATED } from '../findings.js';
 import type { InputParser, InputSink, Packet } from '../sink.js';
+import { CAPTURE_DROPS } from './findings.js';
 
 /** Cuts a file of length-prefixed records out of chunks. Only a record that spans chunks is copied. */
 export abstract class RecordParser implements InputParser {
@@ -23,7 +25,8 @@ export abstract class RecordParser implements InputParser {
   private partial: Buffer = Buffer.alloc(0);
   private partialLength = 0;
   private packets = 0;
-  private readonly packet: Packet = { linkType: 0, bytes: this.partial, start: 0, end: 0, wireLength: 0, time: null };
+  private expectedDrops = 0;
+  protected readonly packet: Packet = { linkType: 0, bytes: this.partial, start: 0, end: 0, wireLength: 0, time: null };
 
   constructor(name: string, sink: InputSink) {
     this.name = name;
@@ -52,11 +55,24 @@ export abstract class RecordParser implements InputParser {
     this.appendPartial(chunk, at, chunk.length - at);
   }
 
+  /** Takes the capture program's own count, which the file may or may not repeat. */
+  expectDrops(count: number): void {
+    this.expectedDrops = count;
+  }
+
   end(): void {
+    const drops = Math.max(this.countDrops(), this.expectedDrops);
+    const text = `${plural(drops, 'packet was', 'packets were')} dropped while ${basename(this.name)} was captured`;
+    if (drops > 0) this.sink.report(CAPTURE_DROPS, `${text}; use a larger buffer (-B) or a narrower capture filter`);
     if (!this.insideRecord) return;
     const place = this.offset === 0 ? 'its header' : `the record at byte ${this.offset}`;
     const saved = this.packets === 1 ? '1 whole packet comes' : `${this.packets} whole packets come`;
     this.sink.report(CAPTURE_TRUNCATED, `${basename(this.name)} ends inside ${place}; ${saved} before the cut`);
+  }
+
+  /** How many packets the file says are missing from it. */
+  protected countDrops(): number {
+    return 0;
   }
 
   protected u16(at: number): number {
