@@ -1,5 +1,15 @@
 import type { EnumTable, Peer } from '../../src/kit/index.js';
-import { CLOSE_BRACE, isMsgpackMap, isSpace, JSON_NULL, MSGPACK_NIL, OPEN_BRACE, QUOTE } from './first-bytes.js';
+import {
+  CLOSE_BRACE,
+  isControl,
+  isMsgpackMap,
+  isSpace,
+  JSON_NULL,
+  MSGPACK_NIL,
+  OPEN_BRACE,
+  QUOTE,
+  SLASH,
+} from './first-bytes.js';
 import {
   CURRENT,
   CURRENT16,
@@ -13,12 +23,18 @@ import {
   SHARDLESS16,
 } from './layouts.js';
 import {
+  FIRST_STATUS,
   FIXED_SHARD_BYTES,
   type GoshirePlace,
   JSON_PARAMS,
+  LAST_STATUS,
+  LONGEST_HEADER,
+  LONGEST_LIKELY_HELLO,
+  LONGEST_LIKELY_KEY,
   METHODS,
   MSGPACK_PARAMS,
   PARAM_ENCODINGS,
+  SHORTEST_HEADER,
   TXN_ACCEPTS,
   TXN_STATUSES,
 } from './protocol.js';
@@ -54,13 +70,6 @@ export const CANDIDATES: Readonly<Record<Peer, readonly Candidate[]>> = {
   ],
 };
 
-/** Two characters of text that are misread as a length give more than these. */
-const LONGEST_LIKELY_KEY = 1024;
-const LONGEST_LIKELY_HELLO = 2048;
-/** A header is shortest with no text, and longest with four texts of the greatest length. */
-const SHORTEST_HEADER = 12;
-const LONGEST_HEADER = 4 * 32_767 + 40;
-const SLASH = 0x2f;
 const USERAGENT = Buffer.from('useragent');
 /** The key `v`, by the hello's encoding. */
 const VERSION_KEYS = [Buffer.from('"v"'), Buffer.from([0xa1, 0x76])];
@@ -149,7 +158,7 @@ function oneOf(s: Scanner, names: EnumTable): boolean {
 }
 
 function status(s: Scanner): boolean {
-  return s.integer(2) && ((s.value >= 100 && s.value < 1000) || s.unusual(ODD));
+  return s.integer(2) && ((s.value >= FIRST_STATUS && s.value <= LAST_STATUS) || s.unusual(ODD));
 }
 
 function uri(s: Scanner): boolean {
@@ -177,7 +186,7 @@ function ruleOutLongParams(s: Scanner): boolean {
   if (s.value > 0) return true;
   if (!s.has(4)) return false;
   const first = s.byte(2);
-  if (s.byte(1) === 0 || (first < 0x20 && !isSpace(first))) return true;
+  if (s.byte(1) === 0 || isControl(first)) return true;
   return !startsObject(first, s.byte(3)) && s.unusual(ODD);
 }
 

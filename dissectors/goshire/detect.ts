@@ -1,6 +1,7 @@
 import type { Cursor, Plausibility } from '../../src/kit/index.js';
 import { CANDIDATES, type Candidate } from './candidates.js';
 import { ALL_LAYOUTS, OLDER_LAYOUTS } from './layouts.js';
+import { mayStartMessage } from './prefilter.js';
 import type { GoshirePlace } from './protocol.js';
 import { ODD, Scanner, SLIGHT, UNLIKELY } from './scanner.js';
 
@@ -77,6 +78,10 @@ function waitForMore(head: Cursor): void {
 }
 
 export function probe(head: Cursor, place: GoshirePlace): Plausibility {
+  return place.atStart || mayStartMessage(head, place.from) ? probeByScanning(head, place) : 'no';
+}
+
+export function probeByScanning(head: Cursor, place: GoshirePlace): Plausibility {
   compare(head, place, 'probe');
   const { candidate, penalty, isConclusive } = isUndecided() ? incomplete : complete;
   if (!candidate) return 'no';

@@ -7,6 +7,7 @@ import {
   CONTINUE,
   CONTINUE_ON_SINGLE,
   FIXED_SHARD_BYTES,
+  HEADER_LENGTH_BYTES,
   LENGTH_MISMATCH,
   METHODS,
   type Message,
@@ -19,7 +20,6 @@ import {
   TXN_STATUSES,
 } from './protocol.js';
 
-const HEADER_LENGTH_BYTES = 4;
 const FIRST_ERROR_STATUS = 400;
 /** An open request keeps its id and its URI. Each may take 32 KiB, so only this many bytes are kept. */
 const LONGEST_KEPT_ID = 128;

@@ -14,6 +14,17 @@ export const MSGPACK_PARAMS = 1;
 
 /** The size of `partition`, `shard_key_length` and `revision` together. */
 export const FIXED_SHARD_BYTES = 12;
+export const HEADER_LENGTH_BYTES = 4;
+
+/** Two characters of text that are misread as a length give more than these. */
+export const LONGEST_LIKELY_KEY = 1024;
+export const LONGEST_LIKELY_HELLO = 2048;
+/** A header is shortest with no text, and longest with four texts of the greatest length. */
+export const SHORTEST_HEADER = 12;
+export const LONGEST_HEADER = 4 * 32_767 + 40;
+/** Real statuses have three digits. */
+export const FIRST_STATUS = 100;
+export const LAST_STATUS = 999;
 
 export interface Options {
   /** A layout's name, or `auto`. */

@@ -1,5 +1,5 @@
 import type { Cursor } from '../../src/kit/index.js';
-import { isSpace } from './first-bytes.js';
+import { isControl } from './first-bytes.js';
 
 /** Penalties. A slight one only breaks ties, one odd one is tolerated, and an unlikely one rules a probe out. */
 export const SLIGHT = 1;
@@ -91,8 +91,7 @@ export class Scanner {
     const sample = Math.min(length, TEXT_SAMPLE);
     const present = Math.min(sample, this.available - this.at);
     for (let index = 0; index < present; index++) {
-      const byte = this.byte(index);
-      if (byte < 0x20 && !isSpace(byte)) return this.unusual(length > sample ? UNLIKELY : ODD) && this.skip(length);
+      if (isControl(this.byte(index))) return this.unusual(length > sample ? UNLIKELY : ODD) && this.skip(length);
     }
     return this.has(sample) && this.skip(length);
   }
