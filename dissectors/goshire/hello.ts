@@ -13,6 +13,7 @@ export function hello(r: Reader, message: Message, layout: Layout, info: InfoLin
   else message.opensConnection();
   const encoding = layout.hasHelloEncoding ? choice(r, 'hello_encoding', PARAM_ENCODINGS) : JSON_PARAMS;
   const data = map(r, 'hello', encoding, lengthOf(r, 'hello_length', 2));
+  if (data?.format === 'msgpack') message.state.clientSentMsgpack = true;
   if (data?.format !== 'json') {
     info.params = data;
     return;

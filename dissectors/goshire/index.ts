@@ -6,6 +6,7 @@ import { InfoLine } from './info.js';
 import { ALL_LAYOUTS, LAYOUTS, nameOf } from './layouts.js';
 import { request, response } from './messages.js';
 import { type Connection, FINDINGS, LAYOUT_CHANGED, type Message, type Options, type Transaction } from './protocol.js';
+import { createTracker } from './tracker.js';
 
 const DECODERS = { HELLO: hello, REQUEST: request, RESPONSE: response };
 
@@ -25,6 +26,7 @@ export const goshire: Dissector<Connection, Transaction, Options> = {
   messageTypes: Object.keys(DECODERS),
   fields,
   createState,
+  createTracker,
   probe,
   frame,
   decode,
@@ -32,7 +34,14 @@ export const goshire: Dissector<Connection, Transaction, Options> = {
 
 function createState(options: Options): Connection {
   const allowed = LAYOUTS.find((layout) => layout.name === options.layout)?.bit ?? ALL_LAYOUTS;
-  return { allowed, expected: allowed, clientHasSent: false, hasChangedLayout: false };
+  return {
+    allowed,
+    expected: allowed,
+    clientHasSent: false,
+    hasChangedLayout: false,
+    clientSentMsgpack: false,
+    serverTakesMsgpack: false,
+  };
 }
 
 function decode(r: Reader, message: Message): void {

@@ -1,7 +1,17 @@
-import { blake3, clip, ERROR_RESPONSE, hex, MALFORMED, quote, type Reader, textPreview } from '../../src/kit/index.js';
+import {
+  blake3,
+  clip,
+  type Diagnosis,
+  ERROR_RESPONSE,
+  hex,
+  MALFORMED,
+  quote,
+  type Reader,
+  textPreview,
+} from '../../src/kit/index.js';
 import { content, contentHeader, map } from './content.js';
 import { type InfoLine, quoteIfNeeded } from './info.js';
-import type { Layout } from './layouts.js';
+import { DOCUMENTED, type Layout } from './layouts.js';
 import { choice, lengthOf, notNegative, text } from './primitives.js';
 import {
   CONTINUE,
@@ -26,10 +36,20 @@ const LONGEST_KEPT_ID = 128;
 const LONGEST_KEPT_URI = 512;
 const URI_CHARACTERS = 80;
 
+const MISSING_SHARD: Diagnosis = {
+  cause: 'missing_shard',
+  advice: "Set the request's Shard, or write the partition -1, an empty key and the revision 0.",
+};
+const COUNTS_ITSELF: Diagnosis = {
+  cause: 'length_counts_header',
+  advice: "Leave the length's own four bytes out of it.",
+};
+
 export function request(r: Reader, message: Message, layout: Layout, info: InfoLine): void {
   const headerLength = layout.headerLengthExcess ? r.i32('header_length') : 0;
   shard(r, layout, info);
-  const transaction: Transaction = { accept: null, method: undefined, uri: undefined, call: '' };
+  const { state } = message;
+  const transaction: Transaction = { accept: null, method: undefined, uri: undefined, call: '', followsMsgpack: false };
   message.request(txnId(r, info), transaction);
   if (message.atStart) r.report(MISSING_HELLO, 'the connection begins with no hello, so the server will not answer');
   transaction.accept = choice(r, 'txn_accept', TXN_ACCEPTS);
@@ -37,6 +57,8 @@ export function request(r: Reader, message: Message, layout: Layout, info: InfoL
   transaction.method = METHODS[choice(r, 'method', METHODS)];
   target(r, transaction, info);
   params(r, layout.paramsLengthBytes, info);
+  if (info.params?.format === 'msgpack' && layout !== DOCUMENTED) state.clientSentMsgpack = true;
+  transaction.followsMsgpack = state.clientSentMsgpack;
   body(r, layout, 'request', headerLength, info);
 }
 
@@ -60,6 +82,7 @@ export function response(r: Reader, message: Message, layout: Layout, info: Info
   // Looking ahead lets a response pair even if it is cut just after its id.
   const continues = r.raw.available > 0 && r.raw.peek() === CONTINUE;
   const transaction = message.response(key, continues);
+  if (transaction?.followsMsgpack) message.state.serverTakesMsgpack = true;
   if (transaction?.method !== undefined) r.computed('request_method', transaction.method);
   if (transaction?.uri !== undefined) r.computed('request_uri', transaction.uri);
   choice(r, 'txn_status', TXN_STATUSES);
@@ -79,7 +102,12 @@ export function response(r: Reader, message: Message, layout: Layout, info: Info
 
 function shard(r: Reader, layout: Layout, info: InfoLine): void {
   if (layout.lacksShard) {
-    r.report(MALFORMED, 'partition, shard_key and revision are left out, so the server cannot read the request');
+    r.report(
+      MALFORMED,
+      'partition, shard_key and revision are left out, so the server cannot read the request',
+      undefined,
+      MISSING_SHARD,
+    );
     return;
   }
   const name = 'shard_header_length';
@@ -95,7 +123,12 @@ function shard(r: Reader, layout: Layout, info: InfoLine): void {
   }
   const actual = FIXED_SHARD_BYTES + keyLength;
   if (stated !== null && stated !== actual) {
-    r.report(LENGTH_MISMATCH, `${name} is ${stated}, but the shard fields take ${actual} bytes`, name);
+    r.report(
+      LENGTH_MISMATCH,
+      `${name} is ${stated}, but the shard fields take ${actual} bytes`,
+      name,
+      stated === actual + HEADER_LENGTH_BYTES ? COUNTS_ITSELF : undefined,
+    );
   }
 }
 
@@ -125,7 +158,7 @@ function body(r: Reader, layout: Layout, role: 'request' | 'response', headerLen
     : headerLength;
   if (headerLength !== expected) {
     const problem = `header_length is ${headerLength}, but the ${layout.name} layout gives ${expected} for these fields`;
-    r.report(LENGTH_MISMATCH, problem, 'header_length');
+    r.report(LENGTH_MISMATCH, problem, 'header_length', headerLength === r.position ? COUNTS_ITSELF : undefined);
   }
   info.content = content(r, info.contentHeader, () => `txn-${quoteIfNeeded(info.txnId ?? '')}-${role}`);
 }

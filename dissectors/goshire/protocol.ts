@@ -39,6 +39,10 @@ export interface Connection {
   expected: LayoutSet;
   clientHasSent: boolean;
   hasChangedLayout: boolean;
+  /** The client has sent a hello or params that goshire's server would refuse for being msgpack. */
+  clientSentMsgpack: boolean;
+  /** The server has answered a request in spite of that, so it is not goshire's. */
+  serverTakesMsgpack: boolean;
 }
 
 /** What a request leaves for its responses. */
@@ -49,6 +53,8 @@ export interface Transaction {
   uri: string | undefined;
   /** The method and the start of the URI. */
   call: string;
+  /** The client had sent msgpack by the end of this request. */
+  followsMsgpack: boolean;
 }
 
 export type GoshirePlace = Place<Connection, Options>;
