@@ -42,7 +42,7 @@ function decode(r: Reader, message: Message): void {
   message.type = code.type;
   const request = number < FIRST_RESPONSE ? new RequestMemo(number) : undefined;
   if (request) message.request(undefined, request);
-  const answered = request ? undefined : message.response();
+  const answered = request ? undefined : message.response(undefined, false, (memo) => isAnswer(code, memo));
   const { state: connection, from } = message;
   connection.beginMessage(message.losses);
   if (request && from === 'client') connection.openClientRequests++;
@@ -75,6 +75,11 @@ function decode(r: Reader, message: Message): void {
 function countOks({ state: { pendingOks }, from }: Message, code: Code, answered: RequestMemo | undefined): void {
   if (code.answer === 'OK') pendingOks[otherPeer(from)]++;
   else if (pendingOks[from] > 0 && (code.type === 'OK' || answered?.code.answer === 'OK')) pendingOks[from]--;
+}
+
+/** Any response answers a request of an unknown code. */
+function isAnswer({ type }: Code, { code: { answer } }: RequestMemo): boolean {
+  return answer === undefined || type === answer || type === 'ERROR';
 }
 
 /** Records what a response is about. Returns the request, unless that calls for another response. */
