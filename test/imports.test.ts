@@ -53,5 +53,5 @@ test('no code up to the engine knows a protocol by name', () => {
 test('every file is imported, or is where a bundle starts', () => {
   const imported = new Set(imports.map(({ to }) => to));
   const unused = sources.map(({ path }) => path).filter((path) => !imported.has(path));
-  expect(unused.sort()).toEqual(['src/cli/main.ts', 'src/viewer/main.ts']);
+  expect(unused.sort()).toEqual(['src/cli/main.ts', 'src/input/live/recorder-main.ts', 'src/viewer/main.ts']);
 });

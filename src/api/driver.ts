@@ -92,6 +92,7 @@ export class Driver implements Listener {
   message(message: Message): void {
     this.history.message(message);
     this.coverage.message(message);
+    this.pipeline.tap?.decoded(message);
     if (this.filter?.matches(message) !== false) this.listener.message?.(message);
   }
 

@@ -55,7 +55,7 @@ export class Outputs {
       renderers.push(createFindingNotices(notify));
     if (statisticsAreNotices(options)) await this.addTables(notify, { width: options.remarkWidth });
     if ((reports ?? exportStreams ?? exportObjects ?? writePackets) !== undefined)
-      await this.addFiles(await inputFiles(sources, dissectors, options));
+      await this.addFiles(await inputFiles(sources, dissectors, options), dissectors);
     const readers = renderers.filter((renderer) => renderer.streamBytes);
     if (readers.length === 0) return;
     this.streamBytes = (stream, side, bytes) => {
@@ -84,7 +84,7 @@ export class Outputs {
     for (const file of this.files) file.discard();
   }
 
-  private async addFiles(filesInUse: FilesInUse): Promise<void> {
+  private async addFiles(filesInUse: FilesInUse, dissectors: readonly Dissector[]): Promise<void> {
     const { options, renderers } = this;
     const { WholeFile } = await import('../output/files/whole-file.js');
     const open = (path: string): WholeFile => this.files[this.files.push(new WholeFile(path, filesInUse)) - 1];
@@ -94,7 +94,8 @@ export class Outputs {
     const { writePackets, exportStreams, exportObjects } = options;
     if (writePackets !== undefined) {
       const { PacketFile } = await import('../output/exports/packet-file.js');
-      const file = new PacketFile(typeof writePackets === 'string' ? open(writePackets) : { write: writePackets });
+      const target = typeof writePackets === 'string' ? open(writePackets) : { write: writePackets };
+      const file = new PacketFile(target, { annotate: options.annotate, dissectors });
       this.tap = file;
       renderers.push(file);
     }

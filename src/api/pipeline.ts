@@ -50,7 +50,11 @@ export class Pipeline implements InputSink {
       nextNumber: (): number => this.streams++,
     };
     this.tcp = new Reassembler(downstream, this.memory);
-    this.channels = new ChannelStreams(downstream, options.from ?? null, this.memory);
+    const openTapped = (stream: Stream): StreamSink => {
+      const sink = downstream.open(stream);
+      return this.tap?.watch(stream, sink) ?? sink;
+    };
+    this.channels = new ChannelStreams({ ...downstream, open: openTapped }, options.from ?? null, this.memory);
     for (const path of options.keyLogs ?? []) this.followKeyLog(path);
   }
 
@@ -91,7 +95,6 @@ export class Pipeline implements InputSink {
   }
 
   run(run: ByteRun): void {
-    this.tap?.looseBytes();
     this.context.origin ??= run.time;
     this.channels.run(run);
     this.memory.enforce();

@@ -1,3 +1,4 @@
+import type { LiveOptions } from '../input/live/options.js';
 import type { Severity } from '../model/finding.js';
 import type { Write } from '../output/files/writer.js';
 import type { OutputFormat } from '../output/formats/index.js';
@@ -8,7 +9,7 @@ import type { Summary } from '../query/tally.js';
 import type { ReadOptions } from './options.js';
 
 /** All that the command line can ask for. */
-export interface RunOptions extends ReadOptions, Presentation {
+export interface RunOptions extends ReadOptions, LiveOptions, Presentation {
   /** Takes the main output. Without it there is none. */
   readonly write?: Write;
   /** `table` by default. */
@@ -27,6 +28,8 @@ export interface RunOptions extends ReadOptions, Presentation {
   readonly exportObjects?: string;
   /** A path or a function, for a pcapng file of the streams that have a matching message. */
   readonly writePackets?: string | Write;
+  /** With `writePackets`: messages and findings become packet comments. */
+  readonly annotate?: boolean;
   /** Paths or descriptors of files that no output may replace. Inputs, key logs and options' files are safe anyway. */
   readonly filesInUse?: readonly (string | number)[];
   /** Takes the lines for a person that the main output has no place for. */
@@ -35,8 +38,6 @@ export interface RunOptions extends ReadOptions, Presentation {
   readonly remarkWidth?: number;
   /** Called often while files are read. */
   readonly onProgress?: (bytesRead: number, bytesInAll: number) => void;
-  /** Told of each program that the run starts, and of its end, so that signals can be passed on to it. */
-  readonly onChild?: (pid: number, running: boolean) => void;
 }
 
 export interface Outcome {
@@ -45,4 +46,6 @@ export interface Outcome {
   readonly statistics: StatisticsResults;
   /** Why inputs, or parts of them, could not be read. What could be read is in the outputs. */
   readonly errors: readonly string[];
+  /** The exit status of `command`, as a shell would give it. It is absent if none was run. */
+  readonly commandStatus?: number;
 }

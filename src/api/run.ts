@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { InputError } from '../base/errors.js';
+import { asksForLive } from '../input/live/options.js';
 import { type Input, type Source, sourceOf } from '../input/source.js';
 import type { Totals } from '../output/renderer.js';
 import { describeEmptyRun, describeFailure } from '../output/text/notices.js';
@@ -15,10 +16,14 @@ export type { RunOptions };
 
 /** Reads the inputs as one capture, writes the outputs and judges the gates. Throws InputError if it can do none of it. */
 export async function run(inputs: readonly Input[], options: RunOptions = {}): Promise<Outcome> {
-  const sources = [inputs].flat().map(sourceOf);
+  const files = [inputs].flat();
+  const sources = asksForLive(options) ? [] : files.map(sourceOf);
   const driver = new Driver(options);
+  const live = asksForLive(options) ? new (await import('../input/live/source.js')).LiveSource(options, files) : null;
+  if (live) sources.push(live);
   const { pipeline } = driver;
-  const outputs = new Outputs(options, {
+  // A short dump gets its trees unasked, and a relay's list must not wait to see whether it is one.
+  const outputs = new Outputs(live ? { ...options, verbose: options.verbose ?? false } : options, {
     catalog: driver.catalog,
     inputs: sources.map(({ name }) => basename(name)),
     filter: driver.filter && (options.filter as string),
@@ -38,7 +43,7 @@ export async function run(inputs: readonly Input[], options: RunOptions = {}): P
     const totals = results.finish();
     outputs.finish(totals);
     for (const line of closingNotices(totals, pipeline, results, options)) options.onRemark?.(line);
-    return { summary: totals.summary, gates: totals.gates, statistics: totals.statistics, errors };
+    return { summary: totals.summary, gates: totals.gates, statistics: totals.statistics, errors, ...live?.outcome };
   } finally {
     outputs.close();
   }
@@ -74,7 +79,9 @@ async function readAll(sources: Source[], driver: Driver, outputs: Outputs, { on
 }
 
 function* closingNotices(totals: Totals, pipeline: Pipeline, results: Results, options: RunOptions): Generator<string> {
-  if (totals.decoded === 0) yield* describeEmptyRun(totals, pipeline.otherPackets, results.captureCodes);
+  if (options.relay?.length && pipeline.streams === 0)
+    yield 'no connection was relayed: clients must connect to the LISTEN address of --relay';
+  else if (totals.decoded === 0) yield* describeEmptyRun(totals, pipeline.otherPackets, results.captureCodes);
   if (options.maxPackets !== undefined && pipeline.packets === 0 && pipeline.streams > 0)
     yield '-c counts packets, and this dump has none, so all of it was read';
   yield* totals.gates.filter((gate) => !gate.passed).flatMap(describeFailure);

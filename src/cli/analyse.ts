@@ -2,6 +2,7 @@ import { InputError, type RunOptions, run } from '../api/index.js';
 import { EXIT } from './exit-status.js';
 import type { Flags } from './flags.js';
 import { keepHeapSmall } from './heap.js';
+import { outputOf } from './live.js';
 import { optionsFrom } from './options.js';
 import { PACKAGE } from './package.js';
 import type { Terminal, Widths } from './terminal.js';
@@ -23,11 +24,12 @@ export async function analyse(
   control: Control,
 ): Promise<number> {
   keepHeapSmall();
+  terminal.useOutput(outputOf(flags));
   if (new Set(flags.filter).size > 1)
     terminal.tell('warning: as in tshark, only the last -Y counts; join filters with && or ||');
   const options = withStandardOutput(await optionsFrom(flags), terminal);
   terminal.outlivesReader = asksForMore(options);
-  const { gates, errors } = await run(files, {
+  const { gates, errors, commandStatus } = await run(files, {
     ...options,
     ...widths,
     ...control,
@@ -36,6 +38,7 @@ export async function analyse(
     onProgress: (bytesRead, bytesInAll) => terminal.progress(bytesRead, bytesInAll),
   });
   for (const error of errors) terminal.tell(`${PACKAGE.name}: ${error}`);
+  if (commandStatus) return commandStatus;
   if (errors.length > 0) return EXIT.unusable;
   return gates.every((gate) => gate.passed) ? EXIT.read : EXIT.gateFailed;
 }
@@ -52,6 +55,7 @@ function withStandardOutput(options: RunOptions, terminal: Terminal): RunOptions
 function asksForMore(options: RunOptions): boolean {
   const { reports, failOn, failIf, require, exportStreams, exportObjects, writePackets } = options;
   const others = [reports, failOn, failIf, require, exportStreams, exportObjects];
+  if (options.command?.length) return true;
   const statisticsGoElsewhere = options.statistics !== undefined && options.format !== 'table';
   return others.some((each) => each !== undefined) || typeof writePackets === 'string' || statisticsGoElsewhere;
 }

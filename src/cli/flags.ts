@@ -9,7 +9,17 @@ import {
 } from '../api/index.js';
 import { PACKAGE } from './package.js';
 import { NEEDLESS_FLAGS } from './tshark-flags.js';
-import { byteCount, decodeAs, oneOf, outputFormat, path, positiveInteger, report, setting } from './values.js';
+import {
+  byteCount,
+  decodeAs,
+  oneInterface,
+  oneOf,
+  outputFormat,
+  path,
+  positiveInteger,
+  report,
+  setting,
+} from './values.js';
 
 /** The flags as commander gives them. */
 export interface Flags {
@@ -18,6 +28,14 @@ export interface Flags {
   from?: 'client' | 'server';
   count?: number;
   keylog?: string[];
+  relay?: string[];
+  relayCert?: string;
+  relayKey?: string;
+  relayCa?: string;
+  interface?: string;
+  captureFilter?: string;
+  /** What follows `--`, with `--relay` or `-i`. */
+  command?: string[];
   decodeAs?: Record<number, string>[];
   protocol?: string;
   option?: [name: string, value: string][];
@@ -39,6 +57,7 @@ export interface Flags {
   statistics?: string[];
   print?: boolean;
   writePackets?: string;
+  annotate?: boolean;
   exportStreams?: string;
   exportObjects?: string;
   failOn?: Severity[];
@@ -60,8 +79,8 @@ Examples:
   binproto-dissect capture.pcap
   binproto-dissect -V -Y 'finding.severity >= warning' capture.pcap
   echo 080000000200000001000000000000000000000000000000 | binproto-dissect
-  tcpdump -U -w - -i lo tcp port 9009 | binproto-dissect
-  binproto-dissect -q --fail-on error --report html=report.html capture.pcap`;
+  binproto-dissect -i lo -f 'tcp port 9009'
+  binproto-dissect -q --relay 19009=9009 --fail-on warning -- npm test`;
 
 const text = (value: string): string => value;
 
@@ -82,6 +101,14 @@ function groups(): Record<string, Option[]> {
       repeatable('--keylog <FILE>', 'TLS secrets (default: $SSLKEYLOGFILE)'),
       flag('--from <client|server>', 'who sent the first bytes of a dump', oneOf(['client', 'server'])),
       flag('--input-format <NAME>', 'settle an ambiguous input: hex, base64, …', oneOf(INPUT_FORMATS)),
+    ],
+    'Record, until Ctrl-C or the end of a command given after --:': [
+      repeatable('--relay <LISTEN=TARGET>', '[tls:][HOST:]PORT or unix:PATH; or just stdio'),
+      flag('--relay-cert <FILE>', 'the certificate of a tls: listener', path),
+      flag('--relay-key <FILE>', 'its private key', path),
+      flag('--relay-ca <FILE>', 'the roots that verify a tls: target', path),
+      flag('-i, --interface <NAME>', 'capture with dumpcap or tcpdump', oneInterface),
+      flag('-f, --capture-filter <FILTER>', "for -i, such as 'tcp port 9009'"),
     ],
     'Decode:': [
       repeatable('-d, --decode-as <RULE>', 'tcp.port==N,PROTOCOL', decodeAs),
@@ -109,6 +136,7 @@ function groups(): Record<string, Option[]> {
       repeatable('-E, --field-option <NAME=VALUE>', 'header=y, separator=, quote=d, occurrence=f'),
       repeatable('--report <FORMAT=FILE>', 'also write this format to a file', report),
       flag('-w, --write-packets <FILE>', "the matching streams' packets, as pcapng", path),
+      flag('--annotate', 'with -w: messages and findings as comments'),
       flag('--export-streams <DIR>', "each stream's bytes, reassembled", path),
       flag('--export-objects <[PROTOCOL,]DIR>', 'the blobs that the matching messages carry', path),
     ],

@@ -5,6 +5,7 @@ import { analyse } from './analyse.js';
 import { EXIT, statusAfter } from './exit-status.js';
 import { createCommand, type Flags } from './flags.js';
 import { listing } from './listings.js';
+import { commandIn, isLive, outputOf } from './live.js';
 import { optionsFrom } from './options.js';
 import { PACKAGE } from './package.js';
 import { controlFromSupervisor, isBrief, supervise } from './supervisor.js';
@@ -21,11 +22,17 @@ async function main(terminal: Terminal): Promise<number> {
     })
     .parse();
   const flags = command.opts<Flags>();
-  const files = [...(flags.readFile ?? []), ...command.args];
+  if (isLive(flags)) flags.command = commandIn(command.args, process.argv);
+  const operands = command.args.slice(0, command.args.length - (flags.command?.length ?? 0));
+  const files = [...(flags.readFile ?? []), ...operands];
   if (flags.list) terminal.out(listing(flags.list, catalog(await optionsFrom(flags)), terminal.isInteractive));
-  else if (files.length === 0 && isatty(0)) command.outputHelp();
+  else if (files.length === 0 && isatty(0) && !isLive(flags)) command.outputHelp();
   else {
-    const request = { files: files.length > 0 ? files : ['-'], flags, widths: terminalWidths() };
+    const request = {
+      files: files.length > 0 || isLive(flags) ? files : ['-'],
+      flags,
+      widths: terminalWidths(outputOf(flags)),
+    };
     return isBrief(request) ? analyse(request, terminal, {}) : supervise(request);
   }
   return EXIT.read;

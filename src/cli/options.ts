@@ -1,5 +1,6 @@
 import { InputError, type RunOptions } from '../api/index.js';
 import { type Flags, SEVERITIES } from './flags.js';
+import { liveOptions } from './live.js';
 
 const KEY_LOG_OPTIONS = ['tls.keylog_file', 'ssl.keylog_file'];
 const STANDARD_OUTPUT = 1;
@@ -20,7 +21,9 @@ export async function optionsFrom(flags: Flags): Promise<RunOptions> {
     ...(flags.keylog ?? []),
     ...settings.flatMap(([name, path]) => (KEY_LOG_OPTIONS.includes(name) ? path : [])),
   ];
+  if (flags.annotate && flags.writePackets === undefined) throw new InputError('--annotate needs -w FILE');
   return {
+    ...liveOptions(flags, format),
     dissectors: flags.dissector && (await loadDissectors(flags.dissector)),
     inputFormat: flags.inputFormat,
     from: flags.from,
@@ -46,6 +49,7 @@ export async function optionsFrom(flags: Flags): Promise<RunOptions> {
     reports: flags.report,
     statistics: flags.statistics,
     writePackets: flags.writePackets,
+    annotate: flags.annotate,
     exportStreams: flags.exportStreams,
     exportObjects: flags.exportObjects,
     filesInUse: [...(flags.dissector ?? []), STANDARD_OUTPUT, STANDARD_ERROR],

@@ -37,7 +37,13 @@ function sizeOf(path: string): number {
 /** Gives the worker's exit status. The first signal makes it finish its outputs, and a second ends the process. */
 export function supervise(request: Request): Promise<number> {
   // Left to itself, a worker opens process.stdout, which makes a pipe non-blocking for all that share it.
-  const worker = new Worker(realpathSync(process.argv[1]), { workerData: request, stdout: true, stderr: true });
+  const streams = { stdout: true, stderr: true };
+  // With --relay stdio, the worker closes descriptors that it did not open.
+  const worker = new Worker(realpathSync(process.argv[1]), {
+    workerData: request,
+    ...streams,
+    trackUnmanagedFds: false,
+  });
   worker.stdout.on('data', (bytes) => process.stdout.write(bytes));
   worker.stderr.on('data', (bytes) => process.stderr.write(bytes));
   const children = new Set<number>();
@@ -49,7 +55,7 @@ export function supervise(request: Request): Promise<number> {
       worker.postMessage(signal);
       for (const pid of children) signalChild(pid, signal);
     } else if (performance.now() - firstAt > ECHO_MILLISECONDS) {
-      for (const pid of children) signalChild(pid, 'SIGKILL');
+      // The recorder sees this process end, and then ends the command.
       process.removeAllListeners(signal).kill(process.pid, signal);
     }
   };

@@ -19,21 +19,28 @@ export interface Widths {
 }
 
 /** Only the main thread can tell them. */
-export function terminalWidths(): Widths {
+export function terminalWidths(output: 1 | 2): Widths {
   return {
-    width: isatty(1) ? process.stdout.columns || 80 : undefined,
+    width: isatty(output) ? (output === 1 ? process.stdout : process.stderr).columns || 80 : undefined,
     remarkWidth: isatty(2) ? process.stderr.columns || undefined : undefined,
   };
 }
 
 /** Standard output and standard error. Both are written at once, so a slow reader slows the run. */
 export class Terminal {
-  readonly isInteractive: boolean = isatty(1);
+  isInteractive: boolean = isatty(1);
+  private output: 1 | 2 = 1;
   /** Set it when the run has more to do than to write to standard output. */
   outlivesReader = false;
   private readerGone = false;
   private progressDue = isatty(2) ? Date.now() + PROGRESS_AFTER_MILLISECONDS : Number.POSITIVE_INFINITY;
   private showsProgress = false;
+
+  /** Chooses the descriptor that `out` writes to. */
+  useOutput(fd: 1 | 2): void {
+    this.output = fd;
+    this.isInteractive = isatty(fd);
+  }
 
   get color(): boolean {
     const { FORCE_COLOR, NO_COLOR, TERM } = process.env;
@@ -45,7 +52,7 @@ export class Terminal {
   out(bytes: Uint8Array | string): void {
     if (this.isInteractive) this.clearProgress();
     try {
-      if (!this.readerGone) write(1, bytes);
+      if (!this.readerGone) write(this.output, bytes);
     } catch (error) {
       // A terminal that has hung up gives EIO.
       this.readerGone = errorCode(error) === 'EIO' ? this.isInteractive : CLOSED_PIPE.includes(errorCode(error));

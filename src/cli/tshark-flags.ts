@@ -4,10 +4,9 @@ const CAPTURE = 'tcpdump -U -w - -i INTERFACE tcp port 9009 | binproto-dissect';
 export const NEEDLESS_FLAGS: readonly string[] = ['-n', '-l', '-2'];
 
 const WAYS: readonly (readonly [flags: readonly string[], way: string])[] = [
-  [['-i', '--interface', '-p', '-B', '-y', '-I', '-s'], `Let tcpdump capture: ${CAPTURE}`],
-  [['-f'], `Give a capture filter to tcpdump: ${CAPTURE}`],
-  [['-D', '--list-interfaces', '-L'], `tcpdump -D lists the interfaces; then: ${CAPTURE}`],
-  [['-a', '--autostop'], 'Stop after N packets with -c N, or after a time with: timeout 60 tcpdump …'],
+  [['-p', '-B', '-y', '-I', '-s'], `Let tcpdump capture: ${CAPTURE}`],
+  [['-D', '--list-interfaces', '-L'], 'tcpdump -D lists the interfaces that -i takes.'],
+  [['-a', '--autostop'], 'Stop after N packets with -c N, or after a time with: -i INTERFACE -- sleep 60'],
   [
     ['-b', '--ring-buffer'],
     'Rotate files with tcpdump -C or -G, and name them all here: they are read as one capture.',

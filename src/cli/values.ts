@@ -65,3 +65,8 @@ export function report(value: string): { format: OutputFormat; path: string } {
   if (file === '-') throw new InvalidArgumentError(`For standard output, write -T ${format}.`);
   return { format: outputFormat(format), path: file };
 }
+
+export function oneInterface(name: string, earlier?: string): string {
+  if (earlier !== undefined) throw new InvalidArgumentError('Give one interface; on Linux, "any" is all of them.');
+  return name;
+}
