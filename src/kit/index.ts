@@ -23,6 +23,7 @@ export { ERROR_RESPONSE, MALFORMED, TRAILING_BYTES, UNKNOWN_TYPE } from './findi
 export { diagnoseHash, hexSpellings, type WrongHash } from './hash-mistakes.lazy.js';
 export * from './layout/index.js';
 export type { Decode, Reader, Unpacking } from './reader.js';
+export type { Redaction } from './redaction.js';
 export type {
   FindingDetails,
   TrackedMessage,
