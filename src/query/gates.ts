@@ -14,14 +14,16 @@ export interface Offence {
 }
 
 export interface GateResult {
-  readonly gate: 'fail_on' | 'fail_if' | 'require';
-  /** The severity or the filter. */
+  readonly gate: 'fail_on' | 'fail_if' | 'require' | 'budget' | 'fail_on_diff';
+  /** The severity, the filter, the budget, or the baseline's name. */
   readonly condition: string;
   /** As the command line spells it. */
   readonly name: string;
   readonly passed: boolean;
-  /** How many messages or findings matched. */
+  /** How many messages or findings matched, how many values a budget took, or how many exchanges differ. */
   readonly matches: number;
+  /** A budget's figure. It is null if there was no value. */
+  readonly value?: number | null;
   /** The verdict in words. */
   readonly text: string;
   /** The first few. */

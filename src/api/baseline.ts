@@ -1,0 +1,167 @@
+/** Reads the baseline of a comparison: any input, or a JSON report. */
+import { basename } from 'node:path';
+import { asBuffer } from '../base/bytes.js';
+import { InputError, OutputError } from '../base/errors.js';
+import { fileChunks, pipeChunks } from '../input/chunks.js';
+import { type Input, type Source, sourceOf } from '../input/source.js';
+import { endpointText } from '../model/endpoint.js';
+import { LIMIT_EXCEEDED } from '../model/finding.js';
+import type { Message } from '../model/message.js';
+import { plainObject } from '../output/records/values.js';
+import type { ComparedMessage, Recording } from '../query/compare/index.js';
+import { looksLikeReport, ReportParser } from '../query/compare/report-parser.js';
+import { compileFilter } from '../query/filter/index.js';
+import type { GateResult } from '../query/gates.js';
+import { fieldCatalog } from './catalog.js';
+import { Driver } from './driver.js';
+import { createRegistry, type ReadOptions } from './options.js';
+import { checkedRecord } from './record-check.js';
+import { messageOf } from './record-message.js';
+
+export type BaselineOptions = ReadOptions & { readonly defaultKeyLog?: string };
+
+/** Enough to tell a report from any other input. */
+const HEAD_BYTES = 1024;
+
+/** A baseline is held to what any gate needs in order to pass. */
+const READ_WHOLE: GateResult = {
+  gate: 'fail_on_diff',
+  condition: '',
+  name: '',
+  passed: true,
+  matches: 0,
+  text: '',
+  offenders: [],
+};
+
+export function baselineName(input: Input): string {
+  return typeof input === 'string' ? basename(sourceOf(input).name) : 'the baseline';
+}
+
+/** Throws InputError unless all of it was read, and it holds a message. */
+export async function readBaseline(input: Input, options: BaselineOptions, recording: Recording): Promise<void> {
+  const source = sourceOf(input);
+  const chunks = chunksOf(input, source, options);
+  try {
+    const { head, whole } = await peek(chunks);
+    const isReport = looksLikeReport(head);
+    const canRestart = source.size !== undefined && input !== '-';
+    const decoded = await (isReport
+      ? readReport(whole, options, recording)
+      : readCapture(canRestart ? source : sourceOf(whole), options, recording));
+    if (decoded === 0) throw new InputError(`it holds no message${isReport ? '; write the report without -q' : ''}`);
+    if (recording.messages === 0) throw new InputError('none of its messages matches the display filter');
+  } catch (error) {
+    if (!(error instanceof InputError) || error instanceof OutputError) throw error;
+    throw new InputError(
+      `cannot compare with ${typeof input === 'string' ? source.name : 'the baseline'}: ${error.message}`,
+    );
+  } finally {
+    await chunks.return(undefined);
+  }
+}
+
+export function comparedMessage(message: Message): ComparedMessage {
+  const { number, stream, protocol, type, role, from, length, responseTo, latencyMs, info, fields, findings } = message;
+  const server = from === 'client' ? message.destination : message.source;
+  return {
+    number,
+    stream,
+    protocol,
+    type,
+    role,
+    from,
+    length,
+    responseTo,
+    latencyMs,
+    info,
+    server: server && endpointText(server),
+    values: plainObject(fields),
+    tree: fields,
+    isPartial: findings.some(({ kind }) => kind.code === LIMIT_EXCEEDED.code),
+  };
+}
+
+/** Gives the number of messages before the display filter. */
+async function readCapture(source: Source, options: BaselineOptions, recording: Recording): Promise<number> {
+  // The format that is forced is that of the inputs.
+  const driver = new Driver({ ...options, inputFormat: undefined });
+  try {
+    if (options.defaultKeyLog) driver.pipeline.followKeyLog(options.defaultKeyLog);
+  } catch (error) {
+    // The run itself remarks on a key log that is of no use.
+    if (!(error instanceof InputError)) throw error;
+  }
+  driver.listener = { message: (message) => recording.add(comparedMessage(message)) };
+  driver.need([{ fields: 'all', info: true }]);
+  for await (const _ of driver.read([source]));
+  const [failure] = driver.finish();
+  const { passed, text } = driver.coverage.overrule(READ_WHOLE);
+  if (failure ?? (!passed && driver.pipeline.messages > 0)) throw new InputError(failure ?? text);
+  return driver.pipeline.messages;
+}
+
+async function readReport(
+  chunks: AsyncIterable<Buffer>,
+  options: BaselineOptions,
+  recording: Recording,
+): Promise<number> {
+  const filter = options.filter?.trim() ? compileFilter(options.filter, fieldCatalog(createRegistry(options))) : null;
+  let count = 0;
+  const parser = new ReportParser((json, index) => {
+    const record = checkedRecord(json, index);
+    count++;
+    if (filter?.readsBytes || filter?.readsRelativeTime || (filter?.fieldNames.size && !record.tree))
+      throw new InputError('the display filter reads what this report does not hold; compare with a capture');
+    if (filter?.matches(messageOf(record, filter)) === false) return;
+    const { number, stream, protocol, type, role, from, length, info, values, tree, findings } = record;
+    recording.add({
+      number,
+      stream,
+      protocol,
+      type,
+      role,
+      from,
+      length,
+      info,
+      values,
+      tree,
+      responseTo: record.response_to,
+      latencyMs: record.latency_ms,
+      server: from === 'client' ? record.dst : record.src,
+      isPartial: findings.some(({ code }) => code === LIMIT_EXCEEDED.code),
+    });
+  });
+  for await (const chunk of chunks) {
+    if (options.signal?.aborted) throw new InputError('it was not read to its end');
+    parser.write(chunk);
+  }
+  parser.end();
+  return count;
+}
+
+async function* chunksOf(
+  input: Input,
+  { name, size, stats }: Source,
+  { signal }: BaselineOptions,
+): AsyncGenerator<Buffer> {
+  const ofPath = (path: string): AsyncIterable<Uint8Array> =>
+    stats?.isFIFO() || (path === '-' && size === undefined) ? pipeChunks(path, signal) : fileChunks(path, name);
+  for await (const chunk of typeof input === 'string' ? ofPath(input) : input instanceof Uint8Array ? [input] : input)
+    if (chunk.length > 0) yield typeof chunk === 'string' ? Buffer.from(chunk) : asBuffer(chunk);
+}
+
+/** The first bytes, and all the chunks again. */
+async function peek(chunks: AsyncGenerator<Buffer>): Promise<{ head: Buffer; whole: AsyncGenerator<Buffer> }> {
+  let head = Buffer.alloc(0);
+  while (head.length < HEAD_BYTES) {
+    const { done, value } = await chunks.next();
+    if (done) break;
+    head = Buffer.concat([head, value]);
+  }
+  async function* whole(): AsyncGenerator<Buffer> {
+    yield head;
+    yield* chunks;
+  }
+  return { head, whole: whole() };
+}

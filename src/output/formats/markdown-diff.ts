@@ -1,0 +1,29 @@
+import { plural } from '../../base/words.js';
+import { type Diff, describeDiff } from '../../query/compare/diff.js';
+import { describeFold, describeRest, foldChanges, foldDetails, trafficTable } from '../text/changes.js';
+import { code, tableBlocks } from './markdown-text.js';
+
+const MOST = { folds: 20, details: 10 } as const;
+const MARKS = { added: '➕', removed: '➖', changed: '✏️' } as const;
+
+/** The comparison with a baseline, as blocks of lines. */
+export function diffBlocks(diff: Diff): string[][] {
+  const folds = foldChanges(diff).slice(0, MOST.folds);
+  const list = folds.flatMap((fold) => {
+    const details = foldDetails(fold);
+    const more = details.length - MOST.details;
+    return [
+      `- ${MARKS[fold.changes[0].kind]} ${code(describeFold(fold))}`,
+      ...details.slice(0, MOST.details).map((line) => `  - ${code(line)}`),
+      ...(more > 0 ? [`  - and ${plural(more, 'more line')}`] : []),
+    ];
+  });
+  return [
+    [`### Compared with ${code(diff.baseline)}`],
+    [`**${describeDiff(diff)}**`],
+    ...(list.length > 0 ? [list] : []),
+    ...describeRest(diff, folds).map((line) => [line]),
+    ...diff.notes.map((note) => [code(note)]),
+    ...tableBlocks(trafficTable(diff)),
+  ];
+}
