@@ -24,6 +24,20 @@ export function countedStatistics({ statistics = [] }: RunOptions): string[] {
   return statistics.filter((request) => !isFollow(request));
 }
 
+/** These give out raw bytes or a dissector's free text. */
+function refuseUnredactable(options: RunOptions, protocols: readonly string[]): void {
+  const { writePackets, exportStreams, exportObjects, statistics = [] } = options;
+  const exports = { '-w': writePackets, '--export-streams': exportStreams, '--export-objects': exportObjects };
+  const [refused] = [
+    ...Object.entries(exports).flatMap(([flag, value]) => (value === undefined ? [] : flag)),
+    ...statistics
+      .filter((each) => isFollow(each) || protocols.includes(each.split(',')[0]))
+      .map((each) => `-z ${each}`),
+  ];
+  if (refused)
+    throw new InputError(`${refused} cannot be redacted; run it without --redact, and keep its output private`);
+}
+
 /** Whether statistics go to standard error, since the main output has no place for them. */
 function statisticsAreNotices(options: RunOptions): boolean {
   const { write, format = 'table' } = options;
@@ -49,6 +63,7 @@ export class Outputs {
   async open(sources: readonly Source[], dissectors: readonly Dissector[]): Promise<void> {
     const { options, renderers, notify } = this;
     const { write, format = 'table', reports, exportStreams, exportObjects, writePackets } = options;
+    if (options.redact) refuseUnredactable(options, this.context.catalog.protocols);
     if (write) await this.addFormat(format, write, options);
     for (const request of options.statistics?.filter(isFollow) ?? []) await this.addFollow(request);
     if (!write || MESSAGES_ONLY.includes(format) || this.isReplaced(format, options))

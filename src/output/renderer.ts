@@ -1,6 +1,7 @@
 import type { Needs } from '../engine/index.js';
 import type { CaptureFinding, Severity } from '../model/finding.js';
 import type { Listener } from '../model/listener.js';
+import type { Message } from '../model/message.js';
 import type { FieldCatalog } from '../query/filter/index.js';
 import type { GateResult } from '../query/gates.js';
 import type { StatisticsResults } from '../query/statistics/index.js';
@@ -42,6 +43,8 @@ export interface Presentation {
   /** The `-e` and `-E` values. */
   readonly columns?: readonly string[];
   readonly columnSettings?: readonly string[];
+  /** `--redact`: leave users' content out of every output. */
+  readonly redact?: boolean;
   readonly color?: boolean;
   /** The width of the terminal, if the output is one. */
   readonly width?: number;
@@ -60,6 +63,8 @@ export interface RenderContext extends Presentation {
 /** Writes one output. It gets the messages that the display filter lets through, and all other results. */
 export interface Renderer extends Partial<Listener> {
   readonly needs: Partial<Needs>;
+  /** A message that the display filter hides. It is not redacted, so only its time may be read. */
+  filteredOut?(message: Pick<Message, 'time'>): void;
   /**
    * A finding with no message of its own that the display filter matches; without a filter, every one. One on a stream
    * comes just before `streamEnded`.

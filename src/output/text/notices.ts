@@ -59,14 +59,3 @@ export function describeFailure(gate: GateResult): string[] {
   const offenders = describeOffenders(gate, NAMED_OFFENDERS).map((line) => `  ${line}`);
   return [`gate failed: ${gate.name}: ${gate.text}`, ...offenders].map(printable);
 }
-
-/** A filter sees only messages, so a gate on the code of a stream's finding passes where it was meant to fail. */
-export function describeUnseenCodes(gates: readonly GateResult[], captureCodes: ReadonlySet<string>): string[] {
-  const passed = gates.filter(({ gate, passed }) => gate === 'fail_if' && passed);
-  const words = new Set(passed.flatMap(({ condition }) => condition.split(/[^\w.]+/)));
-  return [...captureCodes]
-    .filter((code) => words.has(code))
-    .map(
-      (code) => `warning: ${code} was found on a stream or the capture, which --fail-if does not see; --fail-on does`,
-    );
-}

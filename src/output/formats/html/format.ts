@@ -42,6 +42,7 @@ export interface Report {
   readonly leftOut: LeftOut;
   readonly catalog: readonly (readonly [protocol: string, fields: FieldTypes | null])[];
   readonly findingCodes: readonly string[] | undefined;
+  readonly messageTypes: readonly string[] | undefined;
   readonly headKeys: readonly string[];
   /** The names that bodies give by number. */
   readonly words: readonly string[];

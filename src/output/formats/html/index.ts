@@ -95,6 +95,7 @@ class HtmlReport implements Renderer {
       leftOut,
       catalog: catalog.protocols.map((protocol) => [protocol, catalog.fieldsOf(protocol)]),
       findingCodes: catalog.findingCodes,
+      messageTypes: catalog.messageTypes,
       headKeys: this.encoder.headKeys,
       words: this.encoder.words,
     };

@@ -1,6 +1,7 @@
 import { InputError } from '../../../base/errors.js';
 import { printable } from '../../../base/printable.js';
 import { alternatives } from '../../../base/suggest.js';
+import { plural } from '../../../base/words.js';
 import type { CaptureFinding } from '../../../model/finding.js';
 import type { Message } from '../../../model/message.js';
 import type { StreamSummary } from '../../../model/stream-summary.js';
@@ -43,6 +44,9 @@ class Table implements Renderer {
   private rows = 0;
   private endsInBlankLine = false;
   private streamFindings = 0;
+  private unlisted = 0;
+  /** The findings that were hidden with their messages. The display filter may yet match one by itself. */
+  private readonly hidden = new WeakSet<CaptureFinding>();
   private readonly style: Style;
   private readonly out: Writer;
   private readonly context: RenderContext;
@@ -80,21 +84,28 @@ class Table implements Renderer {
     if (held) this.show(message, held.fullList, true, held.full.out);
   }
 
-  filteredOut(message: Message): void {
+  filteredOut(message: Pick<Message, 'time'>): void {
     this.list.time.advance(message, false);
     this.held?.fullList.time.advance(message, false);
   }
 
   finding(finding: CaptureFinding): void {
-    const { held, list, context } = this;
-    const { severity } = finding.kind;
+    const { quiet, filter } = this.context;
+    const { kind, stream, message } = finding;
     this.causes.finding(finding);
-    // A note on a stream is about its messages, so it is hidden with them.
-    const hides = context.quiet || context.filter !== null;
-    if (severity === 'note' && hides && finding.stream !== null && !list.shows(finding.stream)) return;
-    if ((severity === 'note' || context.quiet) && ++this.streamFindings > MOST_STREAM_FINDINGS) return;
-    (held?.messages ? held.brief.out : this.out).write(list.findingLines(finding));
-    if (held?.messages) held.full.out.write(held.fullList.findingLines(finding));
+    // A note on a stream is about its messages, and so is a late finding, so they are hidden with them.
+    const followsMessages = kind.severity === 'note' ? quiet || filter !== null : message && filter !== null;
+    if (!followsMessages || stream === null || this.list.shows(stream)) this.listFinding(finding);
+    else {
+      this.hidden.add(finding);
+      if (kind.severity !== 'note') this.unlisted++;
+    }
+  }
+
+  findingMatched(finding: CaptureFinding): void {
+    if (this.context.filter === null || !this.hidden.has(finding)) return;
+    if (finding.kind.severity !== 'note') this.unlisted--;
+    this.listFinding(finding);
   }
 
   streamEnded({ stream }: StreamSummary): void {
@@ -118,11 +129,11 @@ class Table implements Renderer {
     const [counts, findings] = [`${describeCounts(totals)}:`, describeFindings(totals)];
     const fits = counts.length + 1 + findings.length <= style.width;
     out.write(fits ? `${style.bold(counts)} ${paint(findings)}\n` : style.paragraph(`${counts} ${findings}`, paint));
-    const unlisted = this.streamFindings - MOST_STREAM_FINDINGS;
+    const more = `${plural(this.unlisted, 'more finding')} on streams ${this.unlisted === 1 ? 'is' : 'are'} not listed`;
     const lines = [
       ...this.causeLines(),
       ...describeUndecoded(totals.undecoded),
-      ...(unlisted > 0 ? [`${unlisted} more findings on streams are not listed: see -z expert or --json`] : []),
+      ...(this.unlisted > 0 ? [`${more}: see -z expert or --json`] : []),
     ];
     for (const line of lines) out.write(style.paragraph(printable(line)));
   }
@@ -132,6 +143,16 @@ class Table implements Renderer {
     if (!this.context.quiet && this.rows <= ROWS_IN_SIGHT) return [];
     const groups = this.causes.groups.slice(0, MOST_CAUSES);
     return groups.map((group) => `cause ${group.cause}, ${describeExtent(group)}: ${group.advice}`);
+  }
+
+  private listFinding(finding: CaptureFinding): void {
+    const { held } = this;
+    if ((finding.kind.severity === 'note' || this.context.quiet) && ++this.streamFindings > MOST_STREAM_FINDINGS) {
+      this.unlisted++;
+      return;
+    }
+    (held?.messages ? held.brief.out : this.out).write(this.list.findingLines(finding));
+    if (held?.messages) held.full.out.write(held.fullList.findingLines(finding));
   }
 
   private release(form: 'brief' | 'full'): void {

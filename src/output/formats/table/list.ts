@@ -4,7 +4,6 @@ import { ERROR_RESPONSE } from '../../../kit/findings.js';
 import { type Endpoint, endpointText } from '../../../model/endpoint.js';
 import type { CaptureFinding, Finding, MessageFinding } from '../../../model/finding.js';
 import type { Message } from '../../../model/message.js';
-import type { StreamSummary } from '../../../model/stream-summary.js';
 import type { Writer } from '../../files/writer.js';
 import type { TimeFormat } from '../../renderer.js';
 import { describeAdvice, describeFinding, mainFinding } from '../../text/findings.js';
@@ -136,15 +135,7 @@ export class List {
     return `${this.style.bold(fit([start, 'Dir', end].join(' '.repeat(gap)), this.style.width))}\n`;
   }
 
-  private streamLine({
-    stream,
-    streamLabel,
-    source,
-    destination,
-    from,
-    protocol,
-    carriers,
-  }: Message & { carriers?: Pick<StreamSummary, 'layers' | 'originalClient' | 'target'> }): string {
+  private streamLine({ stream, streamLabel, source, destination, from, protocol, carriers }: Message): string {
     const [client, server] = from === 'client' ? [source, destination] : [destination, source];
     const ends = client && server && `${endpointText(client)} → ${endpointText(server)}`;
     const text = (end: Endpoint | null): string | null => end && endpointText(end);

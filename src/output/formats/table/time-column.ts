@@ -25,7 +25,7 @@ export class TimeColumn {
   }
 
   /** Call it once for every message, also for those that the filter hides. */
-  advance({ time }: MessageHead, isShown: boolean): void {
+  advance({ time }: Pick<MessageHead, 'time'>, isShown: boolean): void {
     if (!isShown && this.format === 'dd') return;
     this.previous = this.latest;
     this.latest = time ?? this.latest;
