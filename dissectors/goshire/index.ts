@@ -1,4 +1,5 @@
 import type { Dissector, Reader } from '../../src/kit/index.js';
+import { comparison } from './comparison.js';
 import { candidateOf, frame, probe } from './detect.js';
 import { fields } from './fields.js';
 import { hello } from './hello.js';
@@ -25,6 +26,7 @@ export const goshire: Dissector<Connection, Transaction, Options> = {
   findings: FINDINGS,
   messageTypes: Object.keys(DECODERS),
   fields,
+  comparison,
   createState,
   createTracker,
   probe,

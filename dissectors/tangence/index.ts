@@ -1,4 +1,5 @@
 import { byteSize, type Dissector, type Reader, UNKNOWN_TYPE } from '../../src/kit/index.js';
+import { comparison } from './comparison.js';
 import { Connection } from './connection.js';
 import { fields } from './fields.js';
 import { FINDINGS, REPLY_MISMATCH, WRONG_SENDER } from './findings.js';
@@ -27,6 +28,7 @@ export const tangence: Dissector<Connection, RequestMemo> = {
   findings: FINDINGS,
   messageTypes: Object.values(MESSAGE_TYPES),
   fields,
+  comparison,
   createState: () => new Connection(),
   probe,
   frame(head) {
