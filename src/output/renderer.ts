@@ -2,6 +2,7 @@ import type { Needs } from '../engine/index.js';
 import type { CaptureFinding, Severity } from '../model/finding.js';
 import type { Listener } from '../model/listener.js';
 import type { Message } from '../model/message.js';
+import type { Diff } from '../query/compare/diff.js';
 import type { FieldCatalog } from '../query/filter/index.js';
 import type { GateResult } from '../query/gates.js';
 import type { StatisticsResults } from '../query/statistics/index.js';
@@ -19,6 +20,8 @@ export interface Totals {
   readonly gates: readonly GateResult[];
   /** Those that `-z` asked for. */
   readonly statistics: StatisticsResults;
+  /** Only with `--baseline`. */
+  readonly diff?: Diff;
 }
 
 /** As in tshark: relative, local, local with the date, UTC, UTC with the date, epoch, delta, and delta of those shown. */

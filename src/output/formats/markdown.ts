@@ -11,6 +11,7 @@ import { findingsTable, statisticsTables } from '../text/statistics-tables.js';
 import { WIRE_DELAYS } from '../text/stream-words.js';
 import { describeCounts, describeFindings, describeOffenders, describeUndecoded } from '../text/summary.js';
 import { number, text, textTable, word } from '../text/text-table.js';
+import { diffBlocks } from './markdown-diff.js';
 import { code, tableBlocks } from './markdown-text.js';
 
 /** A comment on GitHub holds 65,536 characters. */
@@ -84,6 +85,7 @@ class Markdown implements Renderer {
       ...describeUndecoded(totals.undecoded).map((line) => [`${line}.`]),
       ...(gates.length > 0 ? [['### Gates'], gateLines(gates)] : []),
       ...(causes.length > 0 ? [['### Causes'], causes.map(causeLine)] : []),
+      ...(totals.diff ? diffBlocks(totals.diff) : []),
       ...tables.flatMap(tableBlocks),
     ];
   }

@@ -5,6 +5,8 @@ import { type PlainScalar, plainScalar } from './values.js';
 /** A node of a message's `tree`. */
 export interface TreeNode {
   name: string;
+  /** The tag of a map's entry as it was sent, which may be `30` or `"30"`. */
+  key?: number | string;
   /** As on the wire. Bytes or text of more than 128 bytes have only a `display`. */
   value?: PlainScalar;
   display?: string;
@@ -28,6 +30,7 @@ export type NodeBuilder<Target> = {
 export function buildNode<Target>(field: Field, builder: NodeBuilder<Target>, target: Target): void {
   const beginning = abridged(field);
   const display = field.display ?? beginning;
+  if (field.key !== undefined) builder.key(target, field.key);
   if (beginning === null && field.value !== undefined) builder.value(target, plainScalar(field.value));
   if (display !== null) builder.display(target, display);
   if (field.offset !== NO_OFFSET) {
@@ -45,6 +48,7 @@ function assign<Key extends keyof TreeNode>(key: Key): (node: TreeNode, value: T
 }
 
 const OBJECT_BUILDER: NodeBuilder<TreeNode> = {
+  key: assign('key'),
   value: assign('value'),
   display: assign('display'),
   offset: assign('offset'),

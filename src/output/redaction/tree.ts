@@ -7,6 +7,7 @@ const MASK = 0x2a;
 /** A number with a longer range was computed from more than its own bytes. */
 const WIDEST_NUMBER = 10;
 const SHORTEST_TEXT = 4;
+const SMALL_TAG = /^\d{1,3}$/;
 /** The name of a source's method may be copied from a header, so only the known ones stay. */
 const METHOD = /^(?:zstd|gzip|deflate|zlib|lz4|snappy|brotli|base64|hex|xor)$/;
 
@@ -73,6 +74,7 @@ export class RedactedTree {
     const copy = new Field(keepsName ? name : tags.word(name), offset, length, shown, keepsFormat ? format : undefined);
     copy.shape = field.shape;
     copy.use = field.use;
+    if (keepsName && SMALL_TAG.test(String(field.key))) copy.key = field.key;
     if (!keepsValue && typeof value === 'string') policy.withheld(value);
     if (!children) source.add(field, keepsValue && !inPayload && hasOwnBytes(field));
     else {

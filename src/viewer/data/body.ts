@@ -13,6 +13,8 @@ export interface DataSource {
 /** A field, with all that a filter reads of one. */
 export interface FieldNode {
   readonly name: string;
+  /** The tag of a map's entry, as it was sent. */
+  readonly key: number | string | undefined;
   readonly offset: number;
   readonly length: number;
   readonly value: Scalar | undefined;
@@ -73,6 +75,7 @@ class BodyReader {
   private field(parent: FieldNode | null, source: DataSource, position: number): FieldNode {
     const name = this.word();
     const flags = this.count();
+    const key = flags & HAS.key ? JSON.parse(this.word()) : undefined;
     const start = flags & HAS.range ? position + this.signed() : position;
     const length = this.count();
     const kind = this.bytes[this.at++];
@@ -83,6 +86,7 @@ class BodyReader {
     const decoded = flags & HAS.source ? this.run(this.word()) : null;
     const node: FieldNode = {
       name,
+      key,
       offset: flags & HAS.range ? start : NO_OFFSET,
       length,
       value,

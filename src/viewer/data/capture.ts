@@ -62,6 +62,7 @@ export class Capture {
     this.catalog = {
       protocols: [...fields.keys()],
       findingCodes: report.findingCodes,
+      causes: report.causes,
       messageTypes: report.messageTypes,
       fieldsOf: (protocol) => fields.get(protocol) ?? null,
     };

@@ -1,4 +1,5 @@
 import { InputError } from '../../../base/errors.js';
+import { shownFloat32 } from '../../../base/float32.js';
 import { printable } from '../../../base/printable.js';
 import { alternatives } from '../../../base/suggest.js';
 import { Field } from '../../../model/field.js';
@@ -112,8 +113,9 @@ function scalarsOf(field: Field): Value[] | null {
   return items.every((item) => item?.length === 1) ? (items.flat() as Value[]) : null;
 }
 
-function textOf({ value = null }: Value): string {
-  if (typeof value !== 'string') return String(plainScalar(value));
+function textOf(field: Value): string {
+  const { value = null } = field;
+  if (typeof value !== 'string') return String(shownFloat32(field) ?? plainScalar(value));
   const text = printable(value);
   // A spreadsheet shows what follows an apostrophe as text.
   return FORMULA_START.test(text) && !NEGATIVE_NUMBER.test(text) ? `'${text}` : text;

@@ -6,6 +6,7 @@
 import type { FieldTypes } from '../../../kit/dissector.js';
 import type { Shape, Use } from '../../../model/field.js';
 import type { FindingKind, MessageFinding } from '../../../model/finding.js';
+import type { Diff } from '../../../query/compare/diff.js';
 import type { GateResult } from '../../../query/gates.js';
 import type { StatisticsResults } from '../../../query/statistics/index.js';
 import type { Summary } from '../../../query/tally.js';
@@ -33,6 +34,7 @@ export interface Report {
   readonly protocols: readonly string[];
   /** Lines on the streams that no dissector took. */
   readonly undecoded: readonly string[];
+  readonly diff?: Diff;
   readonly gates: readonly GateResult[];
   readonly statistics: Required<Omit<StatisticsResults, 'types'>>;
   /** The first 10,000 streams, as the JSON report has them. */
@@ -42,6 +44,7 @@ export interface Report {
   readonly leftOut: LeftOut;
   readonly catalog: readonly (readonly [protocol: string, fields: FieldTypes | null])[];
   readonly findingCodes: readonly string[] | undefined;
+  readonly causes: readonly string[] | undefined;
   readonly messageTypes: readonly string[] | undefined;
   readonly headKeys: readonly string[];
   /** The names that bodies give by number. */
@@ -67,8 +70,8 @@ export type Head = readonly [
  *
  *   body   = run fields
  *   fields = count field*
- *   field  = word(name) count(flags) [offset] count(length) kind value [word(enum name)] [text(display)]
- *            [word(source) run] [fields]
+ *   field  = word(name) count(flags) [word(key as JSON)] [offset] count(length) kind value
+ *            [word(enum name)] [text(display)] [word(source) run] [fields]
  *   run    = count(whole length) count(kept length) byte*
  *   text   = count(2 × length + is JSON) byte*
  *   word   = count(index + 1) | 0 text
@@ -76,7 +79,7 @@ export type Head = readonly [
  * `kind` is one byte: the value's tag × 16 + the use × 4 + the shape. An offset is a signed distance from the end of
  * the field before, which is nearly always 0.
  */
-export const HAS = { range: 1, children: 2, enumName: 4, display: 8, source: 16 } as const;
+export const HAS = { range: 1, children: 2, enumName: 4, display: 8, source: 16, key: 32 } as const;
 
 /** `bytesAt` and `textAt` point into the bytes that the field was read from: a signed distance from it, and a length. */
 export const TAG = {

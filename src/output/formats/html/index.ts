@@ -80,7 +80,7 @@ class HtmlReport implements Renderer {
     this.selector.spool.close();
   }
 
-  private report({ summary, byProtocol, undecoded, gates }: Totals, leftOut: LeftOut): Report {
+  private report({ summary, byProtocol, undecoded, gates, diff }: Totals, leftOut: LeftOut): Report {
     const { inputs, filter, catalog } = this.context;
     return {
       inputs,
@@ -89,12 +89,14 @@ class HtmlReport implements Renderer {
       protocols: [...byProtocol.keys()],
       undecoded: describeUndecoded(undecoded),
       gates,
+      diff,
       statistics: this.statistics.results() as Report['statistics'],
       streams: [...this.streams.values()].sort((a, b) => a.stream - b.stream),
       streamFindings: [...this.streamFindings.values()].flat(),
       leftOut,
       catalog: catalog.protocols.map((protocol) => [protocol, catalog.fieldsOf(protocol)]),
       findingCodes: catalog.findingCodes,
+      causes: catalog.causes,
       messageTypes: catalog.messageTypes,
       headKeys: this.encoder.headKeys,
       words: this.encoder.words,

@@ -91,8 +91,10 @@ export class MessageEncoder {
         (children ? HAS.children : 0) |
         (enumName === undefined ? 0 : HAS.enumName) |
         (display === undefined ? 0 : HAS.display) |
-        (field.source ? HAS.source : 0),
+        (field.source ? HAS.source : 0) |
+        (field.key === undefined ? 0 : HAS.key),
     );
+    if (field.key !== undefined) this.word(JSON.stringify(field.key));
     if (hasRange) out.signed(start - position);
     out.count(field.length);
     this.value(field, source, start);

@@ -53,7 +53,7 @@ class JsonReport implements Renderer {
     this.streams.set(summary.stream, streamRecord(summary, this.streams.get(summary.stream)));
   }
 
-  finish({ summary, gates, statistics }: Totals): void {
+  finish({ summary, gates, statistics, diff }: Totals): void {
     const { out } = this;
     out.write(`${this.messages === 0 ? OPENING : ''}],\n"streams":[`);
     let separator = '\n';
@@ -65,6 +65,7 @@ class JsonReport implements Renderer {
     this.findings.copyTo(out);
     out.write(`],\n"gates":${jsonText(gates)},\n"statistics":`);
     out.write(printable(JSON.stringify(statistics, withEndpointsAsText)));
+    if (diff) out.write(`,\n"diff":${jsonText(diff)}`);
     out.write(`,\n"summary":${JSON.stringify(summary)}}\n`);
   }
 

@@ -11,6 +11,7 @@ import type { RenderContext, Renderer, Totals } from '../../renderer.js';
 import { describeAdvice, mainFinding, textWithRequest } from '../../text/findings.js';
 import { describeCarriers, describeClose } from '../../text/stream-words.js';
 import { describeCounts, describeFindings, describeOffenders } from '../../text/summary.js';
+import { diffCases } from './diff.js';
 import { type TestCase, writeJunit } from './xml.js';
 
 /** GitLab refuses a file of 30 MB. `cases` counts once for the streams that fail and once for the others. */
@@ -75,8 +76,11 @@ class Junit implements Renderer {
     const capture = caseOf('capture', this.capture, `${describeCounts(totals)}: ${describeFindings(totals)}`);
     // With the input in the class, reports on several captures stay apart. Jenkins splits it at the last dot.
     const classname = `binproto-dissect.${(this.context.inputs[0] ?? '').replaceAll('.', '_')}`;
+    const { diff } = totals;
+    const isGate = totals.gates.some(({ gate }) => gate === 'fail_on_diff');
     writeJunit(this.out, [
       { name: 'gates', classname, cases: () => totals.gates.map(gateCase) },
+      ...(diff ? [{ name: 'baseline', classname, cases: () => diffCases(diff, isGate) }] : []),
       { name: 'capture', classname, cases: () => [capture] },
       { name: 'streams', classname, cases: () => this.streamCases() },
     ]);

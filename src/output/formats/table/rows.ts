@@ -1,9 +1,11 @@
 import { hex } from '../../../base/bytes.js';
+import { shownFloat32 } from '../../../base/float32.js';
 import { printable } from '../../../base/printable.js';
 import { clip, plural } from '../../../base/words.js';
 import type { Field } from '../../../model/field.js';
 import type { MessageFinding } from '../../../model/finding.js';
 import type { Message } from '../../../model/message.js';
+import { nameWithKey } from '../../text/field-name.js';
 import { describeAdvice } from '../../text/findings.js';
 import { abridged } from '../../text/long-values.js';
 
@@ -31,7 +33,7 @@ export function visitRows({ fields, findings }: Message, sink: RowSink): void {
   };
   const visit = (siblings: readonly Field[], depth: number): void => {
     for (const field of siblings) {
-      const name = printable(clip(field.name, LONGEST_NAME));
+      const name = printable(clip(nameWithKey(field), LONGEST_NAME));
       sink.field(field.offset, field.length, depth, name, valueText(field), meaningOf(field));
       if (unplaced.size > 0)
         for (const finding of unplaced) if (belongsTo(finding, field, depth)) place(finding, depth + 1);
@@ -50,13 +52,15 @@ function valueText(field: Field): string {
   const { value } = field;
   if (value === undefined) return '';
   if (typeof value === 'string') return printable(JSON.stringify(abridged(field) ?? value));
-  return value instanceof Uint8Array ? (abridged(field) ?? hex(value)) : String(value);
+  return value instanceof Uint8Array ? (abridged(field) ?? hex(value)) : String(shownFloat32(field) ?? value);
 }
 
 function meaningOf(field: Field): string {
   const { source, shape, children, format } = field;
   const display = format === undefined ? undefined : field.display;
-  if (display !== undefined) return printable(display);
+  // A 32-bit float's shortest decimal stands in the Value column.
+  if (display !== undefined)
+    return printable(shownFloat32(field) === undefined ? display : display.replace(/^\S+ ?/, ''));
   if (source)
     return `${printable(source.name)} of ${plural(source.bytes.length, 'byte')}, in which the offsets below count`;
   if (shape === 'array') return plural(children?.filter((child) => child.use === 'data').length ?? 0, 'item');
