@@ -10,13 +10,15 @@ function refuse(text: string): never {
 }
 
 /** Checks the options, and makes the recorder's plan of them. Throws InputError. */
-export function planOf(options: LiveOptions, hasInputs: boolean): Plan {
+export function planOf(options: LiveOptions & { readonly maxPackets?: number }, hasInputs: boolean): Plan {
   const { command = [], commandOutput = 'stdout' } = options;
   const recording = recordingOf(options);
   if (hasInputs) {
     const pipe = 'A capture made elsewhere can be piped in: ssh HOST tcpdump -U -w - | binproto-dissect';
     refuse(`--relay and -i take the place of input files; a command goes after --.\n${pipe}`);
   }
+  if (recording.kind !== 'capture' && options.maxPackets !== undefined)
+    refuse('-c counts packets, and a relay has none');
   if (command[0] === '') refuse('the command after -- is empty');
   if (recording.kind === 'stdio' && command.length === 0) refuse('--relay stdio needs a command: -- COMMAND');
   // The program that we stand in for, such as ssh, may ask for a password though its standard input is a pipe.

@@ -44,5 +44,7 @@ export type RecorderEvent =
   | { readonly type: 'finding'; readonly kind: FindingKind; readonly text: string }
   | { readonly type: 'remark'; readonly text: string }
   | { readonly type: 'drops'; readonly count: number }
+  /** The command's id, or that of its group as a negative number. */
+  | { readonly type: 'started'; readonly pid: number }
   /** The last record. */
   | { readonly type: 'done'; readonly commandStatus: number | null; readonly error: string | null };

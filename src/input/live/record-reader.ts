@@ -17,7 +17,8 @@ type Done = Extract<RecorderEvent, { type: 'done' }>;
 export class RecordReader {
   /** The last record, once it has come. */
   done: Done | undefined;
-  /** The run wants no more traffic, so only remarks and the last record are read. */
+  commandPid: number | undefined;
+  /** The run wants no more traffic, so only the records about the run itself are read. */
   isSkipping = false;
   private readonly name: string;
   private readonly sink: InputSink;
@@ -60,6 +61,7 @@ export class RecordReader {
     const kind = bytes[at + AT.kind];
     const event: RecorderEvent | undefined = kind === RECORD.event ? JSON.parse(body.toString()) : undefined;
     if (event?.type === 'done') this.done = event;
+    else if (event?.type === 'started') this.commandPid = event.pid;
     else if (event?.type === 'remark') this.remark(event.text);
     else if (this.isSkipping) return;
     else if (kind === RECORD.capture) this.readCapture(body);

@@ -67,10 +67,10 @@ export class Recorder {
     this.onSignal();
   }
 
-  /** Recording stops first, so that the ends which this causes are not taken for the peers'. */
+  /** The ends that this causes come after the log has stopped, so they are not taken for the peers'. */
   async stop(): Promise<void> {
-    this.log.stop();
     this.forwarder?.close();
+    this.log.stop();
     this.capture?.stop();
     // What the command left running is ended only after the capture has, for the same reason.
     await Promise.race([this.capture?.ended, sleep(DRAIN.captureQuiet, null, { ref: false })]);
@@ -130,7 +130,8 @@ export class Recorder {
     const output = commandOutput === 'stdout' ? FD.output : FD.error;
     const pipes = recording.kind === 'stdio' ? (['pipe', 'pipe'] as const) : [FD.input, output];
     this.command = new Command(words, { stdio: [...pipes, FD.error], env, sharesTerminal });
-    const { stdin, stdout } = this.command.child;
+    const { stdin, stdout, pid } = this.command.child;
+    if (pid !== undefined) this.spool.event({ type: 'started', pid: sharesTerminal ? pid : -pid });
     if (stdin && stdout) this.forwarder = new StdioRelay(FD.input, FD.output, { stdin, stdout }, this.log);
     return this.command;
   }
@@ -138,7 +139,7 @@ export class Recorder {
   /** Waits until every connection has ended, or the traffic has fallen quiet, or another signal comes. */
   private async drain(quiet: number, longest: number): Promise<void> {
     const { spool, forwarder, signals } = this;
-    const delivery = this.plan.recording.kind === 'stdio' ? Number.POSITIVE_INFINITY : DRAIN.delivery;
+    let limit = this.plan.recording.kind === 'stdio' ? Number.POSITIVE_INFINITY : longest;
     const start = performance.now();
     for (let lastActive = start; this.capture || this.signals === signals; ) {
       const { records } = spool;
@@ -149,9 +150,10 @@ export class Recorder {
       const holdsBytes = forwarder?.holdsBytes ?? this.capture?.output.isPaused();
       if (holdsBytes || spool.records !== records) lastActive = now;
       else if (forwarder?.isIdle || now - lastActive >= quiet) return;
-      if (now - start > (holdsBytes ? delivery : longest)) break;
+      if (holdsBytes) limit = Math.max(limit, DRAIN.delivery);
+      if (now - start > limit) break;
     }
-    if (forwarder?.holdsBytes) this.remark('the relay stopped before a peer had taken all its bytes');
+    if (forwarder && !forwarder.isIdle) this.remark('the relay stopped while traffic was still passing');
   }
 
   /** With a command nobody waits for this line, and it would only land among the command's own. */

@@ -13,7 +13,7 @@ import { planOf } from './plan.js';
 import { FD, type Plan } from './protocol.js';
 import { RecordReader } from './record-reader.js';
 
-type Options = LiveOptions & { readonly onRemark?: (line: string) => void };
+type Options = LiveOptions & { readonly maxPackets?: number; readonly onRemark?: (line: string) => void };
 
 /**
  * Traffic from `--relay` or `-i`. Analysis is synchronous and may block on its output, so the traffic and the command
@@ -61,6 +61,7 @@ export class LiveSource implements Source {
       if (this.plan.command.length === 0 && !reader.done) child.kill('SIGTERM');
       for await (const chunk of chunks) reader.write(asBuffer(chunk));
       await exited;
+      if (!reader.done && reader.commandPid !== undefined) endOrphan(reader.commandPid);
       onChild?.(pid, false);
       signal?.removeEventListener('abort', passSignal);
       const commandStatus = reader.done?.commandStatus ?? null;
@@ -94,6 +95,15 @@ async function* untilClosed(socket: Duplex): AsyncGenerator<Uint8Array> {
     yield* socket;
   } catch {
     return;
+  }
+}
+
+/** The recorder was killed, and could not end the command itself. */
+function endOrphan(pid: number): void {
+  try {
+    process.kill(pid, 'SIGTERM');
+  } catch {
+    // It has ended already.
   }
 }
 

@@ -21,6 +21,7 @@ export class Connection {
   /** A socket forgets its addresses when it is reset, so these are read at once. */
   private readonly accepted: Ends | undefined;
   private isClosed = false;
+  private isForwarding = false;
 
   constructor(socket: Socket, route: Route, log: RelayLog) {
     this.client = new Leg(socket, 'port' in route.listen);
@@ -33,11 +34,15 @@ export class Connection {
     return this.client.stream.writableLength > 0 || Boolean(this.target?.stream.writableLength);
   }
 
+  private get from(): string {
+    return this.accepted ? endpointText(this.accepted.remote) : `a client of ${addressText(this.route.listen)}`;
+  }
+
   /** Resolves when the connection is over. It never rejects. */
   async run(tls: RelayTls): Promise<void> {
     const { client } = this;
     const { listen, target: address } = this.route;
-    const from = this.accepted ? endpointText(this.accepted.remote) : `a client of ${addressText(listen)}`;
+    const { from } = this;
     const withClient = [TLS_FAILED, `TLS with ${from} failed`] as const;
     let step: readonly [FindingKind, string] = withClient;
     try {
@@ -61,6 +66,8 @@ export class Connection {
   }
 
   close(): void {
+    const text = `${this.from} was still waiting for ${addressText(this.route.target)} when the run ended`;
+    if (this.target && !this.isForwarding && !this.isClosed) this.log.report(CONNECT_FAILED, text);
     this.isClosed = true;
     this.client.close();
     this.target?.close();
@@ -79,6 +86,7 @@ export class Connection {
 
   private async forward(legs: readonly [Leg, Leg], info: ConnectionInfo): Promise<void> {
     const log = this.log.open(info);
+    this.isForwarding = true;
     let fins = 0;
     let isReset = false;
     const closed = SIDES.map((side) => {
@@ -94,14 +102,19 @@ export class Connection {
         isReset = true;
         if (errorCode(error)?.startsWith('ERR_SSL'))
           this.log.report(TLS_FAILED, `TLS with the ${side === 0 ? 'client' : 'target'} failed: ${tlsReason(error)}`);
-        if (fins < 2) log.end(side, leg.endOf(error));
         leg.close();
+        // When both have finished, the other leg closes by itself once its last bytes are written.
+        if (fins === 2) return;
+        log.end(side, leg.endOf(error));
         other.reset();
       };
       // A Ctrl-C that ended the peer reaches this process too. It is handled first, so that the peer is not blamed.
-      leg.stream.on('end', () => leg.confirmFin(() => setImmediate(passFin)));
+      const onEnd = (): void => leg.confirmFin(() => setImmediate(passFin));
+      leg.stream.on('end', onEnd);
       leg.stream.on('error', (error) => setImmediate(passReset, error));
+      // The target may have ended during the client's handshake.
       if (leg.stream.destroyed) return passReset(leg.stream.errored);
+      if (leg.stream.readableEnded) onEnd();
       pump(leg.stream, other.stream, side, log);
       return new Promise((resolve) => leg.stream.once('close', () => setImmediate(resolve)));
     });

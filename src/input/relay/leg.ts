@@ -5,18 +5,22 @@ const EMPTY = Buffer.alloc(0);
 /** How long a reset waits for the bytes that came before it to be taken. */
 const FLUSH_MILLISECONDS = 1000;
 
+type Done = (error?: Error | null) => void;
+
 /** One of a relayed connection's two sockets. */
 export class Leg {
   readonly socket: Socket;
   readonly isTcp: boolean;
   /** What carries the application's bytes: the socket, or TLS over it. */
   stream: Socket;
+  private isResetPending = false;
 
   constructor(socket: Socket, isTcp: boolean) {
     this.socket = this.stream = socket;
     this.isTcp = isTcp;
     // An error between two steps of the setup must not end the process. The next step finds the socket destroyed.
     socket.on('error', () => {});
+    this.readBeforeFailing();
   }
 
   useTls(stream: Socket): void {
@@ -29,6 +33,7 @@ export class Leg {
    */
   confirmFin(onFin: () => void): void {
     const { stream } = this;
+    if (this.isResetPending) return;
     if (!this.isTcp || stream !== this.socket || !stream.writable || stream.writableLength > 0) onFin();
     else stream.write(EMPTY, (error) => error || onFin());
   }
@@ -57,6 +62,26 @@ export class Leg {
   close(): void {
     this.stream.destroy();
     this.socket.destroy();
+  }
+
+  /**
+   * A server may refuse an upload with a reply and close at once. A failed write destroys a socket with that reply
+   * unread, so the failure is held back until the reading has ended.
+   */
+  private readBeforeFailing(): void {
+    const { socket } = this;
+    const { _write: write, _writev: writev } = socket;
+    const held =
+      (done: Done): Done =>
+      (error) => {
+        if (!error || socket.readableEnded || this.stream !== socket) return done(error);
+        this.isResetPending = errorCode(error) === 'ECONNRESET';
+        const fail = (): void => void socket.destroy(error);
+        socket.once('end', fail);
+        setTimeout(fail, FLUSH_MILLISECONDS);
+      };
+    socket._write = (chunk, encoding, done) => write.call(socket, chunk, encoding, held(done));
+    socket._writev = (chunks, done) => writev?.call(socket, chunks, held(done));
   }
 }
 

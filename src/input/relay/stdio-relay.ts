@@ -43,7 +43,7 @@ export class StdioRelay implements Forwarder {
     };
     // A Ctrl-C that ended the peer is handled first, so that the peer is not blamed.
     from.on('end', () => setImmediate(end)).on('error', () => setImmediate(end));
-    to.on('error', () => from.destroy());
+    to.on('error', () => {}).on('close', () => from.destroy());
     pump(from, to, side, this.log);
   }
 }
