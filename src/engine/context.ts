@@ -1,9 +1,9 @@
-import { LIMITS } from '../base/limits.js';
 import { MemoryBudget } from '../base/memory-budget.js';
 import type { TrackerStatistic } from '../kit/tracker.js';
 import type { Listener } from '../model/listener.js';
 import type { Time } from '../model/time.js';
 import type { Carriers } from '../stream/carriers/index.js';
+import { Holders } from './held-memory.js';
 import type { Needs } from './needs.js';
 import type { Protocol } from './protocol.js';
 import type { Registry } from './registry.js';
@@ -18,11 +18,13 @@ export class Context {
   readonly messageLimit: number;
   /** The time of the first packet. */
   origin: Time | null = null;
+  /** On trial no tracker is called, and nothing is explained. */
+  isTrial = false;
   /** How many messages have been handed over. */
   messages = 0;
-  openRequests = 0;
-  /** The size of all buffers that hold unfinished messages. */
-  bufferedBytes = 0;
+  /** The large buffers of unfinished messages, and the long queues of open requests. */
+  readonly largeBuffers: Holders = new Holders();
+  readonly longQueues: Holders = new Holders();
   /** How many more bytes may be tried one by one on streams of no known protocol. It grows with the input. */
   searchAllowance = 1_000_000;
   /** Streams that hold a complete message back until more input settles its direction or its request. */
@@ -48,11 +50,15 @@ export class Context {
     this.listener = listener;
     this.needs = needs;
     this.messageLimit = messageLimit;
+    memory.onPressure('held bytes', () => this.largeBuffers.shedLargest(memory));
+    memory.onPressure('held bytes', (bytes) => this.longQueues.shedEvenly(bytes));
   }
 
-  /** What the unfinished messages of all streams may take together. */
-  get bufferLimit(): number {
-    return 2 * Math.max(this.messageLimit, LIMITS.messageBytes);
+  /** A context in which to try bytes with the same dissectors. It leaves no trace in this one. */
+  forTrial(listener: Listener, needs: Needs): Context {
+    const context = new Context(this.registry, listener, needs, this.messageLimit, new MemoryBudget(), this.carriers);
+    context.isTrial = true;
+    return context;
   }
 
   /** Seconds since the first packet. */
@@ -70,10 +76,13 @@ export class Context {
 
   /** Null if the dissector has no tracker. */
   trackerOf(protocol: Protocol): GuardedTracker | null {
+    if (this.isTrial) return null;
     let tracker = this.trackers.get(protocol);
     if (tracker === undefined) {
       const statistics = this.wantedStatistics.get(protocol) ?? new Set();
-      tracker = protocol.dissector.createTracker ? new GuardedTracker(protocol, statistics, this.listener) : null;
+      tracker = protocol.dissector.createTracker
+        ? new GuardedTracker(protocol, statistics, this.listener, this.memory)
+        : null;
       this.trackers.set(protocol, tracker);
     }
     return tracker;

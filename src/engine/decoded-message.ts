@@ -2,12 +2,11 @@ import type { Endpoint, Peer, Side } from '../model/endpoint.js';
 import { otherSide } from '../model/endpoint.js';
 import type { Field } from '../model/field.js';
 import type { MessageFinding } from '../model/finding.js';
-import type { Message, MessageHead, OfferedObject, Role } from '../model/message.js';
+import type { Message, OfferedObject, Role } from '../model/message.js';
 import type { Stream } from '../model/stream.js';
 import { millisecondsBetween, type Stamp, type Time, type Timing } from '../model/time.js';
 import type { Decoder } from './decoder.js';
 import type { MessageDraft } from './draft.js';
-import type { OpenRequest } from './pair/open-request.js';
 import type { ReceiveBuffer } from './receive-buffer.js';
 import type { SessionState } from './session-state.js';
 
@@ -105,34 +104,4 @@ export class DecodedMessage implements Message {
     const { buffer, start } = this.received;
     return buffer.subarray(start, start + this.present);
   }
-}
-
-/** The head that a request had when the side handed it over. */
-export function headOfRequest(request: OpenRequest, session: SessionState, side: Side): MessageHead {
-  const { context, stream, protocol } = session;
-  const { number, packet, time, from, offset, length, type, subtype, info } = request;
-  return {
-    number,
-    packet,
-    time,
-    relativeTime: context.relativeTime(time),
-    stream: stream.number,
-    streamLabel: stream.label,
-    source: stream.endpoints?.[side] ?? null,
-    destination: stream.endpoints?.[otherSide(side)] ?? null,
-    from,
-    offset,
-    length,
-    protocol: protocol.name,
-    type,
-    subtype,
-    role: 'request',
-    responseTo: null,
-    requestType: null,
-    latencyMs: null,
-    timing: null,
-    isFirstResponse: false,
-    isLastResponse: false,
-    info,
-  };
 }

@@ -36,6 +36,7 @@ export class MessageDraft implements Draft<unknown, unknown, unknown> {
   answers: OpenRequest | null = null;
   opens = false;
   endsClearText = false;
+  charged = 0;
 
   constructor(from: Peer, state: unknown, options: unknown) {
     this.from = from;
@@ -49,6 +50,7 @@ export class MessageDraft implements Draft<unknown, unknown, unknown> {
     this.subtype = this.role = this.answers = null;
     this.key = this.memo = this.facts = undefined;
     this.more = this.opens = this.endsClearText = false;
+    this.charged = 0;
   }
 
   request(key?: PairKey, memo?: unknown, optional = false): void {
@@ -72,6 +74,10 @@ export class MessageDraft implements Draft<unknown, unknown, unknown> {
 
   opensConnection(): void {
     this.opens = true;
+  }
+
+  charge(bytes: number): void {
+    if (Number.isFinite(bytes)) this.charged += bytes;
   }
 
   startsTls(): void {

@@ -1,20 +1,17 @@
-import { expectKind } from '../kit/checked-reader.js';
 import type { PairKey, Place } from '../kit/dissector.js';
 import { DUPLICATE_REQUEST_ID, UNMATCHED_RESPONSE } from '../kit/findings.js';
-import type { FindingDetails } from '../kit/tracker.js';
 import { otherSide, type Peer, type Side } from '../model/endpoint.js';
 import type { FindingKind } from '../model/finding.js';
-import type { MessageHead } from '../model/message-head.js';
 import type { Stamp } from '../model/time.js';
-import { DecodedMessage, type Extent, headOfRequest } from './decoded-message.js';
-import { type Decoder, diagnosisIn } from './decoder.js';
+import { DecodedMessage, type Extent } from './decoded-message.js';
+import type { Decoder } from './decoder.js';
 import { blame, findMistake, lacksCause, MOST_VAIN_DIAGNOSES } from './diagnose/index.js';
 import { type MessageDraft, POSTPONE, type RequestFinder, UNKNOWN } from './draft.js';
 import type { Ending, FrameSink } from './frame/frame-sink.js';
-import { OpenRequest, type RequestOrigin } from './pair/open-request.js';
+import { OpenRequest } from './pair/open-request.js';
 import type { ResponseClues } from './pair/open-requests.js';
 import type { Pairing } from './pair/pairing.js';
-import { explainPartialMessage } from './partial-message.js';
+import { explainPartialMessage, keepsLength } from './partial-message.js';
 import type { ReceiveBuffer } from './receive-buffer.js';
 import type { SessionState } from './session-state.js';
 import { MessageView } from './track/message-view.js';
@@ -23,7 +20,7 @@ const NO_STAMP: Stamp = { packet: null, time: null };
 const PLAUSIBILITY_RANK = { no: 0, maybe: 1, yes: 2 } as const;
 
 /** Decodes the messages of one side, and hands each to pairing, the tracker and the listener. */
-export class MessageEmitter implements FrameSink, RequestFinder, RequestOrigin {
+export class MessageEmitter implements FrameSink, RequestFinder {
   /** Who sent the message at the front. It changes only where one side holds both directions. */
   private from: Peer;
   /** The offset of the last message that `begin` saw. */
@@ -32,9 +29,6 @@ export class MessageEmitter implements FrameSink, RequestFinder, RequestOrigin {
   private firstStamp: Stamp = NO_STAMP;
   private pipelined = false;
   private mayPostpone = false;
-  private vainDiagnoses = 0;
-  /** The request that the tracker is being shown, whose findings are not late yet. */
-  private current: OpenRequest | null = null;
   private readonly session: SessionState;
   private readonly pairing: Pairing;
   private readonly side: Side;
@@ -84,11 +78,11 @@ export class MessageEmitter implements FrameSink, RequestFinder, RequestOrigin {
   }
 
   emitDiagnosed(received: ReceiveBuffer, decodedLength: number | null): number {
-    if (this.vainDiagnoses >= MOST_VAIN_DIAGNOSES) return 0;
+    if (this.session.vainDiagnoses >= MOST_VAIN_DIAGNOSES) return 0;
     const { decoder } = this;
     const draft = this.draftFor(received);
     const mistake = findMistake(this.session.protocol, received, draft);
-    this.vainDiagnoses = mistake ? 0 : this.vainDiagnoses + 1;
+    this.session.vainDiagnoses = mistake ? 0 : this.session.vainDiagnoses + 1;
     if (!mistake) return 0;
     const { length } = mistake;
     this.mayPostpone = false;
@@ -143,17 +137,6 @@ export class MessageEmitter implements FrameSink, RequestFinder, RequestOrigin {
     return request;
   }
 
-  headOf(request: OpenRequest): MessageHead {
-    return headOfRequest(request, this.session, this.side);
-  }
-
-  reportOnRequest(request: OpenRequest, kind: FindingKind, text: string, details?: FindingDetails): void {
-    const { context, number: stream } = this.session;
-    expectKind(kind);
-    if (request === this.current) this.decoder.report(kind, String(text), details);
-    else context.listener.finding({ kind, text: String(text), stream, message: request.head, ...diagnosisIn(details) });
-  }
-
   private get peer(): Peer {
     return this.side === this.session.clientSide ? 'client' : 'server';
   }
@@ -164,7 +147,7 @@ export class MessageEmitter implements FrameSink, RequestFinder, RequestOrigin {
   }
 
   private get decoder(): Decoder {
-    return this.session.protocol.decoder(this.session.context.needs);
+    return this.session.decoder;
   }
 
   /** All streams of a protocol share one draft, which keeps an idle stream small. */
@@ -199,7 +182,7 @@ export class MessageEmitter implements FrameSink, RequestFinder, RequestOrigin {
   ): void {
     const { session, pairing, side, decoder } = this;
     const { stamp } = received.markAt(present);
-    const length = ending === 'gap' || ending === 'limit' ? declared : present;
+    const length = keepsLength(ending, declared) ? declared : present;
     pairing.release(side);
     if (draft.opens && received.offset === 0 && session.messages === 0) pairing.noteOpening(side);
     session.messages++;
@@ -208,13 +191,14 @@ export class MessageEmitter implements FrameSink, RequestFinder, RequestOrigin {
     const message = new DecodedMessage(session, side, received, draft, decoder, extent);
     const request = this.pair(message, draft, extent);
     if (session.tracker) {
-      this.current = draft.role === 'request' ? request : null;
+      session.trackedRequest = draft.role === 'request' ? request : null;
       session.tracker.message(new MessageView(message, session, request, draft.facts, decoder, ending === 'whole'));
-      this.current = null;
+      session.trackedRequest = null;
     }
     if (request && draft.role === 'request' && decoder.findings.length > 0)
       request.errorCode = decoder.findings.find(({ kind }) => kind.severity === 'error')?.kind.code ?? null;
     session.context.listener.message(message);
+    if (draft.charged !== 0) session.charge(draft.charged);
     if (draft.endsClearText) session.suspend();
     // The draft's Info holds on to the message's bytes.
     draft.reset();
@@ -228,7 +212,7 @@ export class MessageEmitter implements FrameSink, RequestFinder, RequestOrigin {
       if (holder)
         decoder.add(DUPLICATE_REQUEST_ID, `#${holder.number} ${holder.type} has the same id, and is still open`);
       const info = this.session.context.needs.info ? message.info : '';
-      const request = new OpenRequest(message, info, extent, draft, this);
+      const request = new OpenRequest(message, info, extent, draft, this.session, this.side);
       pairing.addRequest(sender, request);
       return request;
     }

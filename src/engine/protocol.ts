@@ -100,14 +100,14 @@ export class Protocol {
   ): number | null {
     const { head } = this;
     let length: unknown = null;
-    head.reset(buffer, start, end, Number.POSITIVE_INFINITY);
+    head.reset(buffer, start, end, Number.POSITIVE_INFINITY).progress = earlier;
     try {
       length = this.dissector.frame(head, place);
     } catch (thrown) {
       this.rethrow(thrown);
     }
     this.needed = head.needed;
-    this.progress = earlier;
+    this.progress = head.progress;
     if (this.needed > 0 || length === null) return null;
     if (typeof length !== 'number') {
       const remedy = typeof length === 'bigint' ? 'convert it with Number()' : 'it must return a number or null';

@@ -4,6 +4,7 @@ import { SIDES } from '../model/endpoint.js';
 import type { StreamSink } from '../model/stream.js';
 import type { Stamp } from '../model/time.js';
 import type { Context } from './context.js';
+import type { Holder } from './held-memory.js';
 
 /** Where one delivery of bytes ends in the stream, and when it came. */
 export interface Mark {
@@ -15,6 +16,9 @@ export interface Mark {
 
 const EMPTY: Buffer = Buffer.alloc(0);
 const MOST_MARKS = 65_536;
+/** What a buffer takes besides its bytes, with a mark or two. */
+const BUFFER_BYTES = 600;
+const LARGE_BYTES = 16 * KIB;
 const LARGEST_SPARE = 256 * KIB;
 /** By size. Most streams need a buffer only for a moment, so a few serve them all. */
 const spares = new Map<number, Buffer>();
@@ -35,8 +39,11 @@ export class ReceiveBuffer {
   private firstMark = 0;
   private borrowed = false;
   private readonly context: Context;
+  private readonly holder: Holder;
 
-  constructor(context: Context) {
+  /** `holder` is asked to empty the buffer, if it is large when memory runs short. */
+  constructor(context: Context, holder: Holder) {
+    this.holder = holder;
     this.context = context;
   }
 
@@ -126,7 +133,8 @@ export class ReceiveBuffer {
     spares.delete(size);
     copyBytes(this.buffer, this.start, this.end, buffer, 0);
     this.release();
-    this.context.bufferedBytes += size;
+    this.context.memory.charge(size + BUFFER_BYTES);
+    if (size >= LARGE_BYTES) this.context.largeBuffers.add(this.holder);
     this.buffer = buffer;
     this.end -= this.start;
     this.start = 0;
@@ -135,7 +143,8 @@ export class ReceiveBuffer {
   private release(): void {
     const { buffer } = this;
     if (!this.borrowed) {
-      this.context.bufferedBytes -= buffer.length;
+      this.context.memory.charge(-buffer.length - BUFFER_BYTES);
+      if (buffer.length >= LARGE_BYTES) this.context.largeBuffers.delete(this.holder);
       if (buffer.length <= LARGEST_SPARE && (buffer.length & (buffer.length - 1)) === 0)
         spares.set(buffer.length, buffer);
     }

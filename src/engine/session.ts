@@ -8,6 +8,9 @@ import { reportUnanswered } from './pair/unanswered.js';
 import { drain } from './receive-buffer.js';
 import type { SessionState } from './session-state.js';
 
+/** What an idle session takes, measured, without what its dissector learns. */
+const SESSION_BYTES = 800;
+
 interface Delivery {
   readonly side: Side;
   readonly bytes: Buffer;
@@ -21,15 +24,13 @@ interface Delivery {
 export class Session implements StreamSink {
   readonly shared: SessionState;
   private readonly pairing: Pairing;
-  private readonly framers: readonly [Framer, Framer];
+  /** By side. One that is at rest keeps only the offset of its next message, so that an idle stream is small. */
+  private readonly framers: [Framer | number, Framer | number] = [0, 0];
 
   constructor(shared: SessionState) {
-    const { stream, protocol, context } = shared;
-    const pairing = new Pairing(stream, protocol.dissector.pairing === 'order', context);
-    const framer = (side: Side): Framer => new Framer(protocol, new MessageEmitter(shared, pairing, side), context);
+    shared.charge(SESSION_BYTES);
     this.shared = shared;
-    this.pairing = pairing;
-    this.framers = [framer(0), framer(1)];
+    this.pairing = new Pairing(shared.stream, shared.protocol.dissector.pairing === 'order', shared.context);
   }
 
   /** Call it before the side's first bytes, if some came before them. */
@@ -37,27 +38,34 @@ export class Session implements StreamSink {
     const { pairing, shared } = this;
     if (!pairing.hasSent(side)) this.begin(side);
     pairing.noteGap();
-    pairing.noteLostMessages(side);
-    if (missing + skipped > 0) shared.tracker?.loss(shared, side === shared.clientSide ? 'client' : 'server');
-    this.framers[side].startLate(missing, skipped);
-    pairing.noteProgress(side, this.framers[side]);
+    if (missing + skipped === 0) pairing.noteLateStart(side);
+    else {
+      pairing.noteLostMessages(side);
+      shared.tracker?.loss(shared, side === shared.clientSide ? 'client' : 'server');
+    }
+    this.framerOf(side).startLate(missing, skipped);
+    this.noteProgress(side);
   }
 
   data(side: Side, bytes: Buffer, start: number, end: number, stamp: Stamp): void {
+    const peer = otherSide(side);
     if (!this.pairing.hasSent(side)) this.begin(side);
-    if (this.framers[otherSide(side)].isDeferring) this.catchUp(otherSide(side));
-    this.framers[side].data(bytes, start, end, stamp);
+    if (this.isDeferring(peer)) {
+      this.framerOf(peer).peerSpoke();
+      this.noteProgress(peer);
+    }
+    this.framerOf(side).data(bytes, start, end, stamp);
     this.afterInput(side);
   }
 
   gap(side: Side, length: number): void {
     if (!this.pairing.hasSent(side)) this.begin(side);
-    this.framers[side].gap(length);
+    this.framerOf(side).gap(length);
     this.afterInput(side);
   }
 
   end(side: Side): void {
-    this.framers[side].end();
+    this.framerOf(side).end();
     this.afterInput(side);
   }
 
@@ -71,6 +79,7 @@ export class Session implements StreamSink {
     }
     const open = pairing.close();
     shared.tracker?.streamEnded(shared, open);
+    shared.release();
   }
 
   stopWaiting(): void {
@@ -81,12 +90,12 @@ export class Session implements StreamSink {
   takeSuspended(): Delivery[] {
     const rest: Delivery[] = [];
     drain(
-      this.framers.map(({ received }) => received),
+      SIDES.map((side) => this.framerOf(side).received),
       (side, bytes, start, end, stamp) => rest.push({ side, bytes: Buffer.from(bytes.subarray(start, end)), stamp }),
     );
     this.shared.isSuspended = false;
-    for (const { side, bytes } of rest) this.framers[side].received.offset -= bytes.length;
-    for (const side of SIDES) this.pairing.noteProgress(side, this.framers[side]);
+    for (const { side, bytes } of rest) this.framerOf(side).received.offset -= bytes.length;
+    for (const side of SIDES) this.noteProgress(side);
     return rest;
   }
 
@@ -97,32 +106,47 @@ export class Session implements StreamSink {
     for (const from of ['client', 'server'] as const) shared.tracker?.loss(shared, from);
   }
 
-  private isWaiting(side: Side): boolean {
-    return this.pairing.isPostponed(side) || this.framers[side].isDeferring;
-  }
-
-  private catchUp(side: Side): void {
-    this.framers[side].peerSpoke();
-    this.pairing.noteProgress(side, this.framers[side]);
-  }
-
   private begin(side: Side): void {
     const { stream } = this.shared;
     if (side === 1) this.shared.isUnmarked = false;
     this.pairing.noteFirstBytes(side);
-    if (!stream.seenFromStart(side) && !stream.tells.boundaries) this.framers[side].startLate(0, 0);
+    if (!stream.seenFromStart(side) && !stream.tells.boundaries) this.framerOf(side).startLate(0, 0);
+  }
+
+  private framerOf(side: Side): Framer {
+    const known = this.framers[side];
+    if (typeof known !== 'number') return known;
+    const { shared } = this;
+    const framer = new Framer(shared.protocol, new MessageEmitter(shared, this.pairing, side), shared.context, known);
+    this.framers[side] = framer;
+    return framer;
+  }
+
+  private isDeferring(side: Side): boolean {
+    const framer = this.framers[side];
+    return typeof framer !== 'number' && framer.isDeferring;
+  }
+
+  private isWaiting(side: Side): boolean {
+    return this.pairing.isPostponed(side) || this.isDeferring(side);
   }
 
   /** What one side delivers may be the request that the other's response waits for. */
   private afterInput(side: Side): void {
-    const { pairing } = this;
-    pairing.noteProgress(side, this.framers[side]);
+    this.noteProgress(side);
     if (this.isWaiting(side)) this.shared.context.waiting.add(this);
-    if (pairing.isPostponed(otherSide(side))) this.resume(otherSide(side), true);
+    if (this.pairing.isPostponed(otherSide(side))) this.resume(otherSide(side), true);
   }
 
   private resume(side: Side, mayPostpone: boolean): void {
-    this.framers[side].resume(mayPostpone);
-    this.pairing.noteProgress(side, this.framers[side]);
+    this.framerOf(side).resume(mayPostpone);
+    this.noteProgress(side);
+  }
+
+  private noteProgress(side: Side): void {
+    const framer = this.framerOf(side);
+    this.pairing.noteProgress(side, framer);
+    // In an excerpt, the emitter remembers who sent the last message.
+    if (framer.isAtRest && !this.shared.stream.tells.boundaries) this.framers[side] = framer.received.offset;
   }
 }

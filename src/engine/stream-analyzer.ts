@@ -1,7 +1,7 @@
 import { DIRECTION_ASSUMED, DISSECTOR_FAILED } from '../kit/findings.js';
 import { otherSide, SIDES, type Side } from '../model/endpoint.js';
 import { likelyClient, type Stream, type StreamSink } from '../model/stream.js';
-import type { DetectedBy, StreamSummary } from '../model/stream-summary.js';
+import type { DetectedBy } from '../model/stream-summary.js';
 import type { Stamp } from '../model/time.js';
 import type { Context } from './context.js';
 import type { Candidate } from './detect/candidate.js';
@@ -12,10 +12,10 @@ import { Session } from './session.js';
 import { SessionState } from './session-state.js';
 import { UndecodedStream } from './undecoded/undecoded-stream.js';
 
+const NO_SIDES: readonly Side[] = [];
+
 /** One stream: finds its protocol and its client, and then has it decoded from as early as can be. */
 export class StreamAnalyzer implements StreamSink {
-  /** @deprecated The stream tells. */
-  tls: StreamSummary['tls'] = null;
   private session: Session | null = null;
   private detectedBy: DetectedBy | null = null;
   /** Null once the protocol is found, or given up on. */
@@ -25,8 +25,10 @@ export class StreamAnalyzer implements StreamSink {
   private undecoded: UndecodedStream | null = null;
   /** Takes the stream's events from where a dissector says that TLS starts. */
   private tlsSink: StreamSink | null = null;
-  private readonly bytes: [number, number] = [0, 0];
-  private readonly ended: [boolean, boolean] = [false, false];
+  /** How many bytes each side has delivered. A run may hold very many streams, so these are not arrays. */
+  private bytes0 = 0;
+  private bytes1 = 0;
+  private ended: readonly Side[] = NO_SIDES;
   private stream: Stream;
   private readonly context: Context;
 
@@ -70,14 +72,14 @@ export class StreamAnalyzer implements StreamSink {
 
   private takeData(side: Side, bytes: Buffer, start: number, end: number, stamp: Stamp): void {
     const { stream } = this;
-    this.bytes[side] += end - start;
+    this.count(side, end - start);
     this.context.listener.streamBytes?.(stream.number, side, bytes.subarray(start, end));
     const detector = this.session ? null : this.detectorOf(side);
     if (detector) {
       detector.received.append(bytes, start, end, stamp);
       this.actOn(detector, detector.detect(end - start, false));
     } else if (!stream.encrypted) this.session?.data(side, bytes, start, end, stamp);
-    if (!this.session) this.watchUndecoded().data(side, bytes, start, end);
+    if (!this.session && !this.context.isTrial) this.watchUndecoded().data(side, bytes, start, end);
   }
 
   private takeGap(side: Side, length: number, stamp: Stamp): void {
@@ -97,12 +99,13 @@ export class StreamAnalyzer implements StreamSink {
   private takeEnd(side: Side): void {
     const detector = this.detectors?.[side];
     if (detector) this.actOn(detector, detector.detect(0, true));
-    this.ended[side] = true;
+    this.ended = [...this.ended, side];
     if (!this.session?.shared.isSuspended) this.session?.end(side);
   }
 
   private finish(): void {
-    const { stream, session, bytes } = this;
+    const { stream, session } = this;
+    const bytes = [this.bytes0, this.bytes1];
     session?.close();
     const client = session?.shared.clientSide ?? stream.client ?? likelyClient(stream);
     const server = otherSide(client);
@@ -134,7 +137,7 @@ export class StreamAnalyzer implements StreamSink {
   private startTlsIfDue(): void {
     const { session } = this;
     if (!session?.shared.isSuspended) return;
-    const ended = SIDES.filter((side) => this.ended[side]);
+    const { ended } = this;
     const sink = this.context.carriers.startTls(this.stream, (inner) => {
       this.stream = session.shared.innermost = inner;
       if (inner.encrypted) session.loseRest();
@@ -147,10 +150,15 @@ export class StreamAnalyzer implements StreamSink {
     });
     this.tlsSink = sink;
     for (const { side, bytes, stamp } of session.takeSuspended()) {
-      this.bytes[side] -= bytes.length;
+      this.count(side, -bytes.length);
       sink.data(side, bytes, 0, bytes.length, stamp);
     }
     for (const side of ended) sink.end(side);
+  }
+
+  private count(side: Side, bytes: number): void {
+    if (side === 0) this.bytes0 += bytes;
+    else this.bytes1 += bytes;
   }
 
   private watchUndecoded(): UndecodedStream {
@@ -235,7 +243,7 @@ export class StreamAnalyzer implements StreamSink {
       detectors.map((detector) => detector?.received),
       (side, bytes, start, end, stamp) => session.data(side, bytes, start, end, stamp),
     );
-    for (const side of SIDES) if (this.ended[side] && !session.shared.isSuspended) session.end(side);
+    for (const side of SIDES) if (this.ended.includes(side) && !session.shared.isSuspended) session.end(side);
   }
 }
 

@@ -67,6 +67,8 @@ export interface Draft<State, Memo, Options, Facts = unknown> extends Place<Stat
   oneway(): void;
   /** Says that only a connection's first message looks like this, so no earlier request was missed. */
   opensConnection(): void;
+  /** Counts so many more bytes of `state` against `--max-memory`, or fewer, until the stream ends. */
+  charge(bytes: number): void;
   /** Says that TLS starts here: all that either side sends after this message. Decoding goes on inside it. */
   startsTls(): void;
 }

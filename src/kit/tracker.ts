@@ -61,6 +61,8 @@ export interface TrackerSetup<Options> {
   readonly options: Options;
   /** The names of the dissector's `statistics` that were asked for. */
   readonly statistics: ReadonlySet<string>;
+  /** Counts so many more bytes of the tracker's state against `--max-memory`, or fewer. */
+  charge(bytes: number): void;
 }
 
 /** Checks what spans messages and connections. A run has one for each protocol, and its state must be bounded. */
@@ -73,6 +75,8 @@ export interface Tracker<State = unknown, Facts = unknown> {
   explainDrop?(request: TrackedRequest<Facts>, stream: TrackedStream<State>): Diagnosis | undefined;
   /** `open` has the requests that no captured response completed, oldest first. They may still have taken effect. */
   streamEnded?(stream: TrackedStream<State>, open: readonly TrackedRequest<Facts>[]): void;
+  /** The run is past `--max-memory`: free about so many bytes, and give them back with `charge`. */
+  forget?(bytes: number): void;
   /** Called after the last stream has ended, once for each name in `TrackerSetup.statistics`. */
   statistic?(name: string): TrackerStatistic;
 }

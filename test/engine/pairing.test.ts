@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { LIMITS } from '../../src/base/limits.js';
 import { getHead, headReply } from '../support/cxdb.js';
 import { pcapFile } from '../support/packets.js';
 import { codes, report } from '../support/report.js';
@@ -45,18 +44,6 @@ describe('by key', () => {
       pcapFile(talk.send('server', headReply(1)).packets.filter((_, index) => index % 2 === 1)),
     );
     expect([pairs(result), result.findings]).toEqual([[null], []]);
-  });
-
-  test('holds 100,000 requests in flight, and says when it forgets', async () => {
-    const flight = async (count: number) => {
-      const ids = Array.from({ length: count }, (_, index) => index + 1);
-      const talk = new Talk().send('client', Buffer.concat(ids.map((id) => getHead(id))), 60_000);
-      talk.send('server', Buffer.concat(ids.reverse().map((id) => headReply(id))), 60_000);
-      const { summary, findings } = await report(pcapFile(talk.packets), { filter: 'msg.response_to', quiet: true });
-      return [summary.messages, codes({ findings })];
-    };
-    expect(await flight(100_000)).toEqual([100_000, []]);
-    expect(await flight(LIMITS.openRequests + 10)).toEqual([LIMITS.openRequests, ['limit_exceeded']]);
   });
 });
 

@@ -1,9 +1,12 @@
 import { KIB, MIB } from '../../base/limits.js';
+import { plural } from '../../base/words.js';
 import { DISSECTOR_FAILED } from '../../kit/findings.js';
 import type { Peer, Side } from '../../model/endpoint.js';
+import { MEMORY_EXCEEDED } from '../../model/finding.js';
 import type { Stream } from '../../model/stream.js';
 import type { Context } from '../context.js';
 import { DissectorFailure } from '../failure.js';
+import type { Holder } from '../held-memory.js';
 import type { Protocol } from '../protocol.js';
 import { ReceiveBuffer } from '../receive-buffer.js';
 import { knownProtocolOf } from '../undecoded/known-protocols.js';
@@ -27,7 +30,7 @@ const GIVE_UP_HINTED = 256 * MIB;
 const KEPT_BYTES = 4 * KIB;
 
 /** Looks in one side's bytes for the first messages of any protocol. */
-export class ProtocolDetector {
+export class ProtocolDetector implements Holder {
   readonly received: ReceiveBuffer;
   /** How many bytes before `received` the capture lacks, and how many were discarded. */
   missing = 0;
@@ -62,7 +65,7 @@ export class ProtocolDetector {
     this.side = side;
     this.candidates = candidates;
     this.context = context;
-    this.received = new ReceiveBuffer(context);
+    this.received = new ReceiveBuffer(context, this);
     this.scorer = new BoundaryScorer(context.messageLimit);
     if (!stream.tells.boundaries && !stream.seenFromStart(side)) this.passed = 0;
   }
@@ -70,6 +73,10 @@ export class ProtocolDetector {
   /** Whether the first received byte may lie inside a message. */
   get isLate(): boolean {
     return this.passed !== null || this.missing + this.skipped > 0;
+  }
+
+  get heldBytes(): number {
+    return this.received.buffer.length;
   }
 
   /** Looks again after `added` more bytes. `final`: no more will follow them. `acceptTie`: do not wait to break a tie. */
@@ -105,6 +112,13 @@ export class ProtocolDetector {
     this.missing += length;
     this.received.offset += length;
     this.received.followsGap = true;
+    this.passed = this.wait = 0;
+  }
+
+  shed(): void {
+    const what = `${plural(this.received.length, 'byte')} whose protocol was not yet known`;
+    this.stream.report(MEMORY_EXCEEDED, `${what} were given up to stay within --max-memory`);
+    this.discard(this.received.length);
     this.passed = this.wait = 0;
   }
 

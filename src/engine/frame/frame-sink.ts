@@ -2,8 +2,8 @@ import type { Place } from '../../kit/dissector.js';
 import type { FindingKind } from '../../model/finding.js';
 import type { ReceiveBuffer } from '../receive-buffer.js';
 
-/** How a message's bytes end: where they should, at a gap, with the stream, at the size limit, or at the next message. */
-export type Ending = 'whole' | 'gap' | 'end' | 'limit' | 'broken';
+/** How a message's bytes end: where they should, at a gap, with the stream, at a limit, or at the next message. */
+export type Ending = 'whole' | 'gap' | 'end' | 'limit' | 'memory' | 'broken';
 
 /** Takes the messages that a framer cuts from one side's bytes. */
 export interface FrameSink {

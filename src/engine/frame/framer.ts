@@ -4,9 +4,10 @@ import type { FrameProgress } from '../../kit/frame-progress.js';
 import type { Stamp } from '../../model/time.js';
 import type { Context } from '../context.js';
 import { DissectorFailure } from '../failure.js';
+import type { Holder } from '../held-memory.js';
 import type { Protocol } from '../protocol.js';
 import { ReceiveBuffer } from '../receive-buffer.js';
-import type { FrameSink } from './frame-sink.js';
+import type { Ending, FrameSink } from './frame-sink.js';
 import { Loss } from './loss.js';
 import { FREE_SCAN_BYTES, RescanBudget } from './rescan-budget.js';
 import { Resynchronizer } from './resynchronizer.js';
@@ -18,11 +19,11 @@ const POSTPONED_BYTES = 4 * MIB;
 /** Enough of a message that is too large to tell what it is. */
 const HEAD_BYTES = 256;
 
-/** Why no more bytes will follow those received, if none will. */
-type Stop = 'gap' | 'end' | null;
+/** Why no more bytes will be added to those received, if none will. */
+type Stop = 'gap' | 'end' | 'memory' | null;
 
 /** Cuts one side's bytes into messages, and finds the next boundary after a gap or a broken frame. */
-export class Framer {
+export class Framer implements Holder {
   ended = false;
   readonly received: ReceiveBuffer;
   /** The number of received bytes below which framing cannot go on. */
@@ -44,11 +45,13 @@ export class Framer {
   private readonly sink: FrameSink;
   private readonly context: Context;
 
-  constructor(protocol: Protocol, sink: FrameSink, context: Context) {
+  /** `offset` is that of the next message. */
+  constructor(protocol: Protocol, sink: FrameSink, context: Context, offset: number) {
     this.protocol = protocol;
     this.sink = sink;
     this.context = context;
-    this.received = new ReceiveBuffer(context);
+    this.received = new ReceiveBuffer(context, this);
+    this.received.offset = offset;
   }
 
   get hasUnframedBytes(): boolean {
@@ -57,6 +60,17 @@ export class Framer {
 
   get isHoldingBack(): boolean {
     return this.resynchronizer !== null || this.isDeferring;
+  }
+
+  /** Whether it stands between two messages, and a new framer at its offset would do the same from here. */
+  get isAtRest(): boolean {
+    const { received } = this;
+    const isInterrupted = this.toSkip > 0 || this.resynchronizer !== null || this.loss !== null || received.followsGap;
+    return received.length === 0 && !isInterrupted && !this.ended && !this.failed;
+  }
+
+  get heldBytes(): number {
+    return this.received.buffer.length;
   }
 
   /** The side's first bytes may lie inside a message. Some before them may have been lost or skipped. */
@@ -71,12 +85,12 @@ export class Framer {
 
   data(bytes: Buffer, start: number, end: number, stamp: Stamp): void {
     if (this.failed) return;
-    const { received, context } = this;
+    const { received } = this;
     const skipped = this.toSkip > 0 ? this.skip(end - start, 'skipped') : 0;
     if (start + skipped === end) return;
     received.append(bytes, start + skipped, end, stamp, this.wanted);
     const isDue = this.rescans === null || this.rescans.add(end - start, received.length >= this.wanted);
-    if (received.length < this.wanted && context.bufferedBytes < context.bufferLimit) return;
+    if (received.length < this.wanted) return;
     this.isDeferring = !isDue;
     if (!isDue) return;
     this.advance(null, received.length < POSTPONED_BYTES);
@@ -116,6 +130,11 @@ export class Framer {
     if (this.ended && this.received.length === 0) this.reportLoss(false);
   }
 
+  /** Hands over what has come, and gives up the message that is unfinished. */
+  shed(): void {
+    this.advance('memory', false);
+  }
+
   private advance(stop: Stop, mayPostpone: boolean): void {
     const { received, sink } = this;
     this.wanted = 0;
@@ -153,9 +172,8 @@ export class Framer {
     const answer = protocol.probe(received.buffer, received.start, received.end, place);
     const plausibility = protocol.needed > 0 ? null : answer;
     if (stop === 'end' && this.consume(sink.emitDiagnosed(received, null))) return true;
-    const isOverBudget = context.bufferedBytes >= context.bufferLimit && received.length > MIB;
     if (plausibility === 'no' && (wanted > DOUBTFUL_FRAME_BYTES || stop === 'gap')) return this.markBroken(declared);
-    if (wanted > context.messageLimit || isOverBudget) {
+    if (wanted > context.messageLimit) {
       if (stop === null && received.length < Math.min(wanted, HEAD_BYTES) && plausibility === null) return false;
       return plausibility === 'yes' && length !== null ? this.emitPart(length, 'limit') : this.markBroken(declared);
     }
@@ -182,9 +200,9 @@ export class Framer {
   }
 
   /** Hands over what there is of a message, and skips the rest where its length is known. */
-  private emitPart(declared: number, ending: 'gap' | 'end' | 'limit'): true {
+  private emitPart(declared: number, ending: Exclude<Ending, 'whole' | 'broken'>): true {
     const { received } = this;
-    const present = Math.min(received.length, declared, ending === 'limit' ? HEAD_BYTES : declared);
+    const present = Math.min(received.length, declared, ending === 'gap' || ending === 'end' ? declared : HEAD_BYTES);
     const shown = this.sink.emitPart(received, present, declared, ending);
     const consumed = Math.min(received.length, declared);
     if (ending === 'gap') {
@@ -193,6 +211,7 @@ export class Framer {
     }
     received.consume(consumed);
     this.toSkip = ending !== 'end' && Number.isFinite(declared) ? declared - consumed : 0;
+    if (ending === 'memory' && !Number.isFinite(declared)) this.resynchronizer = this.searchFrom(0);
     return true;
   }
 

@@ -1,6 +1,6 @@
 import type { PairKey } from '../../kit/dissector.js';
 import type { FindingDetails, TrackedRequest } from '../../kit/tracker.js';
-import type { Peer } from '../../model/endpoint.js';
+import type { Peer, Side } from '../../model/endpoint.js';
 import type { FindingKind } from '../../model/finding.js';
 import type { MessageHead } from '../../model/message-head.js';
 import type { Stamp, Time } from '../../model/time.js';
@@ -15,7 +15,7 @@ export interface RequestDetails {
 
 type Stamps = Pick<OpenRequest, 'firstStamp' | 'stamp'>;
 
-/** What the requests of one side have in common. */
+/** What the requests of one stream have in common. */
 export interface RequestOrigin {
   headOf(request: OpenRequest): MessageHead;
   reportOnRequest(request: OpenRequest, kind: FindingKind, text: string, details?: FindingDetails): void;
@@ -26,6 +26,7 @@ export class OpenRequest implements TrackedRequest<unknown> {
   readonly number: number;
   readonly type: string;
   readonly subtype: string | null;
+  readonly side: Side;
   readonly from: Peer;
   readonly offset: number;
   readonly length: number;
@@ -50,7 +51,15 @@ export class OpenRequest implements TrackedRequest<unknown> {
   nextWithKey: OpenRequest = this;
   private readonly origin: RequestOrigin;
 
-  constructor(head: MessageHead, info: string, stamps: Stamps, details: RequestDetails, origin: RequestOrigin) {
+  constructor(
+    head: MessageHead,
+    info: string,
+    stamps: Stamps,
+    details: RequestDetails,
+    origin: RequestOrigin,
+    side: Side,
+  ) {
+    this.side = side;
     this.number = head.number;
     this.type = head.type;
     this.subtype = head.subtype;

@@ -1,14 +1,17 @@
-import { LIMITS } from '../../base/limits.js';
 import type { PairKey } from '../../kit/dissector.js';
-import { LIMIT_EXCEEDED } from '../../model/finding.js';
+import { MEMORY_EXCEEDED } from '../../model/finding.js';
 import type { Stream } from '../../model/stream.js';
 import type { Stamp } from '../../model/time.js';
 import type { Context } from '../context.js';
+import type { Holder } from '../held-memory.js';
 import type { OpenRequest } from './open-request.js';
 import { RequestQueue } from './request-queue.js';
 
 /** However full the run is, every stream may keep this many. */
 const FEW_REQUESTS = 4;
+/** What an open request takes with its stamp, key and a small memo, measured. */
+const REQUEST_BYTES = 560;
+const MOST_MEMO_BYTES = 1024;
 
 /** What is known of a response when its request is looked for. */
 export interface ResponseClues {
@@ -31,7 +34,7 @@ export interface Response {
 }
 
 /** The requests that one side has sent and the other has not yet answered. A pair that is in doubt is left out. */
-export abstract class OpenRequests extends RequestQueue {
+export abstract class OpenRequests extends RequestQueue implements Holder {
   /** Every request of this side has been seen and kept, so a response with none is at fault. */
   complete = false;
   /** Requests up to this message number may have had a response that was lost or could not be paired. */
@@ -64,6 +67,10 @@ export abstract class OpenRequests extends RequestQueue {
     return this.complete && (this.oldest === null || this.isUnanswered(this.oldest));
   }
 
+  get heldBytes(): number {
+    return this.size * REQUEST_BYTES;
+  }
+
   /** The request in flight that has this key already, where keys must differ. */
   holderOf(_key: PairKey | undefined): OpenRequest | null {
     return null;
@@ -82,12 +89,28 @@ export abstract class OpenRequests extends RequestQueue {
     this.complete = true;
   }
 
-  loseRequests(): void {
+  /** Requests were sent before the capture began. */
+  startLate(): void {
     this.complete = false;
+  }
+
+  loseRequests(): void {
+    this.startLate();
   }
 
   loseResponses(): void {
     this.doubtAll();
+  }
+
+  shed(share: number): void {
+    if (!this.overflowed) {
+      const text = 'to stay within --max-memory, its oldest open requests are forgotten, and will not be paired';
+      this.stream.report(MEMORY_EXCEEDED, text);
+    }
+    this.overflowed = true;
+    this.complete = false;
+    for (let count = Math.min(Math.ceil(share * this.size), this.size - FEW_REQUESTS); count > 0; count--)
+      this.forgetOldest();
   }
 
   /** Whether the open request is known not to have had its last response. */
@@ -106,25 +129,22 @@ export abstract class OpenRequests extends RequestQueue {
 
   protected override push(request: OpenRequest): void {
     super.push(request);
-    if (++this.context.openRequests > LIMITS.openRequests && this.size > FEW_REQUESTS) this.forgetOldest();
+    this.context.memory.charge(bytesOf(request));
+    if (this.size === FEW_REQUESTS + 1) this.context.longQueues.add(this);
   }
 
   protected override remove(request: OpenRequest): void {
     super.remove(request);
-    this.context.openRequests--;
+    this.context.memory.charge(-bytesOf(request));
+    if (this.size === FEW_REQUESTS) this.context.longQueues.delete(this);
   }
 
-  private forgetOldest(): void {
-    if (!this.overflowed) {
-      const limit = `the limit of ${LIMITS.openRequests} unanswered requests`;
-      this.stream.report(
-        LIMIT_EXCEEDED,
-        `past ${limit}, the oldest of this stream are forgotten and will not be paired`,
-      );
-    }
-    this.overflowed = true;
-    this.complete = false;
+  protected forgetOldest(): void {
     this.remove(this.oldest as OpenRequest);
-    (this.oldest as OpenRequest).afterLoss = true;
   }
+}
+
+/** A memo may repeat some of the request, such as a name or a path. */
+function bytesOf({ length, info }: OpenRequest): number {
+  return REQUEST_BYTES + Math.min(length, MOST_MEMO_BYTES) + 2 * info.length;
 }

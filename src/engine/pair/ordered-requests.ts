@@ -15,6 +15,8 @@ export class OrderedRequests extends OpenRequests {
   private requestsLost = false;
   /** Some of the open requests may have had responses that were lost. */
   private responsesLost = false;
+  /** So many responses are due to requests that were forgotten, before the oldest that is kept gets its own. */
+  private forgotten = 0;
   /** The number of the request from which the order is assumed, or 0 if it is not. */
   private assumedFrom = 0;
   /** Each note is given once a stream. */
@@ -37,7 +39,7 @@ export class OrderedRequests extends OpenRequests {
 
   find({ key, stamp, fits }: ResponseClues): OpenRequest | null {
     const { oldest } = this;
-    if (oldest === null) return null;
+    if (oldest === null || this.forgotten > 0) return null;
     if (this.isInOrder) {
       if (oldest.optional) return this.oldestWithKey(key);
       if (predates(stamp, oldest.firstStamp) && (key === undefined || key !== oldest.key)) return null;
@@ -52,7 +54,8 @@ export class OrderedRequests extends OpenRequests {
     const { request, more, stamp } = response;
     if (!request?.optional) this.turns.noteResponse(stamp, more);
     if (request === null) {
-      this.answerUnknown(response);
+      if (this.forgotten === 0) this.answerUnknown(response);
+      else if (!more) this.forgotten--;
       return;
     }
     while (this.oldest !== request) this.remove(this.oldest as OpenRequest);
@@ -69,14 +72,20 @@ export class OrderedRequests extends OpenRequests {
     this.requestsLost = this.responsesLost = false;
   }
 
+  override startLate(): void {
+    super.startLate();
+    this.requestsLost = true;
+  }
+
   override loseRequests(): void {
     super.loseRequests();
-    this.requestsLost = true;
     this.turns.noteLostRequests();
   }
 
   override loseResponses(): void {
     super.loseResponses();
+    if (this.forgotten > 0 && this.oldest) this.oldest.afterLoss = true;
+    this.forgotten = 0;
     this.responsesLost ||= this.size > 0;
     this.turns.noteLostResponses();
   }
@@ -90,6 +99,13 @@ export class OrderedRequests extends OpenRequests {
     if (this.size === 0) this.responsesLost = false;
   }
 
+  protected override forgetOldest(): void {
+    const isCountable = this.isInOrder && !this.oldest?.optional;
+    super.forgetOldest();
+    this.forgotten = isCountable ? this.forgotten + 1 : 0;
+    if (!isCountable) (this.oldest as OpenRequest).afterLoss = true;
+  }
+
   /** Whether the next response answers the oldest request. */
   private get isInOrder(): boolean {
     return !this.responsesLost && !this.oldest?.afterLoss;
@@ -97,6 +113,7 @@ export class OrderedRequests extends OpenRequests {
 
   private assumeOrderFrom(request: OpenRequest): void {
     this.takeAll();
+    this.forgotten = 0;
     this.requestsLost = this.complete = false;
     this.assumedFrom = request.number;
   }

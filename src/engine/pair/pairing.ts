@@ -17,8 +17,10 @@ export interface Progress {
 
 /** What pairing knows of one side. */
 class Party {
-  /** Those that it sent. */
-  readonly requests: OpenRequests;
+  /** Those that it sent. Most servers never send one, so this is made when it is first needed. */
+  requests: OpenRequests | null = null;
+  /** Until then, what is known of the requests so far. */
+  history: 'unknown' | 'complete' | 'lost' = 'unknown';
   /** The capture shows bytes of it, or a gap in them. */
   hasSent = false;
   /** Its next message is a response that waits for its request. */
@@ -28,8 +30,15 @@ class Party {
   hasUnframedBytes = false;
   isHoldingBack = false;
 
-  constructor(requests: OpenRequests) {
-    this.requests = requests;
+  /** The connection begins here, so nothing earlier can have been lost. */
+  restart(): void {
+    this.history = 'complete';
+    this.requests?.restart();
+  }
+
+  loseRequests(): void {
+    this.history = 'lost';
+    this.requests?.loseRequests();
   }
 }
 
@@ -42,12 +51,14 @@ export class Pairing {
   losses = 0;
   /** The first message was one that only opens a connection. */
   private sawOpening = false;
-  private readonly parties: readonly [Party, Party];
+  private readonly parties = [new Party(), new Party()] as const;
+  private readonly byOrder: boolean;
+  private readonly context: Context;
   private readonly stream: Stream;
 
   constructor(stream: Stream, byOrder: boolean, context: Context) {
-    const party = (): Party => new Party(new (byOrder ? OrderedRequests : KeyedRequests)(context, stream));
-    this.parties = [party(), party()];
+    this.byOrder = byOrder;
+    this.context = context;
     this.stream = stream;
   }
 
@@ -67,9 +78,17 @@ export class Pairing {
   noteFirstBytes(side: Side): void {
     const party = this.parties[side];
     party.hasSent = true;
-    if (this.stream.seenFromStart(side)) party.requests.complete = true;
+    if (this.stream.seenFromStart(side)) party.restart();
     // An excerpt is taken to leave out no request of the responses in it.
-    else if (!this.stream.tells.boundaries && !this.sawOpening) this.noteLostMessages(side);
+    else if (!this.stream.tells.boundaries && !this.sawOpening) this.noteLateStart(side);
+  }
+
+  /** The side may have sent messages before the first that the capture shows. */
+  noteLateStart(side: Side): void {
+    const party = this.parties[side];
+    party.history = 'lost';
+    party.requests?.startLate();
+    this.noteLostResponses(side);
   }
 
   noteProgress(side: Side, { ended, hasUnframedBytes, isHoldingBack }: Progress): void {
@@ -86,37 +105,37 @@ export class Pairing {
 
   /** Whole messages of this side may be missing, of either role. */
   noteLostMessages(side: Side): void {
-    this.parties[side].requests.loseRequests();
+    this.parties[side].loseRequests();
     this.noteLostResponses(side);
   }
 
   noteLostResponses(side: Side): void {
-    this.parties[otherSide(side)].requests.loseResponses();
+    this.parties[otherSide(side)].requests?.loseResponses();
   }
 
   /** The stream's first message came from this side, and is one that only opens a connection. */
   noteOpening(side: Side): void {
     const peer = this.parties[otherSide(side)];
     this.sawOpening = true;
-    this.parties[side].requests.restart();
-    if (!peer.hasSent) peer.requests.restart();
+    this.parties[side].restart();
+    if (!peer.hasSent) peer.restart();
   }
 
   /** Whether a request of this side is known to be unanswered. */
   awaitsResponse(side: Side): boolean {
-    return this.parties[side].requests.hasUnanswered && this.showsAllMessages(otherSide(side));
+    return this.parties[side].requests?.hasUnanswered === true && this.showsAllMessages(otherSide(side));
   }
 
   /** The request of this side that is known to be in flight with this key, where keys must differ. */
   holderOf(requester: Side, key: PairKey | undefined): OpenRequest | null {
-    const holder = this.parties[requester].requests.holderOf(key);
+    const holder = this.parties[requester].requests?.holderOf(key);
     const responder = otherSide(requester);
     return holder && this.showsAllMessages(responder) && !this.parties[responder].hasUnframedBytes ? holder : null;
   }
 
   /** The request that a response answers, if that can be known. */
   findRequest(requester: Side, clues: ResponseClues): OpenRequest | null {
-    return this.parties[requester].requests.find(clues);
+    return this.parties[requester].requests?.find(clues) ?? null;
   }
 
   /** Postpones the side's response, which found no request, if the peer may still deliver one. */
@@ -132,31 +151,47 @@ export class Pairing {
 
   addRequest(requester: Side, request: OpenRequest): void {
     const responder = otherSide(requester);
-    const { requests } = this.parties[requester];
-    requests.add(request, !this.parties[responder].hasUnframedBytes && !this.stream.hasHole(responder));
+    this.requestsOf(requester).add(
+      request,
+      !this.parties[responder].hasUnframedBytes && !this.stream.hasHole(responder),
+    );
   }
 
   /** Whether a response that finds no request is at fault, and not the capture. */
   knowsAllRequests(requester: Side): boolean {
-    const { hasSent, requests } = this.parties[requester];
-    return (hasSent ? requests.knowsAll : this.stream.seenFromStart(requester)) && !this.isBehind(requester);
+    const { hasSent } = this.parties[requester];
+    return (
+      (hasSent ? this.requestsOf(requester).knowsAll : this.stream.seenFromStart(requester)) &&
+      !this.isBehind(requester)
+    );
   }
 
   addResponse(requester: Side, response: Response): void {
     const party = this.parties[requester];
     party.answeredAfterEnd ||= party.ended;
-    party.requests.answer(response);
+    this.requestsOf(requester).answer(response);
   }
 
   /** At the end of the stream: the side's requests that are known to have had no response, oldest first. */
   unanswered(side: Side): OpenRequest[] {
     // A stream that was evicted may go on, and get its responses then.
-    return this.isCaptured(otherSide(side)) && !this.stream.evicted ? this.parties[side].requests.unanswered() : [];
+    return (
+      (this.isCaptured(otherSide(side)) && !this.stream.evicted && this.parties[side].requests?.unanswered()) || []
+    );
   }
 
   /** Forgets the requests that are still open, and returns them oldest first. */
   close(): OpenRequest[] {
-    return this.parties.flatMap(({ requests }) => requests.takeAll()).sort((a, b) => a.number - b.number);
+    return this.parties.flatMap(({ requests }) => requests?.takeAll() ?? []).sort((a, b) => a.number - b.number);
+  }
+
+  private requestsOf(side: Side): OpenRequests {
+    const party = this.parties[side];
+    if (party.requests) return party.requests;
+    party.requests = new (this.byOrder ? OrderedRequests : KeyedRequests)(this.context, this.stream);
+    if (party.history === 'complete') party.requests.restart();
+    else if (party.history === 'lost') party.requests.loseRequests();
+    return party.requests;
   }
 
   /** Whether the side has sent bytes that are not decoded yet, and that may still become a request. */
