@@ -1,5 +1,6 @@
 import { InputError, reasonOf } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
+import type { Comparison } from '../kit/comparison.js';
 import { checkFieldTypes, defineDissector } from '../kit/definition.js';
 import type { Dissector, FieldTypes } from '../kit/dissector.js';
 import { FILLERS } from '../kit/tree-builder.js';
@@ -49,6 +50,18 @@ export class Registry {
   fieldsOf(name: string): FieldTypes | null {
     const { dissector, options } = this.named(name);
     return dissector.fields ? { ...FILLERS, ...dissector.fields(options) } : null;
+  }
+
+  /** By protocol: what differs by nature between runs. Throws InputError. */
+  comparisons(): Map<string, Comparison> {
+    const declared = ({ dissector, options }: Protocol): Comparison => {
+      try {
+        return dissector.comparison?.(options) ?? {};
+      } catch (error) {
+        throw new InputError(`in the dissector "${dissector.name}", comparison failed: ${reasonOf(error)}`);
+      }
+    };
+    return new Map(this.all.map((protocol) => [protocol.dissector.name, declared(protocol)]));
   }
 
   forcedOn({ endpoints }: Stream): Protocol | undefined {
