@@ -1,4 +1,5 @@
 import { byteSize, type Dissector, type Reader, UNKNOWN_TYPE } from '../../src/kit/index.js';
+import { comparison } from './comparison.js';
 import { fields } from './fields.js';
 import { opaque, REPLIES, REQUESTS } from './messages.js';
 import { probe } from './probe.js';
@@ -33,6 +34,7 @@ export const cxdb: Dissector<undefined, RequestMemo, Options> = {
   findings: FINDINGS,
   messageTypes: Object.values(MESSAGE_TYPES),
   fields,
+  comparison,
   probe,
   frame: (head) => HEADER_BYTES + head.u32(),
   decode,

@@ -69,6 +69,8 @@ const RULES: Readonly<Record<string, Rule>> = {
   failOn: oneOf(SEVERITIES),
   failIf: TEXTS,
   require: TEXTS,
+  budgets: TEXTS,
+  diffIgnore: TEXTS,
   relay: TEXTS,
   relayCert: TEXT,
   relayKey: TEXT,

@@ -6,6 +6,7 @@ export type { Dissector } from '../kit/dissector.js';
 export { OUTPUT_FORMATS, type OutputFormat } from '../output/formats/index.js';
 export type { FindingRecord, MessageRecord, PlacedFinding, TreeNode } from '../output/records/record.js';
 export { TIME_FORMATS } from '../output/renderer.js';
+export type { Change, Diff, FieldChange } from '../query/compare/diff.js';
 export type { GateResult } from '../query/gates.js';
 export type { StatisticsResults } from '../query/statistics/index.js';
 export type { Summary } from '../query/tally.js';

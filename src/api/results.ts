@@ -9,6 +9,7 @@ import type { Gate } from '../query/gates.js';
 import { FindingSubjects, type LateFact, matchesLate } from '../query/late-facts.js';
 import type { Statistics } from '../query/statistics/index.js';
 import { Tally } from '../query/tally.js';
+import type { BaselineComparison } from './comparison.js';
 import type { Driver } from './driver.js';
 
 /** Hands each result of a run to the counts, the statistics, the gates and the outputs. */
@@ -16,6 +17,7 @@ export class Results implements Listener {
   /** The codes of the findings on streams and on the capture. */
   readonly captureCodes: Set<string> = new Set();
   streamBytes: Listener['streamBytes'];
+  comparison: BaselineComparison | null = null;
   private readonly tally = new Tally();
   private readonly gates: readonly Gate[];
   private readonly statistics: Statistics | null;
@@ -35,11 +37,12 @@ export class Results implements Listener {
   get needs(): Partial<Needs>[] {
     // Making a message's Info can fail, which is a finding, and a gate must not depend on what is printed.
     const ofGates = this.gates.map(({ fieldNames }) => ({ fields: fieldNames, searched: fieldNames, info: true }));
-    return [...ofGates, ...this.renderers.map(({ needs }) => needs)];
+    return [...ofGates, this.comparison?.needs ?? {}, ...this.renderers.map(({ needs }) => needs)];
   }
 
   message(message: Message): void {
     if (this.driver.filter) this.shown.add(message.number);
+    this.comparison?.message(message);
     this.tally.message(message);
     this.statistics?.message(message);
     for (const gate of this.gates) gate.message(message, message);
@@ -71,12 +74,16 @@ export class Results implements Listener {
     const { tally, driver } = this;
     const { packets, streams, messages } = driver.pipeline;
     this.subjects.finish();
+    const compared = this.comparison?.finish();
     return {
       summary: tally.summary(packets, streams),
       decoded: messages,
       byProtocol: tally.byProtocol,
       undecoded: tally.undecoded,
-      gates: this.gates.map((gate) => driver.coverage.overrule(gate.result())),
+      gates: [...this.gates.map((gate) => gate.result()), ...(compared?.gates ?? [])].map((result) =>
+        driver.coverage.overrule(result),
+      ),
+      diff: compared?.diff,
       statistics: this.statistics?.results() ?? {},
     };
   }

@@ -1,8 +1,10 @@
 import type { LiveOptions } from '../input/live/options.js';
+import type { Input } from '../input/source.js';
 import type { Severity } from '../model/finding.js';
 import type { Write } from '../output/files/writer.js';
 import type { OutputFormat } from '../output/formats/index.js';
 import type { Presentation } from '../output/renderer.js';
+import type { Diff } from '../query/compare/diff.js';
 import type { GateResult } from '../query/gates.js';
 import type { StatisticsResults } from '../query/statistics/index.js';
 import type { Summary } from '../query/tally.js';
@@ -22,6 +24,13 @@ export interface RunOptions extends ReadOptions, LiveOptions, Presentation {
   readonly failOn?: Severity;
   readonly failIf?: readonly string[];
   readonly require?: readonly string[];
+  /** Gates on statistics, such as `p95(msg.latency_ms) < 50`. */
+  readonly budgets?: readonly string[];
+  /** An earlier run to compare with: any input, or a JSON report. */
+  readonly baseline?: Input;
+  /** Further fields that the comparison leaves out. */
+  readonly diffIgnore?: readonly string[];
+  readonly failOnDiff?: boolean;
   /** A folder for every stream's bytes. */
   readonly exportStreams?: string;
   /** A folder for the blobs that the matching messages carry. */
@@ -44,6 +53,8 @@ export interface Outcome {
   readonly summary: Summary;
   readonly gates: readonly GateResult[];
   readonly statistics: StatisticsResults;
+  /** Only with a baseline. */
+  readonly diff?: Diff;
   /** Why inputs, or parts of them, could not be read. What could be read is in the outputs. */
   readonly errors: readonly string[];
   /** The exit status of `command`, as a shell would give it. It is absent if none was run. */

@@ -6,6 +6,7 @@ import type { Totals } from '../output/renderer.js';
 import { describeEmptyRun, describeFailure } from '../output/text/notices.js';
 import type { Gate } from '../query/gates.js';
 import type { Statistics } from '../query/statistics/index.js';
+import type { BaselineComparison } from './comparison.js';
 import { Driver } from './driver.js';
 import { countedStatistics, Outputs } from './outputs.js';
 import type { Pipeline } from './pipeline.js';
@@ -31,6 +32,7 @@ export async function run(inputs: readonly Input[], options: RunOptions = {}): P
   });
   const gates = await loadGates(options, driver);
   const results = new Results(driver, gates, await loadStatistics(options, driver), outputs.renderers);
+  results.comparison = await loadComparison(options, sources, driver);
   followDefaultKeyLog(options, pipeline);
   try {
     await outputs.open(sources, driver.registry.dissectors);
@@ -38,20 +40,46 @@ export async function run(inputs: readonly Input[], options: RunOptions = {}): P
     pipeline.tap = outputs.tap;
     driver.listener = results;
     driver.need(results.needs);
+    await results.comparison?.load();
     await readAll(sources, driver, outputs, options);
     const errors = driver.finish();
     const totals = results.finish();
     outputs.finish(totals);
     for (const line of closingNotices(totals, pipeline, results, options)) options.onRemark?.(line);
-    return { summary: totals.summary, gates: totals.gates, statistics: totals.statistics, errors, ...live?.outcome };
+    return {
+      summary: totals.summary,
+      gates: totals.gates,
+      statistics: totals.statistics,
+      ...(totals.diff && { diff: totals.diff }),
+      errors,
+      ...live?.outcome,
+    };
   } finally {
     outputs.close();
+    results.comparison?.close();
   }
 }
 
 async function loadGates(options: RunOptions, { catalog }: Driver): Promise<Gate[]> {
-  const hasGates = options.failOn ?? options.failIf ?? options.require;
-  return hasGates ? (await import('../query/gates.js')).createGates(options, catalog) : [];
+  const { failOn, failIf, require, budgets } = options;
+  return [
+    ...((failOn ?? failIf ?? require) ? (await import('../query/gates.js')).createGates(options, catalog) : []),
+    ...(budgets ? (await import('../query/budget.js')).createBudgets(budgets, catalog) : []),
+  ];
+}
+
+async function loadComparison(
+  options: RunOptions,
+  sources: readonly Source[],
+  { registry }: Driver,
+): Promise<BaselineComparison | null> {
+  const { baseline, failOnDiff, diffIgnore } = options;
+  if (baseline === undefined && (failOnDiff || diffIgnore?.length))
+    throw new InputError(`${failOnDiff ? '--fail-on-diff' : '--diff-ignore'} needs --baseline FILE`);
+  if (baseline === '-' && sources.some(({ name }) => name === 'standard input'))
+    throw new InputError('standard input cannot be both the baseline and an input');
+  if (baseline === undefined) return null;
+  return new (await import('./comparison.js')).BaselineComparison(baseline, options, registry.comparisons());
 }
 
 async function loadStatistics(options: RunOptions, { filter }: Driver): Promise<Statistics | null> {

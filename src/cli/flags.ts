@@ -63,6 +63,10 @@ export interface Flags {
   failOn?: Severity[];
   failIf?: string[];
   require?: string[];
+  budget?: string[];
+  baseline?: string[];
+  diffIgnore?: string[];
+  failOnDiff?: boolean;
   list?: 'protocols' | 'fields' | 'findings';
 }
 
@@ -128,6 +132,10 @@ function groups(): Record<string, Option[]> {
       flag('-P, --print', 'the message list, even with -w'),
       repeatable('-z, --statistics <NAME>', 'conv, types, latency, expert, io[,SECONDS] or follow,tcp,hex,N'),
     ],
+    'Compare:': [
+      repeatable('--baseline <FILE>', 'an earlier capture or JSON report', path),
+      repeatable('--diff-ignore <FIELD>', 'leave a field out of the comparison'),
+    ],
     'Write:': [
       flag('-T, --format <FORMAT>', OUTPUT_FORMATS.join(', '), outputFormat),
       flag('--json', 'same as -T json').conflicts('format'),
@@ -144,6 +152,8 @@ function groups(): Record<string, Option[]> {
       repeatable('--fail-on <SEVERITY>', 'fail on a finding: note, warning or error', oneOf(SEVERITIES)),
       repeatable('--fail-if <FILTER>', 'fail if a message matches'),
       repeatable('--require <FILTER>', 'fail unless a message matches'),
+      repeatable('--budget <RULE>', 'STAT(FIELD) OP NUMBER [where FILTER]'),
+      flag('--fail-on-diff', 'fail on any change from the baseline'),
     ],
   };
 }

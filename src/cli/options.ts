@@ -17,6 +17,7 @@ export async function optionsFrom(flags: Flags): Promise<RunOptions> {
     format !== 'table' || Boolean(flags.print ?? flags.format ?? flags.verbose ?? flags.verboseFor ?? flags.hex);
   if (flags.writePackets === '-' && asksToPrint)
     throw new InputError('-w - takes standard output, so nothing else can be printed; use --report FORMAT=FILE');
+  if (flags.baseline && flags.baseline.length > 1) throw new InputError('--baseline is given twice: keep one');
   const keyLogs = [
     ...(flags.keylog ?? []),
     ...settings.flatMap(([name, path]) => (KEY_LOG_OPTIONS.includes(name) ? path : [])),
@@ -56,6 +57,10 @@ export async function optionsFrom(flags: Flags): Promise<RunOptions> {
     failOn: SEVERITIES.find((severity) => flags.failOn?.includes(severity)),
     failIf: flags.failIf,
     require: flags.require,
+    budgets: flags.budget,
+    baseline: flags.baseline?.[0],
+    diffIgnore: flags.diffIgnore,
+    failOnDiff: flags.failOnDiff,
   };
 }
 
