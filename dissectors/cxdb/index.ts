@@ -15,6 +15,7 @@ import {
   REPLY_MISMATCH,
   type RequestMemo,
 } from './protocol.js';
+import { REDACTION } from './redaction.js';
 import { parseBundle } from './registry.js';
 
 export const cxdb: Dissector<undefined, RequestMemo, Options> = {
@@ -32,6 +33,7 @@ export const cxdb: Dissector<undefined, RequestMemo, Options> = {
     tags: { about: 'show the tags of payloads by name, or as sent', default: 'names', choices: ['names', 'numbers'] },
   },
   findings: FINDINGS,
+  redaction: REDACTION,
   messageTypes: Object.values(MESSAGE_TYPES),
   fields,
   comparison,
