@@ -63,6 +63,7 @@ const RULES: Readonly<Record<string, Rule>> = {
   }),
   verboseProtocols: TEXTS,
   timeFormat: oneOf(TIME_FORMATS),
+  redact: rule('true or false', (value) => typeof value === 'boolean'),
   columns: TEXTS,
   columnSettings: TEXTS,
   statistics: TEXTS,

@@ -49,6 +49,8 @@ function feed(data: Uint8Array | string, sink: InputSink): void {
 }
 
 function collectInto(messages: MessageRecord[], options: ReadOptions & FindingOptions): Driver {
+  if ('redact' in options && options.redact)
+    throw new InputError("redact is an option of run, such as with format: 'ndjson'");
   const driver = new Driver(options);
   driver.listener = {
     message: (message) => messages.push(libraryRecord(message, options.tree ?? true)),

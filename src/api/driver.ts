@@ -5,6 +5,7 @@ import type { Registry } from '../engine/registry.js';
 import { INTERRUPTED, UNREADABLE } from '../input/findings.js';
 import type { InputSink } from '../input/sink.js';
 import type { Source } from '../input/source.js';
+import type { Side } from '../model/endpoint.js';
 import { type CaptureFinding, type Finding, MEMORY_EXCEEDED } from '../model/finding.js';
 import type { Listener } from '../model/listener.js';
 import type { Message, MessageHead } from '../model/message.js';
@@ -94,6 +95,7 @@ export class Driver implements Listener {
     this.coverage.message(message);
     this.pipeline.tap?.decoded(message);
     if (this.filter?.matches(message) !== false) this.listener.message?.(message);
+    else this.listener.filteredOut?.(message);
   }
 
   finding(finding: CaptureFinding): void {
@@ -110,6 +112,10 @@ export class Driver implements Listener {
     this.sawUnknownBinary ||= isBinary && stream.protocol === null && stream.tls === null;
     this.listener.streamEnded?.(stream);
     this.history.streamEnded(stream.stream);
+  }
+
+  streamGap(stream: number, side: Side, length: number): void {
+    this.listener.streamGap?.(stream, side, length);
   }
 
   get streamBytes(): Listener['streamBytes'] {

@@ -4,11 +4,9 @@ import { asksForLive } from '../input/live/options.js';
 import { type Input, type Source, sourceOf } from '../input/source.js';
 import type { Totals } from '../output/renderer.js';
 import { describeEmptyRun, describeFailure } from '../output/text/notices.js';
-import type { Gate } from '../query/gates.js';
-import type { Statistics } from '../query/statistics/index.js';
-import type { BaselineComparison } from './comparison.js';
 import { Driver } from './driver.js';
-import { countedStatistics, Outputs } from './outputs.js';
+import { loadFeatures } from './features.js';
+import { Outputs } from './outputs.js';
 import type { Pipeline } from './pipeline.js';
 import { Results } from './results.js';
 import type { Outcome, RunOptions } from './run-options.js';
@@ -23,16 +21,17 @@ export async function run(inputs: readonly Input[], options: RunOptions = {}): P
   const live = asksForLive(options) ? new (await import('../input/live/source.js')).LiveSource(options, files) : null;
   if (live) sources.push(live);
   const { pipeline } = driver;
+  const { filter = '' } = options;
+  const features = await loadFeatures(options, sources, driver);
+  const { redactor, comparison } = features;
   // A short dump gets its trees unasked, and a relay's list must not wait to see whether it is one.
   const outputs = new Outputs(live ? { ...options, verbose: options.verbose ?? false } : options, {
-    catalog: driver.catalog,
+    catalog: redactor?.catalog ?? driver.catalog,
     inputs: sources.map(({ name }) => basename(name)),
-    filter: driver.filter && (options.filter as string),
+    filter: driver.filter && (redactor?.filter(filter) ?? filter),
     needsChanged: () => driver.need(results.needs),
   });
-  const gates = await loadGates(options, driver);
-  const results = new Results(driver, gates, await loadStatistics(options, driver), outputs.renderers);
-  results.comparison = await loadComparison(options, sources, driver);
+  const results = new Results(driver, features, outputs.renderers);
   followDefaultKeyLog(options, pipeline);
   try {
     await outputs.open(sources, driver.registry.dissectors);
@@ -40,9 +39,9 @@ export async function run(inputs: readonly Input[], options: RunOptions = {}): P
     pipeline.tap = outputs.tap;
     driver.listener = results;
     driver.need(results.needs);
-    await results.comparison?.load();
+    await comparison?.load();
     await readAll(sources, driver, outputs, options);
-    const errors = driver.finish();
+    const errors = driver.finish().map((error) => redactor?.error(error) ?? error);
     const totals = results.finish();
     outputs.finish(totals);
     for (const line of closingNotices(totals, pipeline, results, options)) options.onRemark?.(line);
@@ -54,38 +53,12 @@ export async function run(inputs: readonly Input[], options: RunOptions = {}): P
       errors,
       ...live?.outcome,
     };
+  } catch (error) {
+    throw redactor && error instanceof InputError ? new InputError(redactor.error(error.message)) : error;
   } finally {
     outputs.close();
-    results.comparison?.close();
+    comparison?.close();
   }
-}
-
-async function loadGates(options: RunOptions, { catalog }: Driver): Promise<Gate[]> {
-  const { failOn, failIf, require, budgets } = options;
-  return [
-    ...((failOn ?? failIf ?? require) ? (await import('../query/gates.js')).createGates(options, catalog) : []),
-    ...(budgets ? (await import('../query/budget.js')).createBudgets(budgets, catalog) : []),
-  ];
-}
-
-async function loadComparison(
-  options: RunOptions,
-  sources: readonly Source[],
-  { registry }: Driver,
-): Promise<BaselineComparison | null> {
-  const { baseline, failOnDiff, diffIgnore } = options;
-  if (baseline === undefined && (failOnDiff || diffIgnore?.length))
-    throw new InputError(`${failOnDiff ? '--fail-on-diff' : '--diff-ignore'} needs --baseline FILE`);
-  if (baseline === '-' && sources.some(({ name }) => name === 'standard input'))
-    throw new InputError('standard input cannot be both the baseline and an input');
-  if (baseline === undefined) return null;
-  return new (await import('./comparison.js')).BaselineComparison(baseline, options, registry.comparisons());
-}
-
-async function loadStatistics(options: RunOptions, { filter }: Driver): Promise<Statistics | null> {
-  const statistics = countedStatistics(options);
-  if (statistics.length === 0) return null;
-  return new (await import('../query/statistics/index.js')).Statistics(statistics, filter !== null);
 }
 
 function followDefaultKeyLog({ defaultKeyLog, onRemark }: RunOptions, pipeline: Pipeline): void {

@@ -56,6 +56,7 @@ export interface Flags {
   report?: RunOptions['reports'];
   statistics?: string[];
   print?: boolean;
+  redact?: boolean;
   writePackets?: string;
   annotate?: boolean;
   exportStreams?: string;
@@ -142,6 +143,7 @@ function groups(): Record<string, Option[]> {
       flag('--no-tree', 'leave the field trees out of JSON'),
       repeatable('-e, --field <FIELD>', 'a column of -T fields'),
       repeatable('-E, --field-option <NAME=VALUE>', 'header=y, separator=, quote=d, occurrence=f'),
+      flag('--redact', "leave users' content out of every output"),
       repeatable('--report <FORMAT=FILE>', 'also write this format to a file', report),
       flag('-w, --write-packets <FILE>', "the matching streams' packets, as pcapng", path),
       flag('--annotate', 'with -w: messages and findings as comments'),

@@ -45,6 +45,7 @@ export async function optionsFrom(flags: Flags): Promise<RunOptions> {
     quiet: flags.quiet ?? (flags.writePackets !== undefined && !asksToPrint),
     format,
     tree: flags.tree,
+    redact: flags.redact,
     columns: flags.field,
     columnSettings: flags.fieldOption,
     reports: flags.report,

@@ -1,0 +1,60 @@
+/** The parts of a run that exist only when an option asks for them. Their code is loaded only then. */
+import { InputError } from '../base/errors.js';
+import type { Source } from '../input/source.js';
+import type { Redactor } from '../output/redaction/index.js';
+import type { Gate } from '../query/gates.js';
+import type { Statistics } from '../query/statistics/index.js';
+import type { BaselineComparison } from './comparison.js';
+import type { Driver } from './driver.js';
+import { countedStatistics } from './outputs.js';
+import type { RunOptions } from './run-options.js';
+
+export interface Features {
+  readonly gates: readonly Gate[];
+  readonly statistics: Statistics | null;
+  readonly comparison: BaselineComparison | null;
+  /** All that is shown goes through it. Filters and gates test the real results. */
+  readonly redactor: Redactor | null;
+}
+
+/** Throws InputError. */
+export async function loadFeatures(options: RunOptions, sources: readonly Source[], driver: Driver): Promise<Features> {
+  return {
+    gates: await loadGates(options, driver),
+    statistics: await loadStatistics(options, driver),
+    comparison: await loadComparison(options, sources, driver),
+    redactor: await loadRedactor(options, driver),
+  };
+}
+
+async function loadRedactor({ redact }: RunOptions, { registry, catalog }: Driver): Promise<Redactor | null> {
+  return redact ? new (await import('../output/redaction/index.js')).Redactor(registry.dissectors, catalog) : null;
+}
+
+async function loadGates(options: RunOptions, { catalog }: Driver): Promise<Gate[]> {
+  const { failOn, failIf, require, budgets } = options;
+  return [
+    ...((failOn ?? failIf ?? require) ? (await import('../query/gates.js')).createGates(options, catalog) : []),
+    ...(budgets ? (await import('../query/budget.js')).createBudgets(budgets, catalog) : []),
+  ];
+}
+
+async function loadComparison(
+  options: RunOptions,
+  sources: readonly Source[],
+  { registry }: Driver,
+): Promise<BaselineComparison | null> {
+  const { baseline, failOnDiff, diffIgnore } = options;
+  if (baseline === undefined && (failOnDiff || diffIgnore?.length))
+    throw new InputError(`${failOnDiff ? '--fail-on-diff' : '--diff-ignore'} needs --baseline FILE`);
+  if (baseline === '-' && sources.some(({ name }) => name === 'standard input'))
+    throw new InputError('standard input cannot be both the baseline and an input');
+  if (baseline === undefined) return null;
+  return new (await import('./comparison.js')).BaselineComparison(baseline, options, registry.comparisons());
+}
+
+async function loadStatistics(options: RunOptions, { filter }: Driver): Promise<Statistics | null> {
+  const statistics = countedStatistics(options);
+  if (statistics.length === 0) return null;
+  return new (await import('../query/statistics/index.js')).Statistics(statistics, filter !== null);
+}
