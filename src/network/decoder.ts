@@ -1,13 +1,15 @@
 import { LIMITS } from '../base/limits.js';
 import type { Packet } from '../input/sink.js';
 import { LIMIT_EXCEEDED, type Report } from '../model/finding.js';
-import { BAD_HEADER, UNSUPPORTED_LINK } from './findings.js';
+import { BAD_HEADER, UNREAD_WRAPPER, UNSUPPORTED_LINK } from './findings.js';
 import { Defragmenter } from './fragments.js';
 import { HeaderCursor } from './header-cursor.js';
 import { LAYERS, readHeader } from './layers.js';
 import {
   CUT,
   FRAGMENT,
+  ICMP,
+  ICMPV6,
   isLinkType,
   linkType,
   MALFORMED,
@@ -19,6 +21,11 @@ import {
 } from './next.js';
 import type { Segment } from './segment.js';
 import { Tally } from './tally.js';
+import { holdsWrappedTcp } from './wrapped-tcp.js';
+
+const SFLOW_PORT = 6343;
+/** These have their own findings, or only quote a packet, as an ICMP error does. */
+const NO_WRAPPERS: readonly Next[] = [CUT, MALFORMED, TOO_DEEP, FRAGMENT, ICMP, ICMPV6];
 
 /** Walks a packet's headers down to TCP. */
 export class PacketDecoder {
@@ -31,6 +38,8 @@ export class PacketDecoder {
   private readonly names = new Map<Next, string>();
   /** By the layer's name. */
   private readonly malformed = new Map<string, Tally>();
+  /** By the wrapper's name. */
+  private readonly wrapped = new Map<string, Tally>();
   private readonly cut = new Tally();
   private readonly tooDeep = new Tally();
 
@@ -45,6 +54,7 @@ export class PacketDecoder {
     cursor.load(packet.bytes, packet.start, packet.end, packet.wireLength);
     cursor.ipHeaders = 0;
     cursor.segment.earlierFragments = null;
+    cursor.segment.isExportedPdu = false;
     let next = linkType(packet.linkType);
     let header = next;
     while (next !== SEGMENT) {
@@ -65,6 +75,12 @@ export class PacketDecoder {
     const { cut, tooDeep } = this;
     for (const [header, tally] of this.malformed) {
       this.report(BAD_HEADER, `skipped ${tally.describe('packet')} with a malformed ${header} header`);
+    }
+    for (const [wrapper, tally] of this.wrapped) {
+      this.report(
+        UNREAD_WRAPPER,
+        `skipped ${tally.describe('packet')} with TCP payload inside ${wrapper}, in a form that is not supported; capture where the traffic is not wrapped`,
+      );
     }
     if (cut.count > 0) {
       this.report(
@@ -93,8 +109,11 @@ export class PacketDecoder {
     const reason = next === CUT && this.cursor.end === this.cursor.wireEnd ? MALFORMED : next;
     if (reason === CUT) this.cut.add(number);
     else if (reason === TOO_DEEP) this.tooDeep.add(number);
-    else if (reason === MALFORMED) this.malformedIn(header).add(number);
-    this.count(reason === OPAQUE ? header : (this.names.get(reason) ?? this.nameFirstSeen(reason, number)), 1);
+    else if (reason === MALFORMED) tallyOf(this.malformed, header).add(number);
+    const name = reason === OPAQUE ? header : (this.names.get(reason) ?? this.nameFirstSeen(reason, number));
+    this.count(name, 1);
+    if (!isLinkType(reason) && !NO_WRAPPERS.includes(reason) && this.isWrapper(header))
+      tallyOf(this.wrapped, name).add(number);
   }
 
   private nameFirstSeen(next: Next, number: number): string {
@@ -106,10 +125,11 @@ export class PacketDecoder {
     return name;
   }
 
-  private malformedIn(header: string): Tally {
-    const tally = this.malformed.get(header) ?? new Tally();
-    this.malformed.set(header, tally);
-    return tally;
+  private isWrapper(header: string): boolean {
+    const { cursor } = this;
+    // The packets in sFlow are samples, and no stream can be read from those.
+    const isSampled = header === 'UDP' && cursor.has(4) && cursor.u16(2) === SFLOW_PORT;
+    return !isSampled && holdsWrappedTcp(cursor);
   }
 
   private count(kind: string, change: number): void {
@@ -117,4 +137,10 @@ export class PacketDecoder {
     if (count > 0) this.others.set(kind, count);
     else this.others.delete(kind);
   }
+}
+
+function tallyOf(tallies: Map<string, Tally>, name: string): Tally {
+  const tally = tallies.get(name) ?? new Tally();
+  tallies.set(name, tally);
+  return tally;
 }

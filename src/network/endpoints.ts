@@ -9,6 +9,12 @@ export function endpointsOf(segment: Segment): [Endpoint, Endpoint] {
   ];
 }
 
+/** An IPv4 or IPv6 address from its 4 or 16 bytes. */
+export function addressText(bytes: Buffer): string {
+  const words = Int32Array.from({ length: bytes.length / 4 }, (_, index) => bytes.readInt32BE(4 * index));
+  return words.length === 1 ? dotted(words[0]) : ipv6Text(words);
+}
+
 function addressAt({ ipVersion, addresses }: Segment, index: number): string {
   return ipVersion === 4 ? dotted(addresses[index]) : ipv6Text(addresses.subarray(index, index + 4));
 }

@@ -1,5 +1,6 @@
 import type { HeaderCursor } from './header-cursor.js';
 import { CUT, ETHERNET, etherType, IP, LLC, type Next, OPAQUE } from './next.js';
+import { clearWifiHeaderLength } from './wifi.js';
 
 /** Below this, the type field of an Ethernet frame is an 802.3 length. */
 export const FIRST_ETHER_TYPE = 0x0600;
@@ -12,7 +13,10 @@ function passTyped(cursor: HeaderCursor, length: number): Next {
 }
 
 export function ethernet(cursor: HeaderCursor): Next {
-  return passTyped(cursor, 14);
+  if (cursor.has(14) && cursor.u16(12) === 0x0800) return cursor.pass(14, IP);
+  // Windows' pktmon labels the frames of a Wi-Fi adapter as Ethernet.
+  const wifiLength = clearWifiHeaderLength(cursor);
+  return wifiLength > 0 ? cursor.pass(wifiLength, LLC) : passTyped(cursor, 14);
 }
 
 export function vlan(cursor: HeaderCursor): Next {
@@ -22,6 +26,11 @@ export function vlan(cursor: HeaderCursor): Next {
 /** Cisco's tag for the ports of a fabric extender. */
 export function vnTag(cursor: HeaderCursor): Next {
   return passTyped(cursor, 6);
+}
+
+/** 802.1BR, the standard that followed VN-Tag. */
+export function eTag(cursor: HeaderCursor): Next {
+  return passTyped(cursor, 8);
 }
 
 /** 802.1ah, "MAC in MAC". */
@@ -62,7 +71,7 @@ function fitsAsIp(cursor: HeaderCursor): boolean {
   return first >= 0x45 && first <= 0x4f && cursor.u16(2) <= room;
 }
 
-function startsAsEthernet(cursor: HeaderCursor, offset: number): boolean {
+export function startsAsEthernet(cursor: HeaderCursor, offset: number): boolean {
   if (!cursor.has(offset + 14)) return false;
   const type = cursor.u16(offset + 12);
   return type === 0x0800 || type === 0x86dd || type === 0x8100 || type === 0x88a8;

@@ -12,6 +12,12 @@ export const BAD_HEADER: FindingKind = {
   about: 'Packets were skipped because a link, IP or TCP header is malformed, or cut short by the snaplen.',
 };
 
+export const UNREAD_WRAPPER: FindingKind = {
+  code: 'capture.unread_wrapper',
+  severity: 'warning',
+  about: 'Packets hold TCP payload inside a tunnel or a tag that cannot be read, and were skipped.',
+};
+
 export const MISSING_FRAGMENT: FindingKind = {
   code: 'ip.missing_fragment',
   severity: 'warning',
@@ -27,6 +33,7 @@ export const FRAGMENT_CONFLICT: FindingKind = {
 export const NETWORK_FINDINGS: readonly FindingKind[] = [
   UNSUPPORTED_LINK,
   BAD_HEADER,
+  UNREAD_WRAPPER,
   MISSING_FRAGMENT,
   FRAGMENT_CONFLICT,
 ];

@@ -1,3 +1,3 @@
 export { PacketDecoder } from './decoder.js';
-export { endpointsOf } from './endpoints.js';
+export { addressText, endpointsOf } from './endpoints.js';
 export { NETWORK_FINDINGS } from './findings.js';

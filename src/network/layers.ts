@@ -1,8 +1,10 @@
-import { ethernet, fabricPath, llc, mpls, providerBackbone, vlan, vnTag } from './ethernet.js';
+import { eTag, ethernet, fabricPath, llc, mpls, providerBackbone, vlan, vnTag } from './ethernet.js';
+import { exportedPdu } from './exported-pdu.js';
 import type { HeaderCursor, ReadHeader } from './header-cursor.js';
 import { enc, ipnet, ipoib, linuxCooked, linuxCooked2, loopback, nflog, pflog, pktap, ppi } from './host-links.js';
 import { authenticationHeader, ip, ipv6Fragment, ipv6Options, ipv6Routing } from './ip.js';
 import {
+  ARUBA,
   ERSPAN_II,
   ETHERNET,
   etherType,
@@ -21,7 +23,21 @@ import {
 } from './next.js';
 import { ciscoHdlc, ciscoHdlcWithDirection, ppp, pppd, pppOrCiscoHdlc, pppoe, pppWithDirection } from './ppp.js';
 import { tcp } from './tcp.js';
-import { erspan, etherIp, geneve, gre, gtpUser, TUNNEL_PORTS, tzsp, udp, vxlan, vxlanGpe } from './tunnels.js';
+import {
+  aruba,
+  capwap,
+  erspan,
+  etherIp,
+  geneve,
+  gre,
+  gtpUser,
+  TUNNEL_PORTS,
+  tzsp,
+  udp,
+  vxlan,
+  vxlanGpe,
+  wccp,
+} from './tunnels.js';
 import { radiotap, wifi } from './wifi.js';
 
 interface Layer {
@@ -34,6 +50,7 @@ const TABLE: readonly (readonly [name: string, read: ReadHeader, ...numbers: Nex
   ['Ethernet', ethernet, ETHERNET, etherType(0x6558), ipProtocol(143)],
   ['VLAN', vlan, etherType(0x8100), etherType(0x88a8), etherType(0x9100), etherType(0x9200)],
   ['VN-Tag', vnTag, etherType(0x8926)],
+  ['802.1BR', eTag, etherType(0x893f)],
   ['802.1ah', providerBackbone, etherType(0x88e7)],
   ['FabricPath', fabricPath, etherType(0x8903)],
   ['LLC', llc, LLC, etherType(0x8870)],
@@ -52,6 +69,7 @@ const TABLE: readonly (readonly [name: string, read: ReadHeader, ...numbers: Nex
   ['ipnet', ipnet, linkType(226)],
   ['IPoIB', ipoib, linkType(242)],
   ['PPI', ppi, linkType(192)],
+  ['exported PDU', exportedPdu, linkType(252)],
 
   ['PPP', ppp, PPP, etherType(0x880b)],
   ['PPP', pppOrCiscoHdlc, linkType(50)],
@@ -71,6 +89,9 @@ const TABLE: readonly (readonly [name: string, read: ReadHeader, ...numbers: Nex
 
   ['GRE', gre, ipProtocol(47), udpPort(TUNNEL_PORTS.gre)],
   ['ERSPAN', erspan, ERSPAN_II, etherType(0x22eb)],
+  ['WCCP', wccp, etherType(0x883e)],
+  ['Aruba', aruba, ARUBA],
+  ['CAPWAP', capwap, udpPort(TUNNEL_PORTS.capwap)],
   ['EtherIP', etherIp, ipProtocol(97)],
   ['VXLAN', vxlan, udpPort(TUNNEL_PORTS.vxlan), udpPort(TUNNEL_PORTS.linuxVxlan)],
   ['VXLAN', vxlanGpe, udpPort(TUNNEL_PORTS.vxlanGpe)],

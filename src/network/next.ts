@@ -23,20 +23,23 @@ export const IP = etherType(0x0800);
 export const IPV6 = etherType(0x86dd);
 export const MPLS = etherType(0x8847);
 export const TCP = ipProtocol(6);
+export const ICMP = ipProtocol(1);
+export const ICMPV6 = ipProtocol(58);
 export const UDP = ipProtocol(17);
 export const LLC = UNNUMBERED;
 export const ERSPAN_II = UNNUMBERED + 1;
+export const ARUBA = UNNUMBERED + 2;
 /** The cursor is at a piece of a datagram, described by its `fragment`. */
-export const FRAGMENT = UNNUMBERED + 2;
+export const FRAGMENT = UNNUMBERED + 3;
 
 // The ways in which a walk through the headers ends, besides a number that has no layer.
-export const SEGMENT = UNNUMBERED + 3;
+export const SEGMENT = UNNUMBERED + 4;
 /** The header just read carries something other than IP, and the packet is counted under that header's name. */
-export const OPAQUE = UNNUMBERED + 4;
-export const MALFORMED = UNNUMBERED + 5;
+export const OPAQUE = UNNUMBERED + 5;
+export const MALFORMED = UNNUMBERED + 6;
 /** The captured bytes end inside the header. */
-export const CUT = UNNUMBERED + 6;
-export const TOO_DEEP = UNNUMBERED + 7;
+export const CUT = UNNUMBERED + 7;
+export const TOO_DEEP = UNNUMBERED + 8;
 
 export function isLinkType(next: Next): boolean {
   return next < ETHER_TYPES;
@@ -51,10 +54,10 @@ const NAMES: ReadonlyMap<Next, string> = new Map([
   [etherType(0x88cc), 'LLDP'],
   [etherType(0x88e5), 'MACsec'],
   [etherType(0x88f7), 'PTP'],
-  [ipProtocol(1), 'ICMP'],
+  [ICMP, 'ICMP'],
   [ipProtocol(2), 'IGMP'],
   [ipProtocol(50), 'ESP'],
-  [ipProtocol(58), 'ICMPv6'],
+  [ICMPV6, 'ICMPv6'],
   [ipProtocol(89), 'OSPF'],
   [ipProtocol(103), 'PIM'],
   [ipProtocol(112), 'VRRP'],

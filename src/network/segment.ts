@@ -28,6 +28,8 @@ export class Segment {
   missing = 0;
   /** Zero bytes after `end` that reassembly has set aside, because they may be the link's padding. */
   padding = 0;
+  /** It is bytes that Wireshark has already put in order, and has no sequence numbers, flags or window. */
+  isExportedPdu = false;
   /** The numbers of earlier packets that held IP fragments of this segment. */
   earlierFragments: readonly number[] | null = null;
 }

@@ -1,11 +1,14 @@
+import { startsAsEthernet } from './ethernet.js';
 import type { HeaderCursor } from './header-cursor.js';
-import { CUT, ERSPAN_II, ETHERNET, etherType, IP, MPLS, type Next, OPAQUE, udpPort } from './next.js';
+import { ARUBA, CUT, ERSPAN_II, ETHERNET, etherType, IP, LLC, MPLS, type Next, OPAQUE, udpPort } from './next.js';
+import { clearWifiHeaderLength } from './wifi.js';
 
 export const TUNNEL_PORTS = {
   gtpUser: 2152,
   gre: 4754,
   vxlan: 4789,
   vxlanGpe: 4790,
+  capwap: 5247,
   geneve: 6081,
   mpls: 6635,
   linuxVxlan: 8472,
@@ -17,8 +20,8 @@ const PORTS: ReadonlySet<number> = new Set(Object.values(TUNNEL_PORTS));
 /** Which of a UDP datagram's ports is a tunnel's, or 0. */
 export function tunnelPort(source: number, destination: number): number {
   if (PORTS.has(destination)) return destination;
-  // GTP-U is the one tunnel that is also answered from its port. Elsewhere that would be a client's chance pick.
-  return source === TUNNEL_PORTS.gtpUser ? source : 0;
+  // Only GTP-U and CAPWAP are also answered from their port. Elsewhere that would be a client's chance pick.
+  return source === TUNNEL_PORTS.gtpUser || source === TUNNEL_PORTS.capwap ? source : 0;
 }
 
 export function udp(cursor: HeaderCursor): Next {
@@ -100,7 +103,40 @@ export function gre(cursor: HeaderCursor): Next {
   if (cursor.at + length === cursor.wireEnd) return OPAQUE;
   // ERSPAN type I has neither a sequence number nor a header of its own.
   if (type === GRE_ERSPAN) return cursor.pass(length, flags & GRE_SEQUENCE ? ERSPAN_II : ETHERNET);
-  return cursor.pass(length, etherType(type));
+  return cursor.pass(length, isAruba(type) ? ARUBA : etherType(type));
+}
+
+/** One GRE type for each of an access point's radios and networks, and one for its wired ports. */
+function isAruba(type: number): boolean {
+  return (type & 0xfe0f) === 0x8200 || type === 0x9000;
+}
+
+/** Between an access point and its controller: 802.11, or Ethernet where the access point has converted it. */
+export function aruba(cursor: HeaderCursor): Next {
+  const length = clearWifiHeaderLength(cursor);
+  if (length > 0) return cursor.pass(length, LLC);
+  return startsAsEthernet(cursor, 0) ? ETHERNET : OPAQUE;
+}
+
+/** Version 2 has a redirect header before the IP packet, and version 1 has none. */
+export function wccp(cursor: HeaderCursor): Next {
+  return cursor.has(1) ? cursor.pass(cursor.u8(0) >> 4 === 4 ? 0 : 4, IP) : CUT;
+}
+
+const CAPWAP_NATIVE = 0x0100;
+const CAPWAP_FRAGMENT = 0x0080;
+const CAPWAP_KEEP_ALIVE = 0x0008;
+
+/** CAPWAP's data channel (RFC 5415), unless DTLS hides it. */
+export function capwap(cursor: HeaderCursor): Next {
+  if (!cursor.has(8) || cursor.u8(0) !== 0) return OPAQUE;
+  const length = 4 * (cursor.u8(1) >> 3);
+  const flags = cursor.u16(2);
+  if (length < 8 || !cursor.has(length) || flags & (CAPWAP_FRAGMENT | CAPWAP_KEEP_ALIVE)) return OPAQUE;
+  cursor.at += length;
+  if (!(flags & CAPWAP_NATIVE)) return ETHERNET;
+  const wifiLength = clearWifiHeaderLength(cursor, true);
+  return wifiLength > 0 ? cursor.pass(wifiLength, LLC) : OPAQUE;
 }
 
 const ERSPAN_FRAME_TYPES: readonly Next[] = [ETHERNET, OPAQUE, IP];

@@ -43,3 +43,17 @@ export function wifi(cursor: HeaderCursor): Next {
   const padded = length % 4 === 2 && cursor.has(length + 4) && cursor.u16(length + 2) === 0xaaaa;
   return cursor.pass(padded ? length + 2 : length, LLC);
 }
+
+/** With or without a fourth address, QoS and HT control. */
+const DATA_HEADER_LENGTHS = [24, 26, 28, 30, 32, 36];
+
+/**
+ * For bytes that may be anything: the length of an 802.11 data header that a SNAP header follows, or 0. Drivers and
+ * controllers that have decrypted a frame may leave its Protected bit set, and some swap the first two bytes.
+ */
+export function clearWifiHeaderLength(cursor: HeaderCursor, maySwap = false): number {
+  if (!cursor.has(2) || ((cursor.u8(0) & KIND) !== DATA && !(maySwap && (cursor.u8(1) & KIND) === DATA))) return 0;
+  const isSnap = (at: number): boolean =>
+    cursor.has(at + 8) && cursor.u16(at) === 0xaaaa && cursor.i32(at + 2) === 0x03000000;
+  return DATA_HEADER_LENGTHS.find(isSnap) ?? 0;
+}

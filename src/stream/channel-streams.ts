@@ -104,8 +104,14 @@ export class ChannelStreams implements ChannelSink {
   }
 
   run({ channel, side, bytes, time }: ByteRun): void {
-    if (bytes.length === 0) return;
-    this.streamOf(channel, side, bytes.length, time)?.sink.data(side, bytes, 0, bytes.length, { packet: null, time });
+    this.deliver(channel, side, bytes, { packet: null, time });
+  }
+
+  /** As `run`, for bytes that came in a packet. Returns their stream's number. */
+  deliver(channel: Channel, side: Side, bytes: Buffer, stamp: Stamp): number | null {
+    const stream = bytes.length > 0 ? this.streamOf(channel, side, bytes.length, stamp.time) : null;
+    stream?.sink.data(side, bytes, 0, bytes.length, stamp);
+    return stream?.number ?? null;
   }
 
   gap(channel: Channel, side: Side, length: number, time: Time | null): void {

@@ -143,3 +143,27 @@ describe('packets without a segment', () => {
     expect(findings).toEqual([expect.stringMatching(/^limit_exceeded: .*packet 1.*tunnels/)]);
   });
 });
+
+describe('TCP inside a wrapper that is not read', () => {
+  // The search needs a right IPv4 header checksum, which the builders leave out.
+  const v4 = join('4500 0073 0000 4000 4006 b86c c0a8 0001 c0a8 00c7', tcp({ payload: 'x'.repeat(75) }));
+  const v6 = ipv6(6, tcp({ payload: 'hello' }));
+
+  test.each([
+    ['EtherType 0x8909', ethernet(0x8909, join('0101 0001 0005 0800', v4))],
+    ['UDP', ethernet(0x0800, ipv4(17, udp(4341, join('8000000000000000', v6))))],
+    ['UDP', ethernet(0x0800, ipv4(17, udp(4341, join('8000000000000000', v4))))],
+    ['L2TP', ethernet(0x0800, ipv4(115, join('00000001', ethernet(0x0800, v4))))],
+  ])('is reported: %s', (name, packet) => {
+    expect(decodeAll([packet, packet]).findings).toEqual([
+      expect.stringContaining(
+        `capture.unread_wrapper: skipped 2 packets (from packet 1) with TCP payload inside ${name},`,
+      ),
+    ]);
+  });
+
+  test('is not the quote in an ICMP error, a sample of sFlow, or a segment without payload', () => {
+    const packets = [ipv4(1, join('0303000000000000', v4)), ipv4(17, udp(6343, v4)), ipv4(115, ipv6(6, tcp()))];
+    expect(decodeAll(packets.map(raw)).findings).toEqual([]);
+  });
+});

@@ -33,6 +33,7 @@ export const IPV4_SAMPLES: Sample[] = [
   ['QinQ', 1, overEthernet(0x88a8, '0005 8100 0006 0800', V4)],
   ['QinQ under 0x9100', 1, overEthernet(0x9100, '0005 8100 0006 0800', V4)],
   ['VN-Tag', 1, overEthernet(0x8926, '00010002 0800', V4)],
+  ['802.1BR', 1, overEthernet(0x893f, '0000 0001 0000 0800', V4)],
   ['802.1ah', 1, overEthernet(0x88e7, '00000001', ETH)],
   ['FabricPath', 1, overEthernet(0x8903, '0060', ETH, zeros(4))],
   ['LLC/SNAP', 1, overEthernet(8 + V4.length, SNAP, V4)],
@@ -42,6 +43,9 @@ export const IPV4_SAMPLES: Sample[] = [
   ['PPPoE', 1, overEthernet(0x8864, '1100 0001', u16(2 + V4.length), '0021', V4)],
   ['802.11', 105, WIFI_DATA],
   ['802.11 with QoS and four addresses', 105, join('8803', WIFI_ADDRESSES, '020000000004 0000', SNAP, V4)],
+  // tshark needs editcap -T ieee-802-11 for these two.
+  ['802.11 that pktmon labels as Ethernet', 1, WIFI_DATA],
+  ['the same with QoS, decrypted', 1, join('8841', WIFI_ADDRESSES, '0000', SNAP, V4)],
   ['radiotap', 127, join('0000 1100 03000000', zeros(8), '00', WIFI_DATA)],
   [
     'radiotap with a padded 802.11 header',
@@ -94,6 +98,17 @@ export const IPV4_SAMPLES: Sample[] = [
     1,
     overIp(47, '1000 22eb 00000001 2001 0001 00000000 0000 0001 0c', zeros(7), ETH),
   ],
+  ['WCCP 1', 1, overIp(47, '0000 883e', V4)],
+  ['WCCP 2', 1, overIp(47, '0000 883e 0000 0000', V4)],
+  ['Aruba GRE', 1, overIp(47, '0000 8200', WIFI_DATA)],
+  ['Aruba GRE around Ethernet', 1, overIp(47, '0000 9000', ETH)],
+  ['CAPWAP around Ethernet', 1, overUdp(5247, '00100200 00000000', ETH)],
+  [
+    'CAPWAP around 802.11 in the byte order of Cisco',
+    1,
+    overUdp(5247, '00200320 00000000 04c01f00 00000000 0108', WIFI_DATA.subarray(2)),
+  ],
+  ['an exported IP packet', 252, join('000c 0004 69700000 00000000', V4)],
   ['EtherIP', 1, overIp(97, '3000', ETH)],
   ['VXLAN', 1, overUdp(4789, '08000000 00000100', ETH)],
   // tshark needs -d udp.port==8472,vxlan.

@@ -37,3 +37,15 @@ export type Carrier = (opening: Opening) => Unwrap | 'no' | 'maybe';
 export function asNote(kind: FindingKind): FindingKind {
   return { ...kind, severity: 'note' };
 }
+
+/** Undefined while the bytes are only the first part of the text. */
+export function startsWith(bytes: Buffer, text: string): boolean | undefined {
+  const length = Math.min(bytes.length, text.length);
+  for (let at = 0; at < length; at++) if (bytes[at] !== text.charCodeAt(at)) return false;
+  return length === text.length || undefined;
+}
+
+/** A captured host name, with `?` for what no host name or address may hold. */
+export function hostText(name: string): string {
+  return name.replace(/[^\w.:%-]/g, '?');
+}

@@ -1,15 +1,19 @@
 import { KIB } from '../../base/limits.js';
+import type { MemoryBudget } from '../../base/memory-budget.js';
 import type { Side } from '../../model/endpoint.js';
 import type { OpenStream, Stream, StreamSink } from '../../model/stream.js';
 import type { Stamp } from '../../model/time.js';
 import { Backlog } from './backlog.js';
 import type { Carrier, Entry, Unwrap } from './carrier.js';
 
-const MOST_HELD_BYTES = 64 * KIB;
+const MOST_EXAMINED_BYTES = 64 * KIB;
+/** With what each event costs, so that tiny segments count too. */
+const MOST_HELD_BYTES = 512 * KIB;
 const EMPTY: Buffer = Buffer.alloc(0);
 
 export interface Chain {
   readonly carriers: readonly Carrier[];
+  readonly memory: MemoryBudget;
   unwrap(unwrap: Unwrap, stream: Stream, last: OpenStream): StreamSink;
 }
 
@@ -22,6 +26,7 @@ interface Trial {
   bytes: [Buffer, Buffer] | null;
   first: Side;
   hadGap: boolean;
+  charged: number;
 }
 
 /** Holds a stream's first bytes until they show a carrier or rule all of them out, and then only forwards. */
@@ -30,12 +35,13 @@ export class CarrierDetector extends Backlog {
 
   constructor(stream: Stream, chain: Chain, last: OpenStream) {
     super();
-    this.trial = { stream, chain, last, candidates: chain.carriers, bytes: null, first: 0, hadGap: false };
+    this.trial = { stream, chain, last, candidates: chain.carriers, bytes: null, first: 0, hadGap: false, charged: 0 };
   }
 
   override data(side: Side, bytes: Buffer, start: number, end: number, stamp: Stamp): void {
-    if (this.trial) this.examine(this.trial, side, bytes.subarray(start, Math.min(end, start + MOST_HELD_BYTES)));
+    if (this.trial) this.examine(this.trial, side, bytes.subarray(start, Math.min(end, start + MOST_EXAMINED_BYTES)));
     super.data(side, bytes, start, end, stamp);
+    if (this.trial) charge(this.trial, 2 * this.size);
   }
 
   override gap(side: Side, length: number, stamp: Stamp): void {
@@ -52,11 +58,12 @@ export class CarrierDetector extends Backlog {
   private examine(trial: Trial, latest: Side, added: Buffer): void {
     if (!trial.bytes) trial.first = latest;
     const bytes = trial.bytes ?? [EMPTY, EMPTY];
+    const isFull = bytes[0].length + bytes[1].length > MOST_EXAMINED_BYTES || this.size > MOST_HELD_BYTES;
     const isBorrowed = bytes[latest].length === 0;
     bytes[latest] = isBorrowed ? added : Buffer.concat([bytes[latest], added]);
     const opening = { bytes, first: trial.first, latest, entry: entryOf(trial, latest) };
     const undecided: Carrier[] = [];
-    for (const carrier of this.size > MOST_HELD_BYTES ? [] : trial.candidates) {
+    for (const carrier of isFull ? [] : trial.candidates) {
       const verdict = carrier(opening);
       if (verdict === 'maybe') undecided.push(carrier);
       else if (verdict !== 'no') {
@@ -70,10 +77,17 @@ export class CarrierDetector extends Backlog {
     else if (isBorrowed) bytes[latest] = Buffer.from(added);
   }
 
-  private decide({ stream, chain, last }: Trial, unwrap: Unwrap | null): void {
+  private decide(trial: Trial, unwrap: Unwrap | null): void {
+    const { stream, chain, last } = trial;
+    charge(trial, 0);
     this.trial = null;
     this.release(unwrap ? chain.unwrap(unwrap, stream, last) : last(stream));
   }
+}
+
+function charge(trial: Trial, bytes: number): void {
+  trial.chain.memory.charge(bytes - trial.charged);
+  trial.charged = bytes;
 }
 
 function entryOf({ stream, hadGap }: Trial, side: Side): Entry {

@@ -4,26 +4,31 @@ import { type FindingKind, LIMIT_EXCEEDED } from '../../model/finding.js';
 import type { OpenStream, Stream, StreamSink } from '../../model/stream.js';
 import { asNote, type Carrier, type Unwrap } from './carrier.js';
 import { CarrierDetector, type Chain } from './detector.js';
+import { COMMON_FINDINGS } from './findings.js';
+import { httpConnect } from './http-connect.js';
+import { proxy } from './proxy.js';
+import { socks5 } from './socks5.js';
 import { openTls } from './tls/connection.lazy.js';
 import { TLS_FINDINGS } from './tls/findings.js';
 import { tls } from './tls/index.js';
 import type { KeyLog } from './tls/key-log.js';
+import { websocket } from './websocket/index.js';
 
 export { KeyLog } from './tls/key-log.js';
 export { startsWithTlsHello } from './tls/sniffer.js';
 
-export const CARRIER_FINDINGS: readonly FindingKind[] = TLS_FINDINGS;
+export const CARRIER_FINDINGS: readonly FindingKind[] = [...COMMON_FINDINGS, ...TLS_FINDINGS];
 
 /** Takes the carriers off a stream, one after the other and in any order, for all the streams of a run. */
 export class Carriers implements Chain {
   readonly carriers: readonly Carrier[];
-  private readonly memory: MemoryBudget;
+  readonly memory: MemoryBudget;
   private readonly keys: KeyLog;
   private readonly isWanted: (stream: Stream) => boolean;
 
   /** `isWanted` tells whether the user has reason to expect a stream to be decoded. */
   constructor(keys: KeyLog, isWanted: (stream: Stream) => boolean, memory = new MemoryBudget()) {
-    this.carriers = [tls(keys)];
+    this.carriers = [proxy, socks5, httpConnect, websocket, tls(keys)];
     this.keys = keys;
     this.memory = memory;
     this.isWanted = isWanted;

@@ -6,7 +6,10 @@ import type { Stamp, Time, Timing } from '../../model/time.js';
 /** What a carrier knows about the stream inside it. The rest is as for the stream around it. */
 export type InnerFacts = Partial<
   Pick<Stream, 'client' | 'encrypted' | 'originalClient' | 'target' | 'seenFromStart' | 'hasHole'>
->;
+> & {
+  /** The carrier's own goodbye, which tells better than TCP's who closed first. */
+  readonly firstClose?: Close;
+};
 
 /** The stream inside a carrier. */
 export class InnerStream implements Stream {
@@ -53,7 +56,9 @@ export class InnerStream implements Stream {
   }
 
   get closes(): readonly Close[] {
-    return this.outer.closes;
+    const { closes } = this.outer;
+    const first = this.facts.firstClose;
+    return first ? [first, ...closes.filter(({ side, how }) => side !== first.side || how !== first.how)] : closes;
   }
 
   get startTime(): Time | null | undefined {

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { MemoryBudget } from '../../../../src/base/memory-budget.js';
 import type { Side } from '../../../../src/model/endpoint.js';
 import { type Capabilities, type Stream, type StreamSink, WIRE } from '../../../../src/model/stream.js';
 import { Carriers, KeyLog } from '../../../../src/stream/carriers/index.js';
@@ -77,12 +78,13 @@ export interface Options {
   tells?: Capabilities;
 }
 
-/** The TLS stage, with a next stage that keeps what it gets and checks the order of calls. */
+/** The chain of carriers, with a next stage that keeps what it gets and checks the order of calls. */
 export class Run {
   readonly states: string[] = [];
   readonly findings: { code: string; severity: string; text: string }[] = [];
   /** A gap shows as so many zeros. */
   readonly received: (Segment & { packet: number | null })[] = [];
+  readonly memory = new MemoryBudget();
   inner: Stream | undefined;
   seconds = 0;
   private packet = 0;
@@ -111,7 +113,7 @@ export class Run {
       hasHole: () => false,
       report: ({ code, severity }, text) => this.findings.push({ code, severity, text }),
     };
-    this.sink = new Carriers(keys, () => expected).open(stream, (inner) => this.open(inner));
+    this.sink = new Carriers(keys, () => expected, this.memory).open(stream, (inner) => this.open(inner));
   }
 
   get output(): [Buffer, Buffer] {
@@ -142,6 +144,7 @@ export class Run {
     this.sink.end(CLIENT);
     this.sink.end(SERVER);
     this.sink.close();
+    check(this.memory.used === 0, 'all memory given back');
     check(this.closed && this.states.length <= 1, 'closed, with at most one state');
     return this;
   }
