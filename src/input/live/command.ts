@@ -11,6 +11,10 @@ const ECHO_MILLISECONDS = 100;
 /** These are a shell's statuses. */
 const STATUS = { notExecutable: 126, notFound: 127, signalled: 128 } as const;
 
+export function statusAfter(signal: NodeJS.Signals): number {
+  return STATUS.signalled + constants.signals[signal];
+}
+
 export interface CommandSettings {
   readonly stdio: StdioOptions;
   readonly env?: NodeJS.ProcessEnv;
@@ -43,7 +47,7 @@ export class Command {
         resolve({ status: isMissing ? STATUS.notFound : STATUS.notExecutable, complaint });
       });
       child.on('exit', (code, signal) => {
-        const status = signal ? STATUS.signalled + constants.signals[signal] : Number(code);
+        const status = signal ? statusAfter(signal) : Number(code);
         const how = signal ? `was ended by ${signal}` : `exited with status ${status}`;
         resolve({ status, complaint: status === 0 ? undefined : `${program} ${how}` });
       });

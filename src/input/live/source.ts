@@ -8,12 +8,14 @@ import { InputError, reasonOf } from '../../base/errors.js';
 import { liveChunks } from '../chunks.js';
 import type { InputSink } from '../sink.js';
 import type { Source, SourceSettings, Step } from '../source.js';
+import { statusAfter } from './command.js';
 import type { LiveOptions } from './options.js';
 import { planOf } from './plan.js';
 import { FD, type Plan } from './protocol.js';
 import { RecordReader } from './record-reader.js';
 
-type Options = LiveOptions & { readonly maxPackets?: number; readonly onRemark?: (line: string) => void };
+type Options = LiveOptions &
+  SourceSettings & { readonly maxPackets?: number; readonly onRemark?: (line: string) => void };
 
 /**
  * Traffic from `--relay` or `-i`. Analysis is synchronous and may block on its output, so the traffic and the command
@@ -22,8 +24,7 @@ type Options = LiveOptions & { readonly maxPackets?: number; readonly onRemark?:
 export class LiveSource implements Source {
   readonly name: string;
   readonly stats = null;
-  /** What the run's outcome gains. */
-  outcome: { readonly commandStatus?: number } = {};
+  private commandStatus: number | null = null;
   private readonly plan: Plan;
   private readonly options: Options;
 
@@ -34,12 +35,19 @@ export class LiveSource implements Source {
     this.name = options.captureInterface ?? 'relay';
   }
 
+  /** What the run's outcome gains. A command that a signal kept from starting has not succeeded. */
+  get outcome(): { readonly commandStatus?: number } {
+    const { signal } = this.options;
+    if (this.commandStatus !== null) return { commandStatus: this.commandStatus };
+    return signal?.aborted && this.plan.command.length > 0 ? { commandStatus: statusAfter(signalOf(signal)) } : {};
+  }
+
   async *read(sink: InputSink, { signal }: SourceSettings): AsyncGenerator<Step> {
     const { onChild, onRemark } = this.options;
     const reader = new RecordReader(this.name, sink, (line) => onRemark?.(line));
     const { child, pid, socket } = await this.startRecorder();
     const exited = new Promise((resolve) => child.once('exit', resolve));
-    const passSignal = (): void => void child.kill(signal?.reason in constants.signals ? signal?.reason : 'SIGTERM');
+    const passSignal = (): void => void child.kill(signalOf(signal));
     if (onChild) onChild(pid, true);
     else signal?.addEventListener('abort', passSignal);
     if (signal?.aborted) passSignal();
@@ -64,8 +72,7 @@ export class LiveSource implements Source {
       if (!reader.done && reader.commandPid !== undefined) endOrphan(reader.commandPid);
       onChild?.(pid, false);
       signal?.removeEventListener('abort', passSignal);
-      const commandStatus = reader.done?.commandStatus ?? null;
-      if (commandStatus !== null) this.outcome = { commandStatus };
+      this.commandStatus = reader.done?.commandStatus ?? null;
     }
   }
 
@@ -87,6 +94,14 @@ export class LiveSource implements Source {
     if (plan.recording.kind === 'stdio') releaseStandardStreams();
     return { child, pid, socket };
   }
+}
+
+/** The command line gives a signal's name as the reason. */
+function signalOf(signal: AbortSignal | undefined): NodeJS.Signals {
+  const reason = signal?.reason;
+  return typeof reason === 'string' && Object.hasOwn(constants.signals, reason)
+    ? (reason as NodeJS.Signals)
+    : 'SIGTERM';
 }
 
 /** A recorder that is killed resets its socket. The missing last record reports that. */

@@ -44,6 +44,15 @@ test('no shell is used, and a command that cannot run has the status that a shel
   expect(remarks.join()).not.toContain('tcpdump');
 });
 
+test('a command that a signal kept from starting has not succeeded', async () => {
+  const { commandStatus } = await run([], {
+    relay: ['0=unix:none'],
+    command: ['true'],
+    signal: AbortSignal.abort('SIGINT'),
+  });
+  expect(commandStatus).toBe(130);
+});
+
 test('without --relay or -i, what follows -- is still a file', () => {
   expect(cli(['-q', '--', fixture('demo.pcap')])).toMatchObject({
     status: 0,
