@@ -176,7 +176,7 @@ export class PcapngParser extends RecordParser {
   }
 
   private copyOptions(start: number, end: number, block: keyof typeof COPIED): BlockOption[] {
-    return copyOptions(this.bytes.subarray(start, end), this.littleEndian, COPIED[block]);
+    return start < end ? copyOptions(this.bytes.subarray(start, end), this.littleEndian, COPIED[block]) : [];
   }
 
   private selectInterface(index: number): Interface {
