@@ -1,12 +1,14 @@
 import { type Draft, type FieldNames, type Group, type Reader, UNKNOWN_TYPE } from '../../src/kit/index.js';
+import type { Connection, Facts } from './chain.js';
 import type { CasperOptions, Context } from './context.js';
 import type { SentRequest } from './echo.js';
 import { UNSUPPORTED_VERSION } from './findings.js';
 import { COMMAND_NAMES, GET, MESSAGE_TYPES, VERSION } from './header.js';
 import { get } from './layouts/get.js';
 import { transaction } from './layouts/transaction.js';
+import { subtypeOf } from './read-query.js';
 
-export type Message = Draft<undefined, SentRequest, CasperOptions>;
+export type Message = Draft<Connection, SentRequest, CasperOptions, Facts>;
 
 export interface Command {
   readonly tag: number;
@@ -26,7 +28,10 @@ export function readCommand(r: Reader, message: Message, cx: Context): Command {
   if (type) message.type = type;
   r.u16('id');
   if (!type) r.fail(`the command ${tag} is not known`, UNKNOWN_TYPE);
-  return { tag, body: tag === GET ? get.fill(r, cx) : transaction.read(r, 'transaction', cx, r.position) };
+  if (tag !== GET) return { tag, body: transaction.read(r, 'transaction', cx, r.position) };
+  const body = get.fill(r, cx);
+  message.subtype = subtypeOf(body);
+  return { tag, body };
 }
 
 export function showCommand({ tag, body }: Command): string {

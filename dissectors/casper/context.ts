@@ -1,15 +1,33 @@
 import { LIMITS, plural } from '../../src/kit/index.js';
+import type { Chain, Facts } from './chain.js';
 import type { Canonical } from './codec/canonical.js';
 import { withCommas } from './display.js';
+import type { Query } from './query.js';
 
 export interface CasperOptions {
   readonly signatures: 'verify' | 'skip';
   readonly proofs: 'verify' | 'skip';
+  readonly replies: 'verify' | 'skip';
+}
+
+/** Why proofs that are not at fault still do not vouch for a reply. */
+export type Doubt = 'root not known' | 'key not known' | 'purse not known' | 'dictionary not known' | 'body not known';
+
+/** What the proofs of one message have shown so far. */
+export interface ProofResults {
+  count: number;
+  /** Where the first one leads. */
+  readonly root: string;
+  /** The height of the block with that root, if the request named none. */
+  readonly height: bigint | undefined;
+  doubt: Doubt | null;
+  hasWrongRoot: boolean;
 }
 
 /** What the layouts of one message share. */
 export class Context {
   readonly options: CasperOptions;
+  readonly chain: Chain | null;
   bincode = false;
   /** Set while reading bincode whose hash is wanted. */
   canonical: Canonical | null = null;
@@ -18,20 +36,25 @@ export class Context {
   /** These bytes repeat a request that has been checked already. */
   inCheckedEcho = false;
 
-  /** The hash by which the request names what it wants, and the state root that it names. */
-  requestedHash: Uint8Array | null = null;
-  requestedRoot: Uint8Array | null = null;
+  query: Query = {};
+  facts: Facts | undefined;
 
   goodHashes = 0;
   goodSignatures = 0;
-  goodProofs = 0;
+  proofs: ProofResults | null = null;
   failedChecks = 0;
 
-  /** This bounds the time spent on values that take no bytes. */
+  /** This bounds the time spent on values that take no bytes, and on finding out why signatures fail. */
   emptyValuesLeft: number = LIMITS.fieldsPerMessage;
+  diagnosesLeft = 3;
 
-  constructor(options: CasperOptions) {
+  constructor(options: CasperOptions, chain: Chain | null = null) {
     this.options = options;
+    this.chain = chain;
+  }
+
+  learn(facts: Facts): void {
+    this.facts = { ...this.facts, ...facts };
   }
 
   /** What was verified, for the list. After a failed check there is only its finding. */
@@ -40,7 +63,13 @@ export class Context {
     return withCommas(
       this.goodHashes > 0 && 'hash ok',
       this.goodSignatures > 0 && `${plural(this.goodSignatures, 'signature')} ok`,
-      this.goodProofs > 0 && `${plural(this.goodProofs, 'proof')} ok`,
+      this.proofs && describeProofs(this.proofs),
     );
   }
+}
+
+function describeProofs({ count, doubt, height }: ProofResults): string {
+  const proofs = plural(count, 'proof');
+  if (doubt) return `${proofs}, ${doubt}`;
+  return height === undefined ? `${proofs} ok` : `${proofs} ok for height ${height}`;
 }

@@ -47,3 +47,9 @@ export function withSpaces(...parts: Part[]): string {
 export function withCommas(...parts: Part[]): string {
   return joined(', ', parts);
 }
+
+/** Two hashes in hex, or two keys, in as few digits as tell them apart. */
+export function contrast(actual: string, expected: string): string {
+  const [first, second] = [abbreviate(actual), abbreviate(expected)];
+  return first === second ? `${actual}, not ${expected}` : `${first}, not ${second}`;
+}

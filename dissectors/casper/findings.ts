@@ -15,7 +15,14 @@ export const BAD_SIGNATURE: FindingKind = {
 export const BAD_PROOF: FindingKind = {
   code: 'casper.bad_proof',
   severity: 'error',
-  about: 'With casper.proofs:verify, a Merkle proof does not lead to the state root that the request names.',
+  about:
+    'A Merkle proof is missing, leads to another state root, or is not of the key asked for or the value returned.',
+};
+
+export const REPLY_MISMATCH: FindingKind = {
+  code: 'casper.reply_mismatch',
+  severity: 'error',
+  about: 'A reply is not of the type, height, era or thing that its request asked for.',
 };
 
 export const ECHO_MISMATCH: FindingKind = {
@@ -45,13 +52,14 @@ export const BAD_CL_VALUE: FindingKind = {
 export const UNSIGNED: FindingKind = {
   code: 'casper.unsigned',
   severity: 'note',
-  about: 'A transaction has no approval.',
+  about: 'A transaction has no approval, or a block no finality signature.',
 };
 
 export const CASPER_FINDINGS: readonly FindingKind[] = [
   HASH_MISMATCH,
   BAD_SIGNATURE,
   BAD_PROOF,
+  REPLY_MISMATCH,
   ECHO_MISMATCH,
   UNSUPPORTED_VERSION,
   PIPELINED_REQUEST,

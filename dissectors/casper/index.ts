@@ -1,11 +1,16 @@
 import type { Dissector } from '../../src/kit/index.js';
+import type { Connection, Facts } from './chain.js';
+import { comparison } from './comparison.js';
 import type { CasperOptions } from './context.js';
 import { decode, fields } from './decode.lazy.js';
 import type { SentRequest } from './echo.js';
 import { CASPER_FINDINGS } from './findings.js';
+import { MESSAGE_TYPES, PRERELEASE_KEEP_ALIVE } from './header.js';
 import { probe } from './probe.js';
+import { REDACTION } from './redaction.js';
+import { ChainTracker } from './tracker.js';
 
-export const casper: Dissector<undefined, SentRequest, CasperOptions> = {
+export const casper: Dissector<Connection, SentRequest, CasperOptions, Facts> = {
   name: 'casper',
   title: 'Casper Binary Port',
   ports: [7779, 28101],
@@ -18,12 +23,22 @@ export const casper: Dissector<undefined, SentRequest, CasperOptions> = {
       choices: ['verify', 'skip'],
     },
     proofs: {
-      about: 'Whether to follow Merkle proofs up to their state root',
-      default: 'skip',
+      about: 'Whether to hold Merkle proofs to their state root, the key asked for and the value returned',
+      default: 'verify',
+      choices: ['verify', 'skip'],
+    },
+    replies: {
+      about: "Whether to hold each reply's type, height, era and subject to its request",
+      default: 'verify',
       choices: ['verify', 'skip'],
     },
   },
   findings: CASPER_FINDINGS,
+  messageTypes: [...MESSAGE_TYPES, PRERELEASE_KEEP_ALIVE],
+  redaction: REDACTION,
+  comparison,
+  createState: () => ({ chain: null }),
+  createTracker: () => new ChainTracker(),
   fields,
   probe,
   frame: (head) => 4 + head.u32(),

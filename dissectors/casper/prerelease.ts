@@ -3,7 +3,7 @@ import type { Message } from './command.js';
 import { Context } from './context.js';
 import { withCommas } from './display.js';
 import { UNSUPPORTED_VERSION } from './findings.js';
-import { COMMAND_NAMES, GET, MESSAGE_TYPES } from './header.js';
+import { COMMAND_NAMES, GET, MESSAGE_TYPES, PRERELEASE_KEEP_ALIVE } from './header.js';
 import { protocolVersion } from './layouts/common.js';
 import { get } from './layouts/get.js';
 import { RESPONSE_TYPES } from './layouts/payloads.js';
@@ -13,7 +13,7 @@ import { readResponseType } from './response.js';
 // changed from one to the next, so those are left as bytes and numbers.
 
 const COMMANDS = [...COMMAND_NAMES, 'KeepAlive'];
-const TYPES = [...MESSAGE_TYPES, 'KEEP_ALIVE'];
+const TYPES = [...MESSAGE_TYPES, PRERELEASE_KEEP_ALIVE];
 const LAST_STABLE_GET_TAG = 1;
 
 function announce(r: Reader, message: Message): void {

@@ -6,10 +6,13 @@ import { capturedAhead, pairKey } from './echo.js';
 import { ERROR_CODES } from './error-codes.js';
 import { ECHO_MISMATCH } from './findings.js';
 import { GET, TRY_ACCEPT_TRANSACTION, VERSION } from './header.js';
+import type { Get } from './layouts/get.js';
 import { PAYLOAD_LAYOUTS, RESPONSE_TYPES } from './layouts/payloads.js';
+import { queryOf } from './read-query.js';
+import { checkReplyType, reportMismatch } from './verify/replies.js';
 
 export function decodeResponse(r: Reader, message: Message): void {
-  const cx = new Context(message.options);
+  const cx = new Context(message.options, message.state.chain);
   r.u32('length');
   const command = readEcho(r, message, cx);
   readVersion(r);
@@ -18,6 +21,9 @@ export function decodeResponse(r: Reader, message: Message): void {
   if (error) r.report(ERROR_RESPONSE, error, 'error_code');
   const type = readResponseType(r);
   const length = r.u32('payload_length');
+  // A type that is not known may be a later node's answer to the same request.
+  const isJudged = type === null ? length === 0 : type in RESPONSE_TYPES;
+  if (isJudged) checkEnvelope(r, cx, message, command, error, type);
   if (type === null && length === 0) {
     message.info = () => showEmpty(command, error);
     return;
@@ -32,7 +38,24 @@ export function decodeResponse(r: Reader, message: Message): void {
   }
   r.reading('payload');
   const payload = r.within(length, () => layout.read(r, 'payload', cx, r.position));
+  message.facts = cx.facts;
   message.info = () => withCommas(`${typeName}: ${layout.show(payload)}`, error, cx.verdict);
+}
+
+/** Holds the reply's type to its request, and sets what the checks of the payload hold that to. */
+function checkEnvelope(
+  r: Reader,
+  cx: Context,
+  message: Message,
+  command: Command | undefined,
+  error: string,
+  type: number | null,
+): void {
+  const typeName = type === null ? null : RESPONSE_TYPES[type];
+  if (error) {
+    if (typeName) reportMismatch(r, cx, `the reply has both the error ${error} and a payload`, 'response_type');
+  } else if (command && !checkReplyType(r, cx, message.subtype ?? message.type, typeName)) cx.query = {};
+  else if (command?.tag === GET && typeName) cx.query = { ...cx.query, ...queryOf(command.body as Get) };
 }
 
 /** An Option, whose tag is no part of `values`. */
@@ -57,7 +80,12 @@ function readEcho(r: Reader, message: Message, cx: Context): Command | undefined
   r.close();
   // After a loss the pair was found by its first bytes alone, which two requests may share.
   const doubtful = message.losses > 0 && sent?.hasHeadOf(echo);
-  if (difference && !doubtful) r.report(ECHO_MISMATCH, difference, 'request');
+  if (difference && !doubtful) {
+    cx.failedChecks++;
+    r.report(ECHO_MISMATCH, difference, 'request');
+  }
+  // The verdict is on the payload alone.
+  cx.goodHashes = cx.goodSignatures = 0;
   return command;
 }
 

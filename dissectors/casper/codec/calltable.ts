@@ -54,6 +54,11 @@ function readTable(r: Reader): Entry[] {
   return entries;
 }
 
+/** How many of a value's first bytes are its calltable: a count, six bytes an entry, and the length of the fields. */
+export function calltableBytes(value: Uint8Array): number {
+  return 8 + 6 * value[0];
+}
+
 function describeEntry({ index, offset, size }: Entry): string {
   return `#${index} at ${offset} (${size} B)`;
 }

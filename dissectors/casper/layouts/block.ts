@@ -1,6 +1,7 @@
 import {
   bool,
   type Group,
+  hex,
   inline,
   type Layout,
   option,
@@ -11,13 +12,16 @@ import {
   u8,
   u64,
   unixTime,
+  type ValueOf,
 } from '../../../src/kit/index.js';
 import { vec, withCheck } from '../codec/containers.js';
 import { byteString, digest } from '../codec/scalars.js';
 import { rustEnum } from '../codec/variants.js';
 import type { Context } from '../context.js';
 import { cspr, withCommas } from '../display.js';
-import { checkComputed, checkRequested, checkStated, hashed } from '../verify/hashes.js';
+import { UNSIGNED } from '../findings.js';
+import { checkComputed, checkRequested, checkStated, type OtherContent, withBytes } from '../verify/hashes.js';
+import { AS_REQUESTED, checkAgainstBlock, checkNumber, reportMismatch } from '../verify/replies.js';
 import { checkSignatures } from '../verify/signatures.js';
 import {
   motes,
@@ -29,7 +33,6 @@ import {
   timestamp,
   transactionHash,
 } from './common.js';
-import { proof } from './trie.js';
 
 const validatorWeights = vec(
   'validator_weight',
@@ -65,7 +68,15 @@ const eraEndV2 = struct(
   showEraEnd,
 );
 
-function header(eraEnd: Layout, later: Readonly<Record<string, Layout>> = {}): Group<{ body_hash: Uint8Array }> {
+interface Header {
+  readonly state_root_hash: Uint8Array;
+  readonly body_hash: Uint8Array;
+  readonly era_end: unknown;
+  readonly era_id: bigint;
+  readonly height: bigint;
+}
+
+function header(eraEnd: Layout, later: Readonly<Record<string, Layout>> = {}): Group<Header> {
   return struct(
     {
       parent_hash: digest,
@@ -112,57 +123,114 @@ const bodyV2 = struct({ transactions: vec('lane', lane), rewarded_signatures: ve
   return plural(count, 'transaction');
 });
 
-/** A header or a body by itself. Its hash leaves out the tag of its version. */
-function alone(what: string, part: Group): Group {
-  return withCheck(hashed(part), (it, r, cx) => checkComputed(r, cx, what, it.bytes));
+/** A body's layout, and the bytesrepr of its transactions' hashes in hex. */
+interface BodyVersion<T> {
+  readonly layout: Group<T>;
+  transactions(body: T): string[];
+}
+
+const BODY_V1: BodyVersion<ValueOf<typeof bodyV1>> = {
+  layout: bodyV1,
+  transactions: (it) => [...it.deploy_hashes.items, ...it.transfer_hashes.items].map(hex),
+};
+
+const BODY_V2: BodyVersion<ValueOf<typeof bodyV2>> = {
+  layout: bodyV2,
+  transactions: (it) =>
+    it.transactions.items
+      .flatMap((each) => each.transaction_hashes.items)
+      .map(({ name, value }) => (name === 'Deploy' ? '00' : '01') + hex(value.hash)),
+};
+
+/** Holds a header to the request, and hands it to the tracker. */
+function checkHeader(r: Reader, cx: Context, it: Header, hash: Uint8Array): void {
+  const { height, era_id: era } = it;
+  const { latest } = cx.query;
+  checkNumber(r, cx, 'height', height, cx.query.height, AS_REQUESTED);
+  if (latest === 'switch block' && it.era_end === null) {
+    reportMismatch(r, cx, 'the block ends no era, but the request asked for a switch block', 'era_end');
+  }
+  const block = { hash: hex(hash), height, era, stateRoot: hex(it.state_root_hash), bodyHash: hex(it.body_hash) };
+  cx.learn(latest === 'block' ? { block, tip: height } : { block });
+}
+
+function learnBody<T>(r: Reader, cx: Context, version: BodyVersion<T>, body: T, hash: Uint8Array): void {
+  if (r.mayKeep()) cx.learn({ body: { hash: hex(hash), transactions: version.transactions(body) } });
+}
+
+/** The hash of a header or a body leaves out the tag of its version. */
+function headerAlone(layout: Group<Header>): Group {
+  return withCheck(withBytes(layout), (it, r, cx) =>
+    checkHeader(r, cx, it.value, checkComputed(r, cx, 'the header', it.bytes)),
+  );
+}
+
+function bodyAlone<T>(version: BodyVersion<T>): Group {
+  return withCheck(withBytes(version.layout), (it, r, cx) =>
+    learnBody(r, cx, version, it.value, checkComputed(r, cx, 'the body', it.bytes)),
+  );
 }
 
 function versioned(version1: Group, version2: Group): Group {
   return rustEnum('block_tag', { Version1: version1, Version2: version2 }, { terse: true });
 }
 
-export const blockHeaderV1 = alone('the header', headerV1);
-export const blockHeader = versioned(blockHeaderV1, alone('the header', headerV2));
-export const blockBodyV1 = alone('the body', bodyV1);
-export const blockBody = versioned(blockBodyV1, alone('the body', bodyV2));
+export const blockHeaderV1 = headerAlone(headerV1);
+export const blockHeader = versioned(blockHeaderV1, headerAlone(headerV2));
+export const blockBodyV1 = bodyAlone(BODY_V1);
+export const blockBody = versioned(blockBodyV1, bodyAlone(BODY_V2));
 
-function whole(head: typeof headerV1, body: Group): Group {
-  const block = struct({ hash: digest, header: hashed(head), body: hashed(body) }, (it) =>
-    withCommas(shortHex(it.hash), head.show(it.header.value), body.show(it.body.value)),
+function whole<T>(versionTag: number, head: Group<Header>, body: BodyVersion<T>): Group {
+  const parts = struct({ hash: digest, header: withBytes(head), body: withBytes(body.layout) }, (it) =>
+    withCommas(shortHex(it.hash), head.show(it.header.value), body.layout.show(it.body.value)),
   );
-  return withCheck(block, (it, r, cx) => {
-    checkStated(r, cx, "the block's header", it.header.bytes, 'hash', it.hash);
-    checkStated(r, cx, "the block's body", it.body.bytes, 'body_hash', it.header.value.body_hash);
+  return withCheck(parts, (it, r, cx) => {
+    const check = (
+      field: 'hash' | 'body_hash',
+      stated: Uint8Array,
+      subject: string,
+      content: Uint8Array,
+    ): Uint8Array => {
+      const mistakes = (): OtherContent[] => [
+        {
+          content: Buffer.concat([Uint8Array.of(versionTag), content]),
+          what: 'those bytes after the tag of their version',
+        },
+      ];
+      return checkStated(r, cx, { field, stated, subject, content, mistakes });
+    };
+    check('hash', it.hash, "the block's header", it.header.bytes);
+    const bodyHash = check('body_hash', it.header.value.body_hash, "the block's body", it.body.bytes);
     checkRequested(r, cx, 'the block', it.hash);
+    checkHeader(r, cx, it.header.value, it.hash);
+    learnBody(r, cx, body, it.body.value, bodyHash);
     // The signatures that follow must be of this block, however it was asked for.
-    cx.requestedHash = it.hash;
+    cx.query.hash = it.hash;
   });
 }
+
+export const block = versioned(whole(0, headerV1, BODY_V1), whole(1, headerV2, BODY_V2));
 
 const proofs = vec('finality_signature', signed);
 
-function signatures(subject: Readonly<Record<string, Layout<Uint8Array | bigint>>>): Group {
-  const all = struct({ subject: inline(hashed(struct({ block_hash: digest, ...subject }))), proofs }, (it) =>
+function signatures(subject: Group<{ block_hash: Uint8Array; block_height?: bigint; era_id: bigint }>): Group {
+  const all = struct({ subject: inline(withBytes(subject)), proofs }, (it) =>
     withCommas(shortHex(it.subject.value.block_hash), proofs.show(it.proofs)),
   );
-  return withCheck(all, (it, r: Reader, cx: Context) => {
-    checkRequested(r, cx, 'the signed block', it.subject.value.block_hash);
-    checkSignatures(r, cx, 'proofs', it.proofs, it.subject.bytes);
+  return withCheck(all, ({ subject: { value, bytes: message }, proofs: given }, r, cx) => {
+    const hash = hex(value.block_hash);
+    checkRequested(r, cx, 'the signed block', value.block_hash);
+    checkAgainstBlock(r, cx, cx.facts?.block?.hash === hash ? cx.facts.block : cx.chain?.block({ hash }), value);
+    if (given.count === 0) r.report(UNSIGNED, 'the block has no finality signature', 'proofs');
+    const mistakes = (): OtherContent[] => [{ content: value.block_hash, what: "the block's hash alone" }];
+    checkSignatures(r, cx, 'proofs', given, { message, subject: "the block's hash and the fields after it", mistakes });
   });
 }
 
-export const blockSignaturesV1 = signatures({ era_id: u64 });
+export const blockSignaturesV1 = signatures(struct({ block_hash: digest, era_id: u64 }));
 export const blockSignatures = versioned(
   blockSignaturesV1,
-  signatures({ block_height: u64, era_id: u64, chain_name_hash: digest }),
+  signatures(struct({ block_hash: digest, block_height: u64, era_id: u64, chain_name_hash: digest })),
 );
 
-export const blockWithSignatures = struct({
-  block: versioned(whole(headerV1, bodyV1), whole(headerV2, bodyV2)),
-  block_signatures: blockSignatures,
-});
-
-export const approvalsHashes = withCheck(
-  struct({ block_hash: digest, approvals_hashes: vec('approvals_hash', digest), merkle_proof_approvals: proof }),
-  (it, r, cx) => checkRequested(r, cx, 'the block', it.block_hash),
-);
+export const blockWithSignatures = struct({ block, block_signatures: blockSignatures });

@@ -35,6 +35,8 @@ import { key } from './key.js';
 export interface CLType {
   readonly name: string;
   readonly layout: Layout;
+  /** It is `Any`, or holds one. */
+  readonly isOpaque?: boolean;
 }
 
 const DEEPEST_TYPE = 50;
@@ -79,7 +81,7 @@ const SIMPLE_TYPES: Readonly<Record<number, CLType>> = {
   10: { name: 'String', layout: string },
   11: { name: 'Key', layout: key },
   12: { name: 'URef', layout: uref },
-  21: { name: 'Any', layout: opaque },
+  21: { name: 'Any', layout: opaque, isOpaque: true },
   22: { name: 'PublicKey', layout: publicKey },
 };
 
@@ -145,8 +147,14 @@ function readTypeTag(r: Reader, cx: Context): number {
   return tag;
 }
 
+/** `Any` has no length, so nothing tells where it ends inside another type. Such a value stays bytes as a whole. */
 function generic(name: string, parameters: readonly CLType[], layout: Layout): CLType {
-  return { name: `${name}<${parameters.map((it) => it.name).join(', ')}>`, layout };
+  const isOpaque = parameters.some((it) => it.isOpaque);
+  return {
+    name: `${name}<${parameters.map((it) => it.name).join(', ')}>`,
+    layout: isOpaque ? opaque : layout,
+    isOpaque,
+  };
 }
 
 function readType(r: Reader, cx: Context, start: number, depth: number): CLType {

@@ -57,7 +57,7 @@ export const urefParts = struct(
 );
 export const uref = formatted(urefParts);
 
-const ALGORITHMS = ['system', 'ed25519', 'secp256k1'];
+export const ALGORITHMS = ['system', 'ed25519', 'secp256k1'];
 
 /** The tag of an algorithm and the bytes after it, as one value: that is how Casper writes keys and signatures. */
 function taggedBytes(sizes: readonly number[]): ScalarLayout<Uint8Array> {

@@ -1,9 +1,9 @@
-import { type Group, inline, option, shortHex, struct, u32, u64 } from '../../../src/kit/index.js';
+import { type Group, inline, option, shortHex, struct, u32, u64, type ValueOf } from '../../../src/kit/index.js';
 import { vec, withCheck } from '../codec/containers.js';
 import { digest, string } from '../codec/scalars.js';
 import { rustEnum } from '../codec/variants.js';
 import { withSpaces } from '../display.js';
-import { checkStated, hashed } from '../verify/hashes.js';
+import { checkComputed, checkStated, type OtherContent, withBytes, withBytesAsSent } from '../verify/hashes.js';
 import { approvals, checkApprovals } from './approvals.js';
 import { args, showAmount } from './args.js';
 import { publicKey, timeDiff, timestamp, wasm } from './common.js';
@@ -15,7 +15,7 @@ function showCall(it: { entry_point: string } & ({ hash: Uint8Array } | { name: 
   return `${string.show(it.entry_point)} of ${'hash' in it ? shortHex(it.hash) : string.show(it.name)}`;
 }
 
-const item = rustEnum(
+export const executableItem = rustEnum(
   'item_tag',
   {
     ModuleBytes: struct({ module_bytes: wasm, args }, (it) => {
@@ -30,7 +30,7 @@ const item = rustEnum(
   { terse: true },
 );
 
-const header = hashed(
+const header = withBytes(
   struct(
     {
       account: publicKey,
@@ -45,16 +45,43 @@ const header = hashed(
   ),
 );
 
-const body = inline(hashed(struct({ payment: item, session: item })));
+export const deployHeader = withCheck(header, (it, r, cx) => checkComputed(r, cx, 'the header', it.bytes));
+
+const body = inline(withBytes(struct({ payment: withBytesAsSent(executableItem), session: executableItem })));
+
+function bodyMistakes({ bytes: content, value }: ValueOf<typeof body>): OtherContent[] {
+  const paid = value.payment.bytes;
+  const session = content.subarray(paid.length);
+  return [
+    { content: Buffer.concat([session, paid]), what: 'the session before the payment' },
+    { content: session, what: 'the session alone' },
+    { content: paid, what: 'the payment alone' },
+  ];
+}
 
 function verified(members: { header: typeof header; hash: typeof digest }): Group {
   const deploy = struct({ ...members, body, approvals }, (it) =>
-    withSpaces(shortHex(it.hash), item.show(it.body.value.session)),
+    withSpaces(shortHex(it.hash), executableItem.show(it.body.value.session)),
   );
   return withCheck(deploy, (it, r, cx) => {
-    checkStated(r, cx, "the deploy's header", it.header.bytes, 'hash', it.hash);
-    checkStated(r, cx, 'the payment and session', it.body.bytes, 'body_hash', it.header.value.body_hash);
-    checkApprovals(r, cx, it.hash, it.approvals);
+    const {
+      header: { bytes: content, value: stated },
+      body: { bytes: rest },
+    } = it;
+    const mistakes = (): OtherContent[] => [
+      { content: rest, what: 'the payment and session' },
+      { content: Buffer.concat([content, rest]), what: 'the header with the payment and session' },
+    ];
+    const hash = { field: 'hash', stated: it.hash, subject: "the deploy's header", content, mistakes } as const;
+    const computed = checkStated(r, cx, hash);
+    checkStated(r, cx, {
+      field: 'body_hash',
+      stated: stated.body_hash,
+      subject: 'the payment and session',
+      content: rest,
+      mistakes: () => bodyMistakes(it.body),
+    });
+    checkApprovals(r, cx, it.approvals, hash, computed);
   });
 }
 

@@ -1,8 +1,21 @@
-import { type Group, i32, ifBytesRemain, option, plural, quote, struct, u8, u32, u64 } from '../../../src/kit/index.js';
-import { vec } from '../codec/containers.js';
+import {
+  type Group,
+  hex,
+  i32,
+  ifBytesRemain,
+  option,
+  plural,
+  quote,
+  struct,
+  u8,
+  u32,
+  u64,
+} from '../../../src/kit/index.js';
+import { vec, withCheck } from '../codec/containers.js';
 import { addr, byteString, digest, string, u128, u256, u512 } from '../codec/scalars.js';
 import { enumTag, rustEnum } from '../codec/variants.js';
 import { abbreviate, cspr, withCommas, withSpaces } from '../display.js';
+import { checkAgainstBlock } from '../verify/replies.js';
 import { bid, bidKind, eraInfo, unbondingPurses, withdrawPurses } from './auction.js';
 import { clValue } from './cl-value.js';
 import { accountHash, motes } from './common.js';
@@ -133,11 +146,14 @@ export const deployMetadata = struct({
 });
 
 const executionInfo = option(
-  struct({ block_hash: digest, block_height: u64, execution_result: option(executionResult) }, (it) =>
-    withCommas(
-      `in block ${it.block_height}`,
-      it.execution_result !== null && executionResult.show(it.execution_result),
+  withCheck(
+    struct({ block_hash: digest, block_height: u64, execution_result: option(executionResult) }, (it) =>
+      withCommas(
+        `in block ${it.block_height}`,
+        it.execution_result !== null && executionResult.show(it.execution_result),
+      ),
     ),
+    (it, r, cx) => checkAgainstBlock(r, cx, cx.chain?.block({ hash: hex(it.block_hash) }), it),
   ),
   'not executed',
 );

@@ -1,6 +1,7 @@
 import {
   bool,
   bytes,
+  checked,
   clip,
   either,
   type Group,
@@ -14,12 +15,14 @@ import {
   sized,
   struct,
   u64,
+  type ValueOf,
   type Values,
 } from '../../../src/kit/index.js';
 import { vec, withCheck } from '../codec/containers.js';
 import { count } from '../codec/prefixes.js';
 import { addr, digest, string } from '../codec/scalars.js';
 import { enumTag, rustEnum } from '../codec/variants.js';
+import type { Context } from '../context.js';
 import { withCommas, withSpaces } from '../display.js';
 import { delegatorKind } from './auction.js';
 import { accountHash, prefixed, publicKey, transactionHash, uref } from './common.js';
@@ -29,18 +32,20 @@ import { entityAddr, holdTag, key, keyTag } from './key.js';
 const terse = { terse: true };
 
 /** The hash by which a request names what it wants. The response is checked against it. */
-function requestedHash(name: string): Group {
-  return withCheck(struct({ [name]: digest }), (it, _r, cx) => {
-    cx.requestedHash = it[name] as Uint8Array;
-  });
-}
+const requestedHash = checked(digest, (hash, _r, cx: Context) => {
+  cx.query.hash = hash;
+});
 
 const requestedTransaction = withCheck(transactionHash, (it, _r, cx) => {
-  cx.requestedHash = it.value.hash;
+  cx.query.hash = it.value.hash;
 });
 
 const height = struct({ height: u64 }, (it) => `height ${it.height}`);
-const blockIdentifier = rustEnum('block_identifier_tag', { Hash: requestedHash('block_hash'), Height: height }, terse);
+const blockIdentifier = rustEnum(
+  'block_identifier_tag',
+  { Hash: { block_hash: requestedHash }, Height: height },
+  terse,
+);
 
 const stateIdentifier = option(
   rustEnum(
@@ -48,24 +53,22 @@ const stateIdentifier = option(
     {
       BlockHash: struct({ block_hash: digest }, (it) => `block ${digest.show(it.block_hash)}`),
       BlockHeight: height,
-      StateRootHash: withCheck(
-        struct({ state_root_hash: digest }, (it) => `root ${digest.show(it.state_root_hash)}`),
-        (it, _r, cx) => {
-          cx.requestedRoot = it.state_root_hash;
-        },
-      ),
+      StateRootHash: struct({ state_root_hash: digest }, (it) => `root ${digest.show(it.state_root_hash)}`),
     },
     terse,
   ),
   'latest',
 );
 
-function atState(what: string, state: Values<{ it: typeof stateIdentifier }>['it']): string {
+export type BlockIdentifier = ValueOf<typeof blockIdentifier>;
+export type StateIdentifier = ValueOf<typeof stateIdentifier>;
+
+function atState(what: string, state: StateIdentifier): string {
   return withSpaces(what, state && `at ${stateIdentifier.show(state)}`);
 }
 
 /** The key of a Record or Information request: a byte string that the tag before it explains. */
-function keyOf(content: Layout): Members {
+function keyOf<T>(content: Layout<T>): { key: Layout<T | undefined> } {
   return { key: sized(count, content, 'key_length') };
 }
 
@@ -74,7 +77,7 @@ const otherRecordKey = inline(struct({ record_key: bytes(rest) }));
 const hasLength = (length: number) => (r: Reader) => r.remaining === length;
 
 function byHash(name: string): Layout {
-  return either(hasLength(32), inline(requestedHash(name)), otherRecordKey);
+  return either(hasLength(32), inline(struct({ [name]: requestedHash })), otherRecordKey);
 }
 
 /** The rows of a 1.x node are under a deploy's bare hash. */
@@ -99,7 +102,10 @@ const record = rustEnum(
   { bits: 16 },
 );
 
-function keyed<M extends Members>(members: M, show?: (values: Values<M>) => string): Members {
+function keyed<M extends Members>(
+  members: M,
+  show?: (values: Values<M>) => string,
+): { key: Layout<Values<M> | undefined> } {
   return keyOf(inline(struct(members, show)));
 }
 
@@ -165,7 +171,7 @@ const information = rustEnum(
   { bits: 16 },
 );
 
-function inDictionary<T>(ownerName: string, owner: Layout<T>): Group {
+function inDictionary<T>(ownerName: string, owner: Layout<T>): Group<{ dictionary_item_key: string }> {
   return struct(
     { owner: inline(struct({ [ownerName]: owner })), dictionary_name: string, dictionary_item_key: string },
     (it) =>
@@ -225,9 +231,7 @@ const qualifier = rustEnum('qualifier_tag', {
   ItemsByPrefix: { key_prefix: keyPrefix },
 });
 
-const trieKey = inline(requestedHash('trie_key'));
-
-export const get: Group = rustEnum(
+export const get = rustEnum(
   'get_tag',
   {
     Record: struct({ record: inline(record) }, (it) => `record ${record.show(it.record)}`),
@@ -235,7 +239,8 @@ export const get: Group = rustEnum(
     State: struct({ state_identifier: stateIdentifier, qualifier: inline(qualifier) }, (it) =>
       atState(qualifier.show(it.qualifier), it.state_identifier),
     ),
-    Trie: struct({ trie: trieKey }, (it) => `Trie ${trieKey.show(it.trie)}`),
+    Trie: struct({ trie_key: requestedHash }, (it) => `Trie ${digest.show(it.trie_key)}`),
   },
   terse,
 );
+export type Get = ValueOf<typeof get>;

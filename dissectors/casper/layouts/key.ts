@@ -1,11 +1,22 @@
-import { bytes, type Group, hex, inline, type Layout, option, struct, u32, u64 } from '../../../src/kit/index.js';
+import {
+  bytes,
+  type Group,
+  hex,
+  inline,
+  type Layout,
+  option,
+  struct,
+  u32,
+  u64,
+  type ValueOf,
+} from '../../../src/kit/index.js';
 import { formatted, vec } from '../codec/containers.js';
 import { byEncoding } from '../codec/encodings.js';
 import { addr, string } from '../codec/scalars.js';
 import { enumTag, rustEnum } from '../codec/variants.js';
 import { timestamp, urefParts } from './common.js';
 
-function addressed(prefix: string): Group {
+function addressed(prefix: string): Group<{ addr: Uint8Array }> {
   return struct({ addr }, (it) => prefix + hex(it.addr));
 }
 
@@ -34,6 +45,12 @@ const entityParts = rustEnum(
 );
 const entity = inline(entityParts);
 export const entityAddr = formatted(entityParts);
+export type EntityAddr = ValueOf<typeof entityAddr>;
+
+/** The key that the entity's account or contract has on a network without addressable entities. */
+export function ownerOfEntity({ name, value }: EntityAddr): string {
+  return `${name === 'Account' ? 'account-hash' : 'hash'}-${hex(value.addr)}`;
+}
 
 /** Written as the hex of its bytes, the tag included. */
 function bid(tagHex: string, others: Readonly<Record<string, Layout<Uint8Array | bigint>>> = {}): Group {
@@ -92,10 +109,11 @@ const blockGlobalAddr = rustEnum(
 
 export const holdTag = enumTag(['Gas', 'Processing']);
 
-const balanceHoldAddr = struct(
-  { hold_tag: holdTag, addr, block_time: timestamp },
-  (it) => `balance-hold-${it.hold_tag === 'Gas' ? '00' : '01'}${hex(it.addr)}${littleEndianHex(it.block_time)}`,
-);
+export function formatHoldKey(it: { hold_tag: string; addr: Uint8Array; block_time: bigint }): string {
+  return `balance-hold-${it.hold_tag === 'Gas' ? '00' : '01'}${hex(it.addr)}${littleEndianHex(it.block_time)}`;
+}
+
+const balanceHoldAddr = struct({ hold_tag: holdTag, addr, block_time: timestamp }, formatHoldKey);
 
 const KEYS = {
   Account: addressed('account-hash-'),
@@ -127,7 +145,12 @@ const KEYS = {
 };
 
 export const keyTag = enumTag(Object.keys(KEYS));
-export const key: Layout = formatted(rustEnum('key_tag', KEYS, terse));
+const keyParts = rustEnum('key_tag', KEYS, terse);
+export const key = formatted(keyParts);
+export type Key = ValueOf<typeof key>;
+
+/** The whole key, as Casper writes it. */
+export const formatKey = keyParts.show;
 
 export const namedKeys = vec(
   'named_key',

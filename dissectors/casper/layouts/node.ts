@@ -1,19 +1,27 @@
-import { checked, type Layout, option, plural, struct, textBytes, u64 } from '../../../src/kit/index.js';
-import { vec } from '../codec/containers.js';
+import { checked, hex, type Layout, option, plural, struct, textBytes, u64 } from '../../../src/kit/index.js';
+import { describeBlock } from '../chain.js';
+import { vec, withCheck } from '../codec/containers.js';
 import { count } from '../codec/prefixes.js';
 import { digest, string } from '../codec/scalars.js';
 import { enumTag, rustEnum } from '../codec/variants.js';
+import type { Context } from '../context.js';
 import { cspr, timeSpan, withCommas, withSpaces } from '../display.js';
+import { AS_REQUESTED, checkAgainstBlock, checkNumber } from '../verify/replies.js';
 import { motes, percent, protocolVersion, publicKey, timeDiff, timestamp } from './common.js';
 
-export const uptime = u64.meaning((seconds) => timeSpan(seconds * 1000n));
+export const uptime = checked(
+  u64.meaning((seconds) => timeSpan(seconds * 1000n)),
+  (seconds, _r, cx: Context) => cx.learn({ uptime: seconds }),
+);
 
 export const peers = vec(
   'peer',
   struct({ node_id: string, address: string }, (it) => string.show(it.address)),
 );
 
-export const blockRange = struct({ low: u64, high: u64 }, (it) => `${it.low} to ${it.high}`);
+const blockRange = struct({ low: u64, high: u64 }, (it) => `${it.low} to ${it.high}`);
+
+export const availableBlocks = withCheck(blockRange, (it, _r, cx) => cx.learn({ tip: it.high }));
 
 export const nextUpgrade = struct(
   {
@@ -63,14 +71,27 @@ export const chainspecRawBytes = struct({
   maybe_global_state_bytes: option(tomlFile('global_state.toml')),
 });
 
-export const reward = struct(
-  { amount: motes, era_id: u64, delegation_rate: percent, switch_block_hash: digest },
-  (it) => `${cspr(it.amount)} in era ${it.era_id}`,
+export const reward = withCheck(
+  struct(
+    { amount: motes, era_id: u64, delegation_rate: percent, switch_block_hash: digest },
+    (it) => `${cspr(it.amount)} in era ${it.era_id}`,
+  ),
+  (it, r, cx) => {
+    const { era } = cx.query;
+    if (typeof era === 'object')
+      checkNumber(r, cx, 'era_id', it.era_id, cx.chain?.block(era)?.era, `in ${describeBlock(era)}`);
+    else checkNumber(r, cx, 'era_id', it.era_id, era, AS_REQUESTED);
+    checkAgainstBlock(r, cx, cx.chain?.block({ hash: hex(it.switch_block_hash) }), it);
+  },
 );
 
-const minimalBlockInfo = struct(
-  { hash: digest, timestamp, era_id: u64, height: u64, state_root_hash: digest, creator: publicKey },
-  (it) => `height ${it.height}`,
+const minimalBlockInfo = withCheck(
+  struct(
+    { hash: digest, timestamp, era_id: u64, height: u64, state_root_hash: digest, creator: publicKey },
+    (it) => `height ${it.height}`,
+  ),
+  ({ hash, height, era_id: era, state_root_hash: root }, _r, cx) =>
+    cx.learn({ tip: height, block: { hash: hex(hash), height, era, stateRoot: hex(root), bodyHash: null } }),
 );
 
 export const nodeStatus = struct(

@@ -1,6 +1,4 @@
-import { type Group, sized, struct, u8, u32 } from '../../../src/kit/index.js';
-import { byEncoding, encodedAs } from '../codec/encodings.js';
-import { count } from '../codec/prefixes.js';
+import { struct, u8, u32, type ValueOf } from '../../../src/kit/index.js';
 import { byteString, digest, string } from '../codec/scalars.js';
 import { rustEnum } from '../codec/variants.js';
 import { bid, bidKind, eraInfo, unbondingPurses, withdrawPurses } from './auction.js';
@@ -9,7 +7,7 @@ import { prefixed, timestamp } from './common.js';
 import * as entities from './entities.js';
 import { deployInfo, transferV1 } from './transfer.js';
 
-export const storedValue: Group = rustEnum('stored_value_tag', {
+export const storedValue = rustEnum('stored_value_tag', {
   CLValue: clValue,
   Account: entities.account,
   ContractWasm: entities.contractWasm,
@@ -37,8 +35,4 @@ export const storedValue: Group = rustEnum('stored_value_tag', {
   RawBytes: { bytes: byteString },
 });
 
-/** bincode holds a stored value as the bytes of its bytesrepr. */
-export const embeddedStoredValue = byEncoding({
-  bytesrepr: storedValue,
-  bincode: sized(count, encodedAs('bytesrepr', storedValue), 'value_length'),
-});
+export type StoredValue = ValueOf<typeof storedValue>;

@@ -1,11 +1,11 @@
 import { bool, either, type Group, group, inline, option, shortHex, struct, u8, u32 } from '../../../src/kit/index.js';
-import { calltable, calltableVariant, type DecodedVariant, fieldMap } from '../codec/calltable.js';
+import { calltable, calltableBytes, calltableVariant, type DecodedVariant, fieldMap } from '../codec/calltable.js';
 import { withCheck } from '../codec/containers.js';
 import { byEncoding } from '../codec/encodings.js';
 import { addr, byteString, digest, string } from '../codec/scalars.js';
 import { rustEnum } from '../codec/variants.js';
 import { withSpaces } from '../display.js';
-import { checkStated, hashed } from '../verify/hashes.js';
+import { checkStated, type OtherContent, withBytes } from '../verify/hashes.js';
 import { approvals, checkApprovals } from './approvals.js';
 import { args, showAmount } from './args.js';
 import { accountHash, motes64, publicKey, timeDiff, timestamp, wasm } from './common.js';
@@ -96,18 +96,25 @@ const fields = fieldMap(
   },
 );
 
-const payload = calltable(
+export const payloadV1 = calltable(
   { initiator_addr: initiator, timestamp, ttl: timeDiff, chain_name: string, pricing_mode: pricingMode, fields },
   (it) => (it.fields ? fields.show(it.fields) : ''),
 );
 
-const transactionV1 = withCheck(
-  calltable({ hash: digest, payload: hashed(payload), approvals }, (it) =>
-    withSpaces(it.hash && shortHex(it.hash), it.payload && payload.show(it.payload.value)),
+export const transactionV1 = withCheck(
+  calltable({ hash: digest, payload: withBytes(payloadV1), approvals }, (it) =>
+    withSpaces(it.hash && shortHex(it.hash), it.payload && payloadV1.show(it.payload.value)),
   ),
   (it, r, cx) => {
-    if (it.hash && it.payload) checkStated(r, cx, "the transaction's payload", it.payload.bytes, 'hash', it.hash);
-    if (it.hash && it.approvals) checkApprovals(r, cx, it.hash, it.approvals);
+    if (!it.hash) return;
+    const content = it.payload?.bytes ?? new Uint8Array();
+    const mistakes = (): OtherContent[] => [
+      { content: Buffer.concat([Uint8Array.of(1), content]), what: "the payload after the transaction's tag" },
+      { content: content.subarray(calltableBytes(content)), what: "the payload's fields without their calltable" },
+    ];
+    const hash = { field: 'hash', stated: it.hash, subject: "the transaction's payload", content, mistakes } as const;
+    const computed = it.payload ? checkStated(r, cx, hash) : it.hash;
+    if (it.approvals) checkApprovals(r, cx, it.approvals, hash, computed);
   },
 );
 

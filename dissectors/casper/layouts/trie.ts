@@ -1,7 +1,6 @@
 import {
   bool,
   type FieldNames,
-  inline,
   type Layout,
   option,
   plural,
@@ -14,26 +13,10 @@ import { count } from '../codec/prefixes.js';
 import { byteString } from '../codec/scalars.js';
 import { rustEnum } from '../codec/variants.js';
 import type { Context } from '../context.js';
-import { checkComputed, hashed } from '../verify/hashes.js';
-import { checkProof } from '../verify/proofs.js';
-import { key } from './key.js';
-import { pointer, proofStep, slot } from './proof-step.js';
-import { embeddedStoredValue } from './stored-value.js';
-
-const RADIX = 256;
-/** A larger trie is hashed in chunks, which no value that a node will store needs. */
-const LARGEST_PLAIN_TRIE = 8 * 1024 * 1024;
-
-const leaf = struct({ key, value: embeddedStoredValue });
-
-export const proof = withCheck(
-  struct({ leaf: inline(hashed(leaf)), proof_steps: vec('step', proofStep) }),
-  (it, r, cx) => {
-    if (cx.options.proofs === 'verify' && !cx.bincode) checkProof(r, cx, it.leaf.bytes, it.proof_steps.items);
-  },
-);
-
-export const merkleProof = vec('proof', proof);
+import { checkComputed, withBytes } from '../verify/hashes.js';
+import { LARGEST_PLAIN_TRIE, RADIX } from '../verify/proofs.js';
+import { leaf } from './proof.js';
+import { pointer, slot } from './proof-step.js';
 
 /** 256 options, nearly all empty, shown as the list of those that are not. */
 const pointerBlock: Layout<number> = {
@@ -58,9 +41,9 @@ const pointerBlock: Layout<number> = {
 };
 
 const trie = withCheck(
-  hashed(
+  withBytes(
     rustEnum('trie_tag', {
-      Leaf: leaf,
+      Leaf: struct(leaf),
       Node: { pointer_block: pointerBlock },
       Extension: struct({ affix: byteString, pointer }, (it) => `to ${pointer.show(it.pointer)}`),
     }),

@@ -1,53 +1,137 @@
-import { LIMIT_EXCEEDED, type Reader, sameBytes } from '../../../src/kit/index.js';
+import { hex, LIMIT_EXCEEDED, type Listed, type Reader } from '../../../src/kit/index.js';
+import { describeBlock } from '../chain.js';
 import type { Context } from '../context.js';
+import { contrast } from '../display.js';
 import { BAD_PROOF } from '../findings.js';
-import type { Pointer, ProofStep } from '../layouts/proof-step.js';
-import { annotate, blake2b256, contrast } from './hashes.js';
+import type { ProofStep } from '../layouts/proof-step.js';
+import { withLength } from './encode.js';
+import { annotate, blake2b256 } from './hashes.js';
 
 const LEAF = 0;
 const NODE = 1;
 const EXTENSION = 2;
-const RADIX = 256;
+export const RADIX = 256;
+const POINTER_BYTES = 33;
+/** A larger trie is hashed in chunks. A node stores no value that needs one. */
+export const LARGEST_PLAIN_TRIE = 8 * 1024 * 1024;
 
-function pointerBytes({ name, value }: Pointer): Uint8Array {
-  return Uint8Array.of(name === 'LeafPointer' ? LEAF : NODE, ...value.hash);
+/** One Merkle proof: the bytesrepr of a leaf's key and value, and the steps from that leaf up to a root. */
+export interface ProofPath {
+  readonly key: Uint8Array;
+  readonly value: Uint8Array;
+  readonly steps: Listed<ProofStep>;
 }
 
-/** The bytesrepr of the trie that a step stands for, once the pointer to its child is known. */
-function trieAbove(step: ProofStep, child: Uint8Array): Uint8Array {
-  if (step.name === 'Extension') {
-    const head = Buffer.of(EXTENSION, 0, 0, 0, 0);
-    head.writeUInt32LE(step.value.affix.length, 1);
-    return Buffer.concat([head, step.value.affix, child]);
+type NodeStep = Extract<ProofStep, { name: 'Node' }>['value'];
+
+/** The bytesrepr of a branch node: for each index an optional pointer. The child takes the hole. */
+function nodeAbove(
+  { hole_index: hole, indexed_pointers_with_hole: slots }: NodeStep,
+  kind: number,
+  child: Uint8Array,
+): Uint8Array {
+  const kinds = new Uint8Array(RADIX);
+  const hashes: (Uint8Array | undefined)[] = new Array(RADIX);
+  for (const { index, pointer } of slots.items) {
+    kinds[index] = pointer.name === 'LeafPointer' ? LEAF : NODE;
+    hashes[index] = pointer.value.hash;
   }
-  const slots = new Map(step.value.indexed_pointers_with_hole.items.map((it) => [it.index, pointerBytes(it.pointer)]));
-  slots.set(step.value.hole_index, child);
-  const bytes = [NODE];
+  kinds[hole] = kind;
+  hashes[hole] = child;
+  const node = Buffer.allocUnsafe(1 + RADIX + POINTER_BYTES * Math.min(RADIX, slots.items.length + 1));
+  let at = node.writeUInt8(NODE);
   for (let index = 0; index < RADIX; index++) {
-    const pointer = slots.get(index);
-    bytes.push(pointer ? 1 : 0, ...(pointer ?? []));
+    const hash = hashes[index];
+    node[at++] = hash ? 1 : 0;
+    if (!hash) continue;
+    node[at] = kinds[index];
+    node.set(hash, at + 1);
+    at += POINTER_BYTES;
   }
-  return Uint8Array.from(bytes);
+  return node.subarray(0, at);
 }
 
-/** Follows a proof up from its key and value, and compares where it ends with the state root in the request. */
-export function checkProof(r: Reader, cx: Context, keyAndValue: Uint8Array, steps: readonly ProofStep[]): void {
-  if (!r.mayKeep()) {
-    r.report(LIMIT_EXCEEDED, 'the message is too large for this proof to be checked');
-    return;
+function rootOf({ key, value, steps }: ProofPath): Uint8Array {
+  let hash = blake2b256(Buffer.concat([Uint8Array.of(LEAF), key, value]));
+  let kind = LEAF;
+  for (const step of steps.items) {
+    hash = blake2b256(
+      step.name === 'Node'
+        ? nodeAbove(step.value, kind, hash)
+        : Buffer.concat([Uint8Array.of(EXTENSION), withLength(step.value.affix), Uint8Array.of(kind), hash]),
+    );
+    kind = NODE;
   }
-  let root = blake2b256(Buffer.concat([Uint8Array.of(LEAF), keyAndValue]));
-  steps.forEach((step, index) => {
-    root = blake2b256(trieAbove(step, Uint8Array.of(index === 0 ? LEAF : NODE, ...root)));
-  });
-  if (!cx.requestedRoot) {
-    annotate(r, 'computed_root', root);
-  } else if (sameBytes(root, cx.requestedRoot)) {
-    cx.goodProofs++;
-    annotate(r, 'computed_root', root, 'as asked');
+  return hash;
+}
+
+/** In a trie, the way down from the root spells the first bytes of the leaf's key. */
+function spellsKey({ key, steps }: ProofPath): boolean {
+  let at = 0;
+  for (const { name, value } of steps.items.toReversed()) {
+    for (const byte of name === 'Node' ? [value.hole_index] : value.affix) if (key[at++] !== byte) return false;
+  }
+  return true;
+}
+
+export function reportBadProof(r: Reader, cx: Context, text: string, field: string): void {
+  cx.failedChecks++;
+  r.report(BAD_PROOF, text, field);
+}
+
+/** Says so, and returns true, if the message has too many items for its proofs to have been kept whole. */
+export function isTooLarge(r: Reader, cx: Context, valueBytes = 0): boolean {
+  if (r.mayKeep() && valueBytes <= LARGEST_PLAIN_TRIE) return false;
+  if (cx.failedChecks++ === 0) r.report(LIMIT_EXCEEDED, 'the message is too large for its proofs to be checked');
+  return true;
+}
+
+/** The state root that the proofs must lead to, and the words for where it comes from. */
+function expectedRoot({ query: { state }, chain }: Context): { root: string; source: string; verdict: string } | null {
+  if (!state) return null;
+  if ('root' in state) return { root: state.root, source: '', verdict: 'as asked' };
+  const block = chain?.block(state);
+  return block ? { root: block.stateRoot, source: ` of ${describeBlock(state)}`, verdict: 'as in the block' } : null;
+}
+
+/** Follows a proof up from its leaf, and holds where it ends to all that is known of the state root. */
+export function checkRoot(r: Reader, cx: Context, path: ProofPath): void {
+  if (isTooLarge(r, cx, path.key.length + path.value.length)) return;
+  const computed = rootOf(path);
+  const root = hex(computed);
+  const expected = expectedRoot(cx);
+  // A request for the latest state names no block, but the root may still be that of a known one.
+  const block = cx.query.state ? undefined : cx.chain?.blockWithRoot(root);
+  const doubt = expected || block ? null : 'root not known';
+  cx.proofs ??= { count: 0, root, height: block?.height, doubt, hasWrongRoot: false };
+  const { proofs } = cx;
+  proofs.count++;
+
+  let fault = '';
+  if (expected) {
+    if (root !== expected.root)
+      fault = `a proof leads to the state root ${contrast(root, expected.root)}${expected.source}`;
+    annotate(r, 'computed_root', computed, fault ? `not ${expected.verdict}` : expected.verdict);
   } else {
-    cx.failedChecks++;
-    annotate(r, 'computed_root', root, 'not as asked');
-    r.report(BAD_PROOF, `a proof leads to the state root ${contrast(root, cx.requestedRoot)}`, 'computed_root');
+    if (root !== proofs.root)
+      fault = `a proof leads to the state root ${contrast(root, proofs.root)} as the first one does`;
+    else if (!spellsKey(path)) fault = 'the steps of a proof do not lead to its key, so no trie holds it there';
+    annotate(r, 'computed_root', computed, block ? `as in the block at height ${block.height}` : 'root not known');
+  }
+  if (!fault || proofs.hasWrongRoot) return;
+  proofs.hasWrongRoot = true;
+  reportBadProof(r, cx, fault, 'computed_root');
+}
+
+/** Ends the checks of a value that comes with proofs. */
+export function concludeProofs(r: Reader, cx: Context): void {
+  const {
+    proofs,
+    query: { state },
+  } = cx;
+  const failed = cx.failedChecks > 0;
+  annotate(r, 'proof_status', failed || !proofs ? 'failed' : (proofs.doubt ?? 'ok'));
+  if (!failed && proofs?.doubt === 'root not known' && state && !('root' in state)) {
+    cx.learn({ unanchored: { block: state, root: proofs.root } });
   }
 }

@@ -1,8 +1,20 @@
 import type { KeyObject } from 'node:crypto';
-import { hex, LIMIT_EXCEEDED, LIMITS, type Listed, type Reader, RecentMap, shortHex } from '../../../src/kit/index.js';
+import {
+  type Diagnosis,
+  hex,
+  LIMIT_EXCEEDED,
+  LIMITS,
+  type Listed,
+  type Reader,
+  RecentMap,
+  shortHex,
+} from '../../../src/kit/index.js';
 import type { Context } from '../context.js';
 import { BAD_SIGNATURE } from '../findings.js';
-import { annotate } from './hashes.js';
+import { annotate, type OtherContent } from './hashes.js';
+import { nodeCrypto } from './node-crypto.js';
+import { numberOf, ORDER } from './secp256k1.js';
+import { diagnoseSignature } from './signature-mistakes.js';
 
 /** Both start with the tag of their algorithm. */
 export interface Signed {
@@ -12,18 +24,12 @@ export interface Signed {
 
 const ED25519 = 1;
 const SECP256K1_SPKI_PREFIX = '3036301006072a8648ce3d020106052b8104000a032200';
-const SECP256K1_HALF_ORDER = '7fffffffffffffffffffffffffffffff5d576e7357a4501ddfe92f46681b20a0';
 const FIELD_PRIME = 2n ** 255n - 19n;
 const ORDER_EIGHT_Y = 0x7a03ac9277fdc74ec6cc392cfa53202a0f67100d760b3cba4fd84d3d706a17c7n;
 const SMALL_ORDER_YS = [0n, 1n, FIELD_PRIME - 1n, ORDER_EIGHT_Y, FIELD_PRIME - ORDER_EIGHT_Y];
 
-const verdicts = new RecentMap<string, string>(LIMITS.rememberedSignatures);
+const refusals = new RecentMap<string, Refusal | null>(LIMITS.rememberedSignatures);
 const keys = new RecentMap<string, KeyObject | null>(LIMITS.rememberedSignatures);
-
-/** Loaded on first use: most captures hold no signature. */
-function nodeCrypto(): typeof import('node:crypto') {
-  return process.getBuiltinModule('node:crypto');
-}
 
 function importKey(signer: Uint8Array): KeyObject | null {
   const { createPublicKey } = nodeCrypto();
@@ -37,26 +43,77 @@ function importKey(signer: Uint8Array): KeyObject | null {
   }
 }
 
+function keyOf(signer: Uint8Array): KeyObject | null {
+  return keys.getOrCreate(hex(signer), () => importKey(signer));
+}
+
 function hasSmallOrder(point: Uint8Array): boolean {
   const y = BigInt.asUintN(255, BigInt(`0x${hex(point.toReversed())}`));
   return SMALL_ORDER_YS.includes(y % FIELD_PRIME);
 }
 
-/** Why a node would refuse the signature, or nothing. It is stricter than OpenSSL about both algorithms. */
-function faultOf({ signer, signature }: Signed, message: Uint8Array): string {
-  if (signature.length === 1) return 'is a system signature, which never verifies';
-  if (signer[0] !== signature[0]) return 'is not of the same algorithm as the key';
-  const key = keys.getOrCreate(hex(signer), () => importKey(signer));
-  if (!key) return 'has a key that is not a point of its curve';
-  const bare = signature.subarray(1);
+/** What a list of signatures should be of. */
+export interface SignedContent {
+  readonly message: Uint8Array;
+  /** What the advice calls it. */
+  readonly subject: string;
+  readonly mistakes: () => OtherContent[];
+}
+
+interface Refusal {
+  readonly reason: string;
+  readonly diagnosis?: Diagnosis;
+}
+
+const HIGH_S: Refusal = {
+  reason: 'has a high s, which a node refuses',
+  diagnosis: { cause: 'high_s', advice: "the signature is valid ECDSA; replace s with the curve's order minus s" },
+};
+const UNVERIFIED: Refusal = { reason: 'does not verify' };
+const OTHER_ALGORITHM: Refusal = { reason: 'is not of the same algorithm as the key' };
+
+/** Whether the 64 bytes are a signature of the message by the algorithm of the key. */
+function verifies(signer: Uint8Array, bare: Uint8Array, message: Uint8Array): boolean {
+  const key = keyOf(signer);
+  if (!key) return false;
   const { verify } = nodeCrypto();
-  if (signer[0] === ED25519) {
-    // First, since Node's versions differ on whether such a signature verifies.
-    if (hasSmallOrder(signer.subarray(1)) || hasSmallOrder(bare.subarray(0, 32))) return 'has a point of small order';
-    return verify(null, message, key, bare) ? '' : 'does not verify';
+  if (signer[0] === ED25519) return verify(null, message, key, bare);
+  return verify('sha256', message, { key, dsaEncoding: 'ieee-p1363' }, bare);
+}
+
+/** Why a node would refuse the signature, if it would. It is stricter than OpenSSL about both algorithms. */
+function refusalOf({ signer, signature }: Signed, message: Uint8Array): Refusal | null {
+  if (signature.length === 1) return { reason: 'is a system signature, which never verifies' };
+  if (signer[0] !== signature[0]) return OTHER_ALGORITHM;
+  if (!keyOf(signer)) return { reason: 'has a key that is not a point of its curve' };
+  const bare = signature.subarray(1);
+  // This comes first, since Node's versions differ on whether such a signature verifies.
+  if (signer[0] === ED25519 && (hasSmallOrder(signer.subarray(1)) || hasSmallOrder(bare.subarray(0, 32)))) {
+    return { reason: 'has a point of small order' };
   }
-  if (!verify('sha256', message, { key, dsaEncoding: 'ieee-p1363' }, bare)) return 'does not verify';
-  return hex(bare.subarray(32)) > SECP256K1_HALF_ORDER ? 'has a high s, which a node refuses' : '';
+  if (!verifies(signer, bare, message)) return UNVERIFIED;
+  return signer[0] !== ED25519 && numberOf(bare.subarray(32)) > ORDER / 2n ? HIGH_S : null;
+}
+
+function diagnose(refusal: Refusal, { signer, signature }: Signed, content: SignedContent): Diagnosis | undefined {
+  const bare = signature.subarray(1);
+  if (refusal === OTHER_ALGORITHM && signer.length > 1 && verifies(signer, bare, content.message)) {
+    return {
+      cause: 'wrong_tag',
+      advice: `the signature is right, but its first byte must be ${signer[0]}, as the key's is`,
+    };
+  }
+  if (refusal !== UNVERIFIED) return refusal.diagnosis;
+  const point = signer[0] === ED25519 ? null : signer.subarray(1);
+  const { message, subject, mistakes } = content;
+  return diagnoseSignature({
+    signature: bare,
+    message,
+    subject,
+    others: mistakes(),
+    point,
+    verifies: (...pair) => verifies(signer, ...pair),
+  });
 }
 
 /** Checks the list of signatures that has just been read as the field `field`. */
@@ -65,18 +122,26 @@ export function checkSignatures(
   cx: Context,
   field: 'approvals' | 'proofs',
   { count, items }: Listed<Signed>,
-  message: Uint8Array,
+  content: SignedContent,
 ): void {
   if (cx.inCheckedEcho || cx.options.signatures === 'skip') return;
-  if (items.length < count) r.report(LIMIT_EXCEEDED, 'the message is too large for all its signatures to be checked');
-  let good = 0;
-  for (const signed of items) {
-    const identity = Buffer.concat([signed.signer, signed.signature, message]).toString('latin1');
-    const fault = verdicts.getOrCreate(identity, () => faultOf(signed, message));
-    if (fault) r.report(BAD_SIGNATURE, `the signature by ${shortHex(signed.signer, 5)} ${fault}`, field);
-    else good++;
+  if (items.length < count) {
+    cx.failedChecks++;
+    r.report(LIMIT_EXCEEDED, 'the message is too large for all its signatures to be checked');
   }
-  cx.goodSignatures += good;
-  cx.failedChecks += items.length - good;
-  annotate(r, 'valid_signatures', good, `of ${count}`);
+  // A node keeps one signature of each signer, so a repeated one counts once.
+  const goodSigners = new Set<string>();
+  for (const signed of items) {
+    const identity = Buffer.concat([signed.signer, signed.signature, content.message]).toString('latin1');
+    const refusal = refusals.getOrCreate(identity, () => refusalOf(signed, content.message));
+    if (!refusal) {
+      goodSigners.add(identity.slice(0, signed.signer.length));
+      continue;
+    }
+    cx.failedChecks++;
+    const diagnosis = cx.diagnosesLeft-- > 0 ? diagnose(refusal, signed, content) : refusal.diagnosis;
+    r.report(BAD_SIGNATURE, `the signature by ${shortHex(signed.signer, 5)} ${refusal.reason}`, field, diagnosis);
+  }
+  cx.goodSignatures += goodSigners.size;
+  annotate(r, 'valid_signatures', goodSigners.size, `of ${count}`);
 }

@@ -3,7 +3,19 @@ import { join, pcapFile } from '../../support/packets.js';
 import { alarms, codes, report } from '../../support/report.js';
 import { Talk } from '../../support/traffic.js';
 import { allNodes } from '../../support/tree.js';
-import { converse, decodeOne, flipped, get, readVectors, response, sized, UPTIME, u32 } from './support.js';
+import {
+  converse,
+  decodeOne,
+  flipped,
+  get,
+  hasTrueProof,
+  provenItem,
+  readVectors,
+  response,
+  sized,
+  UPTIME,
+  u32,
+} from './support.js';
 
 const { exchanges } = readVectors();
 const HASH = 'casper.hash_mismatch';
@@ -41,12 +53,10 @@ describe('a changed bit in a response', () => {
     for (const bytes of changed) expect(new Set(alarms(decodeOne(bytes, 'server')))).toEqual(new Set([code]));
   });
 
-  test('in a proof is an error only on request', () => {
-    const { response: bytes } = exchanges.find(
-      ({ asked }) => asked.State?.qualifier.Item && asked.State.state_identifier?.StateRootHash,
-    );
+  test('in the root of a proof is an error, unless proofs are skipped', () => {
+    const bytes = provenItem(exchanges.find(hasTrueProof));
     const root = allNodes(decodeOne(bytes, 'server').tree).find((node) => node.name === 'state_root_hash');
-    expect(alarms(decodeOne(flipped(bytes, root.offset), 'server'))).toEqual([]);
+    expect(alarms(decodeOne(flipped(bytes, root.offset), 'server', { 'casper.proofs': 'skip' }))).toEqual([]);
     const verified = decodeOne(flipped(bytes, root.offset), 'server', { 'casper.proofs': 'verify' });
     expect(alarms(verified)).toEqual(['casper.bad_proof']);
   });

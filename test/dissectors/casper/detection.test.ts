@@ -7,7 +7,7 @@ import { fixture } from '../../support/cli.js';
 import { join, pcapFile } from '../../support/packets.js';
 import { alarms, report } from '../../support/report.js';
 import { Talk } from '../../support/traffic.js';
-import { converse, readVectors, response, sized, UPTIME } from './support.js';
+import { converse, INVENTED, readVectors, response, sized, UPTIME } from './support.js';
 
 const { exchanges } = readVectors();
 const SIDES = [
@@ -26,7 +26,7 @@ test.each(SIDES)('a late capture of only the %s finds the next message', async (
   // Up to 8 the cut leaves a response's echo whole, which looks like a request.
   for (const cut of [1, 4, 8, 9, 30]) {
     const talk = new Talk({ port: 4000, handshake: false }).send(from, join(...frames).subarray(cut), 700);
-    const { messages } = await report(pcapFile(talk.packets), { tree: false });
+    const { messages } = await report(pcapFile(talk.packets), { tree: false, options: INVENTED });
     expect(messages.map((message) => [message.from, message.length])).toEqual(
       frames.slice(1).map((it) => [from, it.length]),
     );

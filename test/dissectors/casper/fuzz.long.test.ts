@@ -31,7 +31,7 @@ test('damaged messages raise findings, not exceptions', { timeout: (SECONDS + 12
     const vector = exchanges[below(exchanges.length)];
     const from = below(4) === 0 ? 'client' : 'server';
     const bytes = damaged(from === 'client' ? vector.request : vector.response);
-    const options = { 'casper.proofs': 'verify', 'casper.signatures': round % 8 === 0 ? 'verify' : 'skip' };
+    const options = { 'casper.signatures': round % 8 === 0 ? 'verify' : 'skip' };
     const settings = { protocol: 'casper', from, options } as const;
     const place = `seed ${SEED}, from the ${from}: ${bytes.toString('hex')}`;
     const findings = [];

@@ -105,6 +105,19 @@ describe('a CLValue', () => {
     ]);
   });
 
+  test.each([
+    ['List<Any>', '02000000 aabb ccdd', '0e 15'],
+    ['Map<U64, Any>', '02000000 0100000000000000 aa 0200000000000000 bb', '11 05 15'],
+    ['Tuple2<Any, U8>', 'aabb 07', '13 15 03'],
+    ['Option<List<Any>>', '01 01000000 aabb', '0d 0e 15'],
+  ])('of the type %s stays bytes, since Any has no length', (name, bytes, type) => {
+    const message = storedValues(clValue(bytes, type));
+    expect(message).toMatchObject({
+      findings: [],
+      values: { payload: [{ parsed: bytes.replaceAll(' ', ''), cl_type: name }] },
+    });
+  });
+
   test('may have a type nested 50 deep, and no more', () => {
     const nested = (depth) => alarms(storedValues(clValue('00', `${'0d'.repeat(depth - 1)}03`)));
     expect([nested(50), nested(51)]).toEqual([[], ['malformed']]);

@@ -10,7 +10,7 @@ import { allNodes, treeFaults } from '../../support/tree.js';
 
 describe.each(['node-2.0.3.pcap', 'node-2.0.3-entities.pcap'])('%s', async (name) => {
   const capture = readFileSync(fixture(`casper/${name}`));
-  const { messages } = await report(capture, { options: { 'casper.proofs': 'verify' } });
+  const { messages } = await report(capture);
   const healthy = messages.filter((message) => message.stream === 0);
   const payloads = (type) => healthy.filter((it) => it.values.response_type === type).map((it) => it.values.payload);
 
@@ -23,8 +23,9 @@ describe.each(['node-2.0.3.pcap', 'node-2.0.3-entities.pcap'])('%s', async (name
     const verdicts = (type) => healthy.filter((it) => it.values.response_type === type).map((it) => it.info);
     expect(verdicts('BlockWithSignatures')).toEqual(Array(2).fill(expect.stringContaining('hash ok, 1 signature ok')));
     expect(verdicts('GetTrieFullResult')).toEqual(Array(3).fill(expect.stringContaining('hash ok')));
+    expect(verdicts('ApprovalsHashes')).toEqual([expect.stringContaining('1 proof ok')]);
     const roots = allNodes(healthy.flatMap((it) => it.tree)).filter((node) => node.name === 'computed_root');
-    expect(new Set(roots.map((node) => node.display))).toEqual(new Set(['as asked', undefined]));
+    expect(new Set(roots.map((node) => node.display))).toEqual(new Set(['as asked', 'as in the block']));
   });
 
   test('shows what became of two transfers', () => {

@@ -5,7 +5,7 @@ import { casper } from '../../../dissectors/casper/index.js';
 import { alarms } from '../../support/report.js';
 import { allNodes, treeFaults } from '../../support/tree.js';
 import { differences } from './crate-view.js';
-import { converse, decodeOne, readVectors } from './support.js';
+import { converse, decodeOne, hasTrueProof, provenItem, readVectors } from './support.js';
 
 const { names, exchanges } = readVectors(process.env.CASPER_VECTORS);
 const fields = casper.fields({ signatures: 'verify', proofs: 'skip' });
@@ -88,12 +88,11 @@ describe("the values of Casper's crates", () => {
   });
 
   test('have proofs that lead to the state root that the crate computes', () => {
-    const proved = exchanges.filter(
-      ({ asked }) => asked.State?.qualifier.Item && asked.State.state_identifier?.StateRootHash,
-    );
+    const proved = exchanges.filter(hasTrueProof);
     expect(proved.length).toBeGreaterThan(0);
-    for (const { asked, response } of proved) {
-      const message = decodeOne(response, 'server', { 'casper.proofs': 'verify' });
+    for (const vector of proved) {
+      const { asked } = vector;
+      const message = decodeOne(provenItem(vector), 'server', { 'casper.proofs': 'verify' });
       expect(message.values.payload.merkle_proof[0].$computed_root).toBe(asked.State.state_identifier.StateRootHash);
       expect(alarms(message)).toEqual([]);
     }

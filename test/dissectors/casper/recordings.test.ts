@@ -2,4 +2,5 @@ import { testRecordings } from '../../support/recordings.js';
 import { testRecovery } from '../../support/recovery.js';
 
 testRecordings('casper');
-testRecovery('casper');
+// The session is scripted, and its proofs are invented.
+testRecovery('casper', { 'casper.proofs': 'skip' });
