@@ -13,6 +13,7 @@ import { PacketDecoder } from '../network/index.js';
 import type { PacketTap } from '../output/exports/packet-file.js';
 import { Carriers, KeyLog } from '../stream/carriers/index.js';
 import { ChannelStreams } from '../stream/channel-streams.js';
+import { ExportedPdus } from '../stream/exported-pdus.js';
 import { Reassembler } from '../stream/tcp/index.js';
 import type { ReadOptions } from './options.js';
 import { decodeOnTrial } from './trial.js';
@@ -27,6 +28,7 @@ export class Pipeline implements InputSink {
   private readonly context: Context;
   private readonly layers: PacketDecoder;
   private readonly tcp: Reassembler;
+  private readonly pdus: ExportedPdus;
   private readonly channels: ChannelStreams;
   private readonly keys = new KeyLog();
   private readonly listener: Listener;
@@ -50,6 +52,7 @@ export class Pipeline implements InputSink {
       nextNumber: (): number => this.streams++,
     };
     this.tcp = new Reassembler(downstream, this.memory);
+    this.pdus = new ExportedPdus(downstream, this.memory);
     const openTapped = (stream: Stream): StreamSink => {
       const sink = downstream.open(stream);
       return this.tap?.watch(stream, sink) ?? sink;
@@ -85,7 +88,8 @@ export class Pipeline implements InputSink {
     this.packets++;
     this.context.origin ??= packet.time;
     const segment = this.layers.decode(packet, ++this.frames);
-    const stream = segment && this.tcp.push(segment, { packet: this.frames, time: packet.time });
+    const streams = segment?.isExportedPdu ? this.pdus : this.tcp;
+    const stream = segment && streams.push(segment, { packet: this.frames, time: packet.time });
     this.tap?.packet(packet, this.frames, stream, segment?.earlierFragments ?? null);
     this.memory.enforce();
   }
@@ -145,6 +149,7 @@ export class Pipeline implements InputSink {
   finish(): void {
     this.channels.finish();
     this.tcp.finish();
+    this.pdus.finish();
     this.layers.finish();
   }
 }
