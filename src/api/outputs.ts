@@ -69,6 +69,8 @@ export class Outputs {
     if (!write || MESSAGES_ONLY.includes(format) || this.isReplaced(format, options))
       renderers.push(createFindingNotices(notify));
     if (statisticsAreNotices(options)) await this.addTables(notify, { width: options.remarkWidth });
+    if (!write || format === 'junit' || MESSAGES_ONLY.includes(format))
+      await this.addDiff(notify, { width: options.remarkWidth }, false);
     if ((reports ?? exportStreams ?? exportObjects ?? writePackets) !== undefined)
       await this.addFiles(await inputFiles(sources, dissectors, options), dissectors);
     const readers = renderers.filter((renderer) => renderer.streamBytes);
@@ -140,11 +142,21 @@ export class Outputs {
       this.renderers.push((await loadFormat(format))(writer, { ...presentation, ...this.context, failOn }));
     if (format === 'table' && countedStatistics(this.options).length > 0)
       await this.addTables((line) => writer.write(`${line}\n`), presentation, !isReplaced);
+    if (format === 'table') await this.addDiff((line) => writer.write(`${line}\n`), presentation, true);
   }
 
   private async addTables(put: (line: string) => void, presentation: Presentation, follows = false): Promise<void> {
     const { createStatisticsTables } = await import('../output/formats/table/statistics.js');
     this.renderers.push(createStatisticsTables(put, presentation, follows));
+  }
+
+  private async addDiff(put: (line: string) => void, presentation: Presentation, follows: boolean): Promise<void> {
+    if (this.options.baseline === undefined) return;
+    const { diffLines } = await import('../output/formats/table/diff.js');
+    const finish = ({ diff }: Totals): void => {
+      if (diff) for (const line of [...(follows ? [''] : []), ...diffLines(diff, presentation)]) put(line);
+    };
+    this.renderers.push({ needs: {}, finish });
   }
 
   /** Under `-q`, statistics or `-w` replace the whole table, summary included, as in tshark. */
@@ -157,11 +169,12 @@ export class Outputs {
 async function inputFiles(
   sources: readonly Source[],
   dissectors: readonly Dissector[],
-  { keyLogs = [], defaultKeyLog, options = {}, filesInUse: named = [] }: RunOptions,
+  { baseline, keyLogs = [], defaultKeyLog, options = {}, filesInUse: named = [] }: RunOptions,
 ): Promise<FilesInUse> {
   const filesInUse = new (await import('../output/files/files-in-use.js')).FilesInUse();
   for (const file of named) filesInUse.keep(file, 'a file');
   for (const { stats } of sources) if (stats) filesInUse.keep(stats, 'an input');
+  if (typeof baseline === 'string') filesInUse.keep(baseline === '-' ? 0 : baseline, 'the baseline');
   for (const path of keyLogs.concat(defaultKeyLog ?? [])) filesInUse.keep(path, 'a key log');
   for (const dissector of dissectors) {
     for (const [name, { file }] of optionsOf(dissector)) {
