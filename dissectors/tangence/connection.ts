@@ -17,6 +17,8 @@ const REGISTRY_CLASS = 'Tangence.Registry';
 /** Superclasses come from the wire, so they may form a cycle or a long chain. */
 const MAX_ANCESTORS = 64;
 const REMEMBERED_DESTROYED = 256;
+/** Roughly the memory of an object, a cursor, a class name or a subscription, with its entry in a map. */
+const ENTRY_BYTES = 160;
 
 /** A class and its superclasses, in the order in which members are looked up. */
 export interface Lineage {
@@ -52,6 +54,7 @@ export class Connection {
   private lineages: Map<string, Lineage> | null = null;
   private destroyed: RecentMap<Integer, Instance> | null = null;
   private subscriptionCount = 0;
+  private chargedBytes = 0;
   private losses = 0;
   private isInsideMessage = false;
   private hasMissedSomething = false;
@@ -77,6 +80,15 @@ export class Connection {
 
   finishMessage(): void {
     this.isInsideMessage = false;
+  }
+
+  /** By how many bytes the state has grown since the last call. Definitions count by their size on the wire. */
+  takeGrowth(): number {
+    const entries = this.objects.used + this.cursors.used + this.classNames.used + this.subscriptionCount;
+    const bytes = ENTRY_BYTES * entries + this.classes.used + this.structs.client.used + this.structs.server.used;
+    const growth = bytes - this.chargedBytes;
+    this.chargedBytes = bytes;
+    return growth;
   }
 
   /** Ends the checks that need the full history. */

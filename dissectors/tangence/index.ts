@@ -70,6 +70,8 @@ function decode(r: Reader, message: Message): void {
     RESPONSES[code.type](items, memo);
   }
   connection.finishMessage();
+  const growth = connection.takeGrowth();
+  if (growth !== 0) message.charge(growth);
   preview.isFinished = true;
 }
 

@@ -6,11 +6,12 @@ import { byteSize, LIMIT_EXCEEDED, LIMITS, type Reader } from '../../src/kit/ind
  */
 export class Table<Key, Value extends object | string> {
   hasOverflowed = false;
+  /** Its entries, or their bytes. */
+  used = 0;
   /** Most tables of most connections stay empty. */
   private entries: Map<Key, Value> | null = null;
   private readonly what: string;
   private readonly bytesOf: ((value: Value) => number) | undefined;
-  private used = 0;
 
   constructor(what: string, bytesOf?: (value: Value) => number) {
     this.what = what;

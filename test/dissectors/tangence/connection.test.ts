@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { decode } from '../../../src/api/index.js';
-import { LIMITS } from '../../../src/base/limits.js';
+import { LIMITS, MIB } from '../../../src/base/limits.js';
+import { MEMORY_EXCEEDED } from '../../../src/model/finding.js';
 import { join, pcapFile, u32 } from '../../support/packets.js';
-import { alarms, codes, render } from '../../support/report.js';
+import { alarms, codes, render, report } from '../../support/report.js';
 import { Talk } from '../../support/traffic.js';
 import {
   bare,
@@ -159,6 +160,16 @@ describe('limits', () => {
     const lines = await columns(talk, 'finding.code', 'msg.info');
     expect(lines.filter((line) => line.includes('limit_exceeded'))).toHaveLength(1);
     expect(lines.slice(-2)).toEqual([`\tBat#${LIMITS.learntIds}.swing()`, `\tobject#${LIMITS.learntIds + 1}.swing()`]);
+  });
+
+  test('what a connection has learnt counts against --max-memory', async () => {
+    const talk = playground();
+    fetch(talk, Buffer.concat(Array.from({ length: 20_000 }, (_, index) => construct(3 + index, 2))), '80');
+    fetch(talk, '80');
+    const codesWithin = async (maxMemory: number) =>
+      codes(await report(pcapFile(talk.packets), { maxMemory, tree: false }));
+    expect(await codesWithin(2 * MIB)).toContain(MEMORY_EXCEEDED.code);
+    expect(await codesWithin(16 * MIB)).not.toContain(MEMORY_EXCEEDED.code);
   });
 
   test('a definition past the limit is not learnt, and displaces the one that had its id', async () => {
