@@ -36,10 +36,6 @@ const LONGEST_KEPT_ID = 128;
 const LONGEST_KEPT_URI = 512;
 const URI_CHARACTERS = 80;
 
-const MISSING_SHARD: Diagnosis = {
-  cause: 'missing_shard',
-  advice: "Set the request's Shard, or write the partition -1, an empty key and the revision 0.",
-};
 const COUNTS_ITSELF: Diagnosis = {
   cause: 'length_counts_header',
   advice: "Leave the length's own four bytes out of it.",
@@ -102,12 +98,7 @@ export function response(r: Reader, message: Message, layout: Layout, info: Info
 
 function shard(r: Reader, layout: Layout, info: InfoLine): void {
   if (layout.lacksShard) {
-    r.report(
-      MALFORMED,
-      'partition, shard_key and revision are left out, so the server cannot read the request',
-      undefined,
-      MISSING_SHARD,
-    );
+    r.report(MALFORMED, 'partition, shard_key and revision are left out, so the server cannot read the request');
     return;
   }
   const name = 'shard_header_length';

@@ -37,7 +37,6 @@ test.each([
 test.each([
   [{ params: PACKED }, 'other_encoding'],
   [{ paramEncoding: 1, params: TEXT }, 'other_encoding'],
-  [{ hasShard: false }, 'missing_shard'],
 ])('a malformed request, case %#', async (fields, cause) => {
   expect((await second('current', fields)).findings).toMatchObject([{ code: 'malformed', cause }]);
 });
