@@ -8,7 +8,7 @@ export class Table<Key, Value extends object | string> {
   hasOverflowed = false;
   /** Its entries, or their bytes. */
   used = 0;
-  /** Most tables of most connections stay empty. */
+  /** Most connections have no cursors and no structs. */
   private entries: Map<Key, Value> | null = null;
   private readonly what: string;
   private readonly bytesOf: ((value: Value) => number) | undefined;
