@@ -64,9 +64,9 @@ export class Registry {
     return new Map(this.all.map((protocol) => [protocol.dissector.name, declared(protocol)]));
   }
 
-  forcedOn({ endpoints }: Stream): Protocol | undefined {
+  forcedOn({ endpoints, target }: Stream): Protocol | undefined {
     const onPort = endpoints && (this.byPort.get(endpoints[1].port) ?? this.byPort.get(endpoints[0].port));
-    return onPort ?? this.everywhere;
+    return (target && this.byPort.get(target.port)) ?? onPort ?? this.everywhere;
   }
 
   /** Whether the user has reason to expect this stream decoded. */
@@ -80,7 +80,7 @@ export class Registry {
     const clients: Side[] = stream.client === null ? [likely, otherSide(likely)] : [stream.client];
     const serverPort = (client: Side): number => stream.endpoints?.[otherSide(client)].port ?? -1;
     const usesPort = ({ dissector }: Protocol, client: Side): boolean =>
-      dissector.ports?.includes(serverPort(client)) === true;
+      dissector.ports?.some((port) => port === serverPort(client) || port === stream.target?.port) === true;
     const forced = this.forcedOn(stream);
     if (forced) {
       const told = clients.filter((client) => this.byPort.has(serverPort(client)) || usesPort(forced, client));
