@@ -36,7 +36,7 @@ export const SAMPLES: readonly Sample[] = [
     type: 'GET',
     open: () => new Talk({ port: 7779 }),
     request: uptime,
-    response: (id) => casperResponse(uptime(id), null),
+    response: (id) => casperResponse(uptime(id), 28, '00'.repeat(8)),
   },
   {
     name: 'tangence',

@@ -23,11 +23,11 @@ function rangesOf(packets) {
 const directionOf = ({ src, dst }) => `${src.split(':').at(-1)}>${dst.split(':').at(-1)}`;
 const alarmsOfLoss = ['tcp.gap', 'truncated'];
 
-export function testRecovery(protocol: string): void {
+export function testRecovery(protocol: string, options = {}): void {
   const packets = readPcap(readFileSync(fixture(`sessions/${protocol}-session.pcap`)));
   const ranges = rangesOf(packets);
   const dataPackets = ranges.flatMap((range, index) => (range.to > range.from ? [index] : []));
-  const whole = report(pcapFile(packets), { tree: false });
+  const whole = report(pcapFile(packets), { tree: false, options });
 
   /** `cut` gives how many of a packet's last bytes to cut, or null to drop it. Returns the share that is decoded. */
   async function decodedShare(cut: (index: number) => number | null): Promise<number> {
@@ -43,7 +43,7 @@ export function testRecovery(protocol: string): void {
       return [{ ...packet, bytes: packet.bytes.subarray(0, packet.bytes.length - count) }];
     });
     const { messages: all } = await whole;
-    const { messages, findings } = await report(pcapFile(damaged));
+    const { messages, findings } = await report(pcapFile(damaged), { options });
     const byPlace = new Map(all.map((message) => [`${directionOf(message)}@${message.offset}`, message]));
     const originalOf = (message) =>
       byPlace.get(`${directionOf(message)}@${message.offset + firstByte.get(directionOf(message))}`);
