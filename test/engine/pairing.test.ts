@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { getHead, headReply } from '../support/cxdb.js';
+import { getHead, headReply, noise } from '../support/cxdb.js';
 import { pcapFile } from '../support/packets.js';
 import { codes, report } from '../support/report.js';
 import { Talk } from '../support/traffic.js';
@@ -107,6 +107,19 @@ describe('by order', () => {
     const result = await reportOf(packetsOf(script, false));
     expect(digitPairs(result)).toEqual(expected);
     expect(result.findings).toMatchObject([{ code: 'pairing_assumed', severity: 'note', stream: 0 }]);
+  });
+
+  test('never pairs wrongly for a client that waits, whatever the capture misses', async () => {
+    const chances = noise(40 * 18, 'losses');
+    let paired = 0;
+    for (let run = 0; run < 40; run++) {
+      const words = Array.from({ length: 18 }, (_, index) => `${index % 2 ? 'A' : 'Q'}${(index >> 1) + 1}`);
+      const script = words.map((word, index) => (chances[18 * run + index] < 32 ? `(${word})` : word)).join(' ');
+      const found = await pairsIn(script);
+      expect([script, found.filter(([answer, question]) => answer !== question)]).toEqual([script, []]);
+      paired += found.length;
+    }
+    expect(paired).toBeGreaterThan(40 * 9 * 0.6);
   });
 
   test('is assumed from the first request after a long silence', async () => {

@@ -84,7 +84,8 @@ export class UndecodedStream {
     const onPort = this.likely.filter((candidate) => this.isOnPort(candidate));
     const own = this.likely.filter((candidate) => candidate.protocol.isOwn && !onPort.includes(candidate));
     const names = [...new Set(onPort.map(({ protocol }) => protocol.name))].join(' or ');
-    const port = onPort.length > 0 ? stream.endpoints?.[otherSide(onPort[0].client)].port : undefined;
+    const port =
+      onPort.length > 0 ? (stream.target ?? stream.endpoints?.[otherSide(onPort[0].client)])?.port : undefined;
     const what = `${plural(byteCount, 'byte')}${port === undefined ? '' : ` on port ${port}`}`;
     const report = (severity: 'note' | 'warning', text: string, diagnosis?: Diagnosis): void => {
       const kind = severity === 'note' ? { ...UNDECODED_STREAM, severity } : UNDECODED_STREAM;
@@ -95,10 +96,12 @@ export class UndecodedStream {
       return { knownAs, rejections: this.rejections(own), lengthField: null };
     }
     const mistake = this.findMistake(port === undefined && stream.tells.boundaries ? this.likely : onPort);
-    if (mistake)
+    if (mistake) {
       report('warning', `${what} are ${mistake.name} with a mistake, and are not decoded`, mistake.diagnosis);
-    else if (port !== undefined) report('warning', `${what} are not decoded: ${this.rejections(onPort).join('; ')}`);
-    return { knownAs, rejections: this.rejections(own), lengthField: mistake ? null : (this.finder?.result() ?? null) };
+      return null;
+    }
+    if (port !== undefined) report('warning', `${what} are not decoded: ${this.rejections(onPort).join('; ')}`);
+    return { knownAs, rejections: this.rejections(own), lengthField: this.finder?.result() ?? null };
   }
 
   /** A client may by chance be given a protocol's port, which tells nothing if the other port is a server's. */
