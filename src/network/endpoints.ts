@@ -20,7 +20,8 @@ function addressAt({ ipVersion, addresses }: Segment, index: number): string {
 }
 
 function dotted(word: number): string {
-  return `${word >>> 24}.${(word >>> 16) & 0xff}.${(word >>> 8) & 0xff}.${word & 0xff}`;
+  // A joined string is flat, where a template would keep its pieces for as long as the stream lasts.
+  return [word >>> 24, (word >>> 16) & 0xff, (word >>> 8) & 0xff, word & 0xff].join('.');
 }
 
 /** RFC 5952, with an embedded IPv4 address dotted where tshark dots it. */

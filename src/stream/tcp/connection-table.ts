@@ -7,6 +7,7 @@ export class Entry<T> {
   value: T;
   /** Of the latest segment looked up. */
   side: Side = 0;
+  /** The source's words and then the destination's: two in all for IPv4, and eight for IPv6. */
   readonly addresses: readonly number[];
   readonly sourcePort: number;
   readonly destinationPort: number;
@@ -18,14 +19,16 @@ export class Entry<T> {
 
   constructor(segment: Segment, hash: number, value: T) {
     this.value = value;
-    this.addresses = Array.from(segment.addresses);
+    this.addresses =
+      segment.ipVersion === 4 ? [segment.addresses[0], segment.addresses[4]] : Array.from(segment.addresses);
     this.sourcePort = segment.sourcePort;
     this.destinationPort = segment.destinationPort;
     this.hash = hash;
   }
 
   /** Whether the segment belongs to this connection. Sets `side`. */
-  matches({ addresses, sourcePort, destinationPort }: Segment): boolean {
+  matches({ addresses, ipVersion, sourcePort, destinationPort }: Segment): boolean {
+    if (this.addresses.length !== (ipVersion === 4 ? 2 : 8)) return false;
     if (sourcePort === this.sourcePort && destinationPort === this.destinationPort && this.has(addresses, 0)) {
       this.side = 0;
       return true;
@@ -35,6 +38,8 @@ export class Entry<T> {
   }
 
   private has(addresses: Int32Array, swap: 0 | 4): boolean {
+    if (this.addresses.length === 2)
+      return addresses[swap] === this.addresses[0] && addresses[4 ^ swap] === this.addresses[1];
     for (let word = 0; word < 8; word++) if (addresses[word ^ swap] !== this.addresses[word]) return false;
     return true;
   }

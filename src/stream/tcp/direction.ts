@@ -4,7 +4,7 @@ import { plural } from '../../base/words.js';
 import type { Side } from '../../model/endpoint.js';
 import { type FindingKind, LIMIT_EXCEEDED, MEMORY_EXCEEDED } from '../../model/finding.js';
 import type { Stream, StreamSink } from '../../model/stream.js';
-import type { Stamp, TcpStamp } from '../../model/time.js';
+import type { Stamp, TcpStamp, Time } from '../../model/time.js';
 import { LATE_BYTES, OVERLAP_DIFFERS } from './findings.js';
 import { HeldPieces } from './held-pieces.js';
 import { History, NO_HISTORY } from './history.js';
@@ -44,7 +44,6 @@ export class SharedBuffers {
 /** Further than any TCP window reaches: a number beyond this says nothing about the stream. */
 const WINDOW = 1024 * MIB;
 const REMEMBERED_GAPS = 8;
-const NO_STAMP: Stamp = { packet: 0, time: null };
 
 /** Puts the bytes that one side sent in order. Offsets count from its first byte, and don't wrap. */
 export class Direction {
@@ -69,7 +68,9 @@ export class Direction {
   private held: HeldPieces | null = null;
   private gaps: [from: number, to: number][] | null = null;
   private chain = NO_HISTORY;
-  private stamp = NO_STAMP;
+  /** Of the latest packet that brought bytes in order. */
+  private packet = 0;
+  private time: Time | null = null;
   private reported: Set<string> | null = null;
   private readonly owner: Stream & { readonly sink: StreamSink; readonly tcp: { readonly stalls: TcpStamp['stalls'] } };
   private readonly shared: SharedBuffers;
@@ -151,7 +152,7 @@ export class Direction {
       if (this.next >= resume) continue;
       // A FIN takes one sequence number too, so one byte with nothing after it may be a FIN that was not captured.
       if (resume === this.next + 1 && this.held === null && resume < this.finOffset) return;
-      this.skipTo(resume, this.stamp);
+      this.skipTo(resume, { packet: this.packet, time: this.time });
       this.release();
     }
   }
@@ -205,7 +206,7 @@ export class Direction {
   private giveUpFirstHole(): void {
     const resume = this.held?.first?.offset ?? this.next;
     this.confirmZeros(resume);
-    if (this.next < resume) this.skipTo(resume, this.stamp);
+    if (this.next < resume) this.skipTo(resume, { packet: this.packet, time: this.time });
     this.release();
   }
 
@@ -231,17 +232,22 @@ export class Direction {
 
   private deliver(bytes: Buffer, start: number, end: number, stamp: TcpStamp): void {
     this.chain = this.shared.history.add(this.chain, this.next, bytes, start, end);
-    this.stamp = this.stampFor(stamp, end - start);
+    const delivery = this.stampFor(stamp, end - start);
     this.next += end - start;
-    this.owner.sink.data(this.side, bytes, start, end, this.stamp);
+    this.owner.sink.data(this.side, bytes, start, end, delivery);
     if (this.next >= this.finOffset && this.held === null) this.release();
   }
 
   private stampFor(arrival: TcpStamp, length: number): TcpStamp {
     const { next } = this;
+    const isLatest = (arrival.packet ?? 0) >= this.packet;
     // Bytes that waited became available with the packet that filled the hole.
-    const { packet, time } = (arrival.packet as number) > (this.stamp.packet as number) ? arrival : this.stamp;
-    if (packet === arrival.packet && arrival.offset === next && arrival.end === next + length) return arrival;
+    if (isLatest) {
+      this.packet = arrival.packet ?? 0;
+      this.time = arrival.time;
+    }
+    if (isLatest && arrival.offset === next && arrival.end === next + length) return arrival;
+    const { packet, time } = this;
     const { side, acknowledged } = arrival;
     return { packet, time, side, offset: next, end: next + length, acknowledged, stalls: this.owner.tcp.stalls };
   }

@@ -7,19 +7,21 @@ import { lengthOf, type Payload } from './payload.js';
 
 const NO_STALLS: Stalls = { zeroWindow: 0, retransmission: 0, delayedAck: 0, delayedAcks: 0 };
 const NONE_STALLED: readonly [Stalls, Stalls] = [NO_STALLS, NO_STALLS];
-const ASSUMED_RTT_MS = 3;
+/** The monitor's times are whole microseconds, because V8 stores small integers without an allocation. */
+const MS = 1000;
+const ASSUMED_RTT = 3 * MS;
 /** A copy that comes this soon was captured twice, as on a bridge, and not sent twice. */
-const DUPLICATE_MS = 1;
+const DUPLICATE_WITHIN = MS;
 /** Linux delays an ACK by 40 ms or more, other systems by up to 200 ms, and RFC 9293 allows 500 ms. */
-const LEAST_ACK_DELAY_MS = 20;
-const MOST_ACK_DELAY_MS = 520;
+const LEAST_ACK_DELAY = 20 * MS;
+const MOST_ACK_DELAY = 520 * MS;
 /** Nagle's algorithm releases the next bytes as soon as the ACK arrives. */
-const RELEASE_MS = 2;
+const RELEASED_WITHIN = 2 * MS;
 const ASSUMED_MSS = 1240;
 const MOST_OPTION_BYTES = 40;
 const NEVER = -1;
 
-/** What the monitor keeps about the bytes of one side. Times are in milliseconds since the first packet. */
+/** What the monitor keeps about the bytes of one side. Times count from the monitor's origin. */
 class Flow {
   /** The offset after the highest byte or FIN that was seen, and when that was. */
   highest = 0;
@@ -51,10 +53,12 @@ export class Monitor implements TcpFigures {
   /** Replaced, never changed, because stamps keep it. */
   stalls = NONE_STALLED;
   private readonly flows: readonly [Flow, Flow] = [new Flow(), new Flow()];
+  /** The time of the last SYN, or else of the first packet. */
   private origin: Time | null = null;
+  /** A bit for each side that has sent a SYN. */
   private syns = 0;
-  private synAt = NEVER;
-  private client: Side = 0;
+  /** The sender of the SYN, until it ends the handshake. */
+  private opener: Side | null = null;
   private mss = 0;
   /** When either side last sent new bytes, or the silence since then was last accounted for. */
   private progressAt = 0;
@@ -67,9 +71,10 @@ export class Monitor implements TcpFigures {
     const { side } = own;
     const { flags } = segment;
     this.origin ??= time;
-    const now = time && this.origin ? Math.max(0, millisecondsBetween(this.origin, time)) : this.progressAt;
-    if (flags & SYN) this.observeSyn(side, segment, now);
-    else if (this.synAt !== NEVER && side === this.client && flags & ACK) this.endHandshake(own, time && now);
+    const now =
+      time && this.origin ? Math.max(0, Math.round(millisecondsBetween(this.origin, time) * MS)) : this.progressAt;
+    if (flags & SYN) this.observeSyn(own, segment, now, time);
+    else if (side === this.opener && flags & ACK) this.endHandshake(own, time);
     const peer = otherSide(side);
     if (!(flags & (SYN | FIN | RST))) this.observeWindow(peer, segment.window, now);
     const length = lengthOf(segment);
@@ -80,22 +85,22 @@ export class Monitor implements TcpFigures {
     }
   }
 
-  private observeSyn(side: Side, { flags, mss }: Payload, now: number): void {
+  private observeSyn({ side, next }: Direction, { flags, mss }: Payload, now: number, time: Time | null): void {
     const bit = 1 << side;
     const flow = this.flows[side];
-    if (this.syns & bit && now - flow.highestAt >= DUPLICATE_MS) this.retransmissions++;
+    if (this.syns & bit && now - flow.highestAt >= DUPLICATE_WITHIN) this.retransmissions++;
     this.syns |= bit;
     flow.highestAt = now;
     if (mss > 0) this.mss = Math.min(this.mss || mss, mss);
-    if (flags & ACK || this.rttMs !== null) return;
-    this.synAt = now;
-    this.client = side;
+    if (flags & ACK || this.rttMs !== null || next > 0) return;
+    this.origin = time;
+    this.opener = side;
+    for (const each of this.flows) each.highestAt -= now;
   }
 
-  private endHandshake(client: Direction, now: number | null): void {
-    // Times are whole nanoseconds, which the subtraction must not blur.
-    if (now !== null && client.next === 0) this.rttMs = Math.round(Math.max(0, now - this.synAt) * 1e6) / 1e6;
-    this.synAt = NEVER;
+  private endHandshake(client: Direction, time: Time | null): void {
+    if (time && this.origin && client.next === 0) this.rttMs = Math.max(0, millisecondsBetween(this.origin, time));
+    this.opener = null;
   }
 
   private observeWindow(blocked: Side, window: number, now: number): void {
@@ -119,7 +124,7 @@ export class Monitor implements TcpFigures {
         this.checkAckDelay(own.side, now);
       this.progress(now);
       if (length > 0 && length < (this.mss || ASSUMED_MSS) - MOST_OPTION_BYTES) this.smallWriter = own.side;
-    } else if (!isProbe && (end !== flow.highest || now - flow.highestAt >= DUPLICATE_MS)) {
+    } else if (!isProbe && (end !== flow.highest || now - flow.highestAt >= DUPLICATE_WITHIN)) {
       if (!this.looksReordered(flow, offset, end, now)) this.retransmissions++;
       if (length > 0) this.addLossTime(own.isMissing(offset) ? flow.holeSince : this.progressAt, now);
     }
@@ -131,15 +136,19 @@ export class Monitor implements TcpFigures {
   /** Wireshark's rule: it follows the highest segment within a round trip, and no ACKs have asked for it or covered it. */
   private looksReordered(flow: Flow, offset: number, end: number, now: number): boolean {
     const wasAskedFor = flow.acknowledged === offset && flow.duplicateAcks >= 2;
-    return !wasAskedFor && end > flow.acknowledged && now - flow.highestAt < (this.rttMs ?? ASSUMED_RTT_MS);
+    return (
+      !wasAskedFor &&
+      end > flow.acknowledged &&
+      now - flow.highestAt < (this.rttMs === null ? ASSUMED_RTT : this.rttMs * MS)
+    );
   }
 
   private checkAckDelay(side: Side, now: number): void {
-    const rtt = this.rttMs ?? 0;
+    const rtt = (this.rttMs ?? 0) * MS;
     const waited = now - this.progressAt;
-    if (waited < rtt + LEAST_ACK_DELAY_MS || waited > 2 * rtt + MOST_ACK_DELAY_MS) return;
-    if (now - this.acknowledgedAt > 1.5 * rtt + RELEASE_MS || this.flows[side].blockedSince !== NEVER) return;
-    this.add(side, 'delayedAck', waited);
+    if (waited < rtt + LEAST_ACK_DELAY || waited > 2 * rtt + MOST_ACK_DELAY) return;
+    if (now - this.acknowledgedAt > 1.5 * rtt + RELEASED_WITHIN || this.flows[side].blockedSince !== NEVER) return;
+    this.add(side, 'delayedAck', waited / MS);
     this.add(side, 'delayedAcks', 1);
   }
 
@@ -147,8 +156,8 @@ export class Monitor implements TcpFigures {
   private addLossTime(since: number, now: number): void {
     const waited = now - Math.max(since, this.progressAt);
     if (waited <= 0) return;
-    if (this.flows[0].blockedSince === NEVER) this.add(0, 'retransmission', waited);
-    if (this.flows[1].blockedSince === NEVER) this.add(1, 'retransmission', waited);
+    if (this.flows[0].blockedSince === NEVER) this.add(0, 'retransmission', waited / MS);
+    if (this.flows[1].blockedSince === NEVER) this.add(1, 'retransmission', waited / MS);
     this.progress(now);
   }
 
@@ -163,7 +172,7 @@ export class Monitor implements TcpFigures {
   private addBlockedTime(side: Side, now: number): void {
     const flow = this.flows[side];
     if (now <= flow.blockedSince) return;
-    this.add(side, 'zeroWindow', now - flow.blockedSince);
+    this.add(side, 'zeroWindow', (now - flow.blockedSince) / MS);
     flow.blockedSince = now;
   }
 

@@ -16,7 +16,7 @@ import { lengthOf, type Payload } from './payload.js';
 import { Challenger, Slot } from './slot.js';
 
 /** The memory of an idle connection, from its table entry to its carrier detector. */
-const CONNECTION_BYTES = 1700;
+const CONNECTION_BYTES = 1900;
 /** After a reset the peer's bytes may still be on their way. */
 const LINGER_SEGMENTS = 256;
 /** How many port pairs are remembered after their connection has ended, so that its last packets keep their number. */
