@@ -30,7 +30,6 @@ export const LIMITS = {
   nestingDepth: 200,
   fieldsPerMessage: 250_000,
   findingsPerMessage: 1000,
-  openRequests: 131_072,
   /** Of each kind that a dissector learns from one connection: ids of objects or cursors, and classes or structs. */
   learntIds: 131_072,
   learntDefinitionBytes: MIB,

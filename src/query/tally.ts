@@ -24,12 +24,24 @@ export interface Undecoded {
   empty: number;
   /** How many of the plain streams each server port has. */
   readonly ports: Map<number, number>;
+  /** A few of the plain streams, to give advice on. */
+  readonly examples: StreamSummary[];
+}
+
+const EXAMPLES = 3;
+
+/** Keeps one stream of each server port. One with a likely length field goes first, and a known protocol last. */
+function keepExample(examples: StreamSummary[], summary: StreamSummary): void {
+  const rank = ({ undecoded }: StreamSummary): number => (undecoded?.lengthField ? 0 : undecoded?.knownAs ? 2 : 1);
+  const ranked = [...examples, summary].sort((a, b) => rank(a) - rank(b));
+  const distinct = ranked.filter((each) => each === ranked.find(({ server }) => server?.port === each.server?.port));
+  examples.splice(0, EXAMPLES, ...distinct.slice(0, EXAMPLES));
 }
 
 /** Counts what is shown. */
 export class Tally implements Listener {
   readonly byProtocol: Map<string, number> = new Map();
-  readonly undecoded: Undecoded = { plain: 0, encrypted: 0, empty: 0, ports: new Map() };
+  readonly undecoded: Undecoded = { plain: 0, encrypted: 0, empty: 0, ports: new Map(), examples: [] };
   private messages = 0;
   /** A stream that ends more than once is still one stream. */
   private readonly counted = { empty: new NumberSet(), others: new NumberSet() };
@@ -45,7 +57,8 @@ export class Tally implements Listener {
     this.findings[kind.severity]++;
   }
 
-  streamEnded({ stream, protocol, tls, server, clientBytes, serverBytes }: StreamSummary): void {
+  streamEnded(summary: StreamSummary): void {
+    const { stream, protocol, tls, server, clientBytes, serverBytes } = summary;
     const { undecoded } = this;
     if (protocol !== null) return;
     const isEmpty = tls !== 'encrypted' && clientBytes + serverBytes === 0;
@@ -54,6 +67,7 @@ export class Tally implements Listener {
     else if (tls === 'encrypted') undecoded.encrypted++;
     else {
       undecoded.plain++;
+      keepExample(undecoded.examples, summary);
       if (server) undecoded.ports.set(server.port, (undecoded.ports.get(server.port) ?? 0) + 1);
     }
   }
