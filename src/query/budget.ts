@@ -71,6 +71,7 @@ class Budget implements Gate {
   private readonly filter: Filter;
   private readonly values: Distribution;
   private notNumbers = 0;
+  private pastLimit = 0;
   /** The value that is furthest on the wrong side of the limit. */
   private worst: { readonly value: number; readonly offence: Offence } | null = null;
   /** The figure would tell of values that `--redact` hides. */
@@ -136,7 +137,7 @@ class Budget implements Gate {
       condition,
       name: `--budget ${quoted(condition)}`,
       passed,
-      matches: values.count,
+      matches: isTotal ? values.count : this.pastLimit,
       value: isSecret ? null : figure,
       text: text + skipped,
       offenders: !passed && !isTotal && worst ? [worst.offence] : [],
@@ -145,6 +146,8 @@ class Budget implements Gate {
 
   private add(value: number, { number, stream, type, info }: Message): void {
     this.values.add(value);
+    if (OPERATORS[this.operator](value, this.limit)) return;
+    this.pastLimit++;
     const direction = this.operator[0] === '<' ? 1 : this.operator[0] === '>' ? -1 : 0;
     if (direction === 0 || (this.worst && (value - this.worst.value) * direction <= 0)) return;
     const text = `the ${direction > 0 ? 'highest' : 'lowest'}: ${type} ${clip(info, 200)}`.trimEnd();

@@ -20,7 +20,7 @@ export interface GateResult {
   /** As the command line spells it. */
   readonly name: string;
   readonly passed: boolean;
-  /** How many messages or findings matched, how many values a budget took, or how many exchanges differ. */
+  /** How many messages or findings matched, how many of a budget's values are past its limit, or how many exchanges differ. */
   readonly matches: number;
   /** A budget's figure. It is null if there was no value. */
   readonly value?: number | null;
@@ -49,8 +49,8 @@ export interface Conditions {
   readonly require?: readonly string[];
 }
 
-const KEPT_OFFENDERS = 10;
-const LONGEST_OFFENCE = 300;
+export const KEPT_OFFENDERS = 10;
+export const LONGEST_OFFENCE = 300;
 
 /** A condition that is given twice is one gate. Throws InputError. */
 export function createGates({ failOn, failIf, require }: Conditions, catalog: FieldCatalog): Gate[] {

@@ -3,8 +3,16 @@ import { type Diff, describeDiff } from '../../query/compare/diff.js';
 import { describeFold, describeRest, foldChanges, foldDetails, trafficTable } from '../text/changes.js';
 import { code, tableBlocks } from './markdown-text.js';
 
-const MOST = { folds: 20, details: 10 } as const;
+const MOST = { folds: 20, details: 10, spans: 6 } as const;
 const MARKS = { added: '➕', removed: '➖', changed: '✏️' } as const;
+
+/** A code span is cut at a length that a line with many paths may pass, and the values come last. */
+function wrapped(line: string): string {
+  return (line.match(/.{1,180}(?: |$)|.{180}/gu) ?? [])
+    .slice(0, MOST.spans)
+    .map((part) => code(part))
+    .join(' ');
+}
 
 /** The comparison with a baseline, as blocks of lines. */
 export function diffBlocks(diff: Diff): string[][] {
@@ -14,7 +22,7 @@ export function diffBlocks(diff: Diff): string[][] {
     const more = details.length - MOST.details;
     return [
       `- ${MARKS[fold.changes[0].kind]} ${code(describeFold(fold))}`,
-      ...details.slice(0, MOST.details).map((line) => `  - ${code(line)}`),
+      ...details.slice(0, MOST.details).map((line) => `  - ${wrapped(line)}`),
       ...(more > 0 ? [`  - and ${plural(more, 'more line')}`] : []),
     ];
   });

@@ -11,7 +11,7 @@ import {
   type Json,
   type Traffic,
 } from '../../query/compare/diff.js';
-import type { GateResult } from '../../query/gates.js';
+import { type GateResult, KEPT_OFFENDERS, LONGEST_OFFENCE } from '../../query/gates.js';
 import { number, type TextTable, text, textTable } from './text-table.js';
 
 /** Changes that are alike, as one. The first stands for all. */
@@ -26,10 +26,10 @@ export const SIGNS: Readonly<Record<Change['kind'], string>> = { added: '+', rem
 /** Alike changes with more different values than this are shown by one example. */
 const MOST_VARIANTS = 3;
 const NAMED_MESSAGES = 4;
+const PATH_CHARACTERS = 120;
 const VALUE_CHARACTERS = 60;
 /** How much of two long texts is shown before the place where they part. */
 const CONTEXT_CHARACTERS = 16;
-const KEPT_OFFENDERS = 10;
 
 /** In the order of their first changes. */
 export function foldChanges({ changes }: Diff): Fold[] {
@@ -62,14 +62,11 @@ export function describeFold({ changes, varies }: Fold): string {
 /** A line for each field of the fold's first change, or else its Info. */
 export function foldDetails({ changes: [{ kind, info, fields, fields_left_out: leftOut }] }: Fold): string[] {
   if (kind !== 'changed') return info ? [printable(clip(info, 200))] : [];
-  const lines = [...groupBy(fields, (field) => fieldShape(field) + fieldValues(field)).values()].map(
-    ([first, ...others]) => {
-      const path = others.length > 0 ? `${withoutIndexes(first.path)} (${others.length + 1} times)` : first.path;
-      const where =
-        first.path === 'msg.type' ? first.role : `${first.role === 'response' ? 'response ' : ''}${clip(path, 200)}`;
-      return printable(`${where}: ${describeField(first)}`);
-    },
-  );
+  const lines = [...groupBy(fields, lineOf).values()].map((alike) => {
+    const [first] = alike;
+    const what = isKeyChange(first) ? describeKeys(alike) : describeField(first);
+    return printable(`${describePaths(alike)}: ${what}`);
+  });
   return leftOut > 0 ? [...lines, `and ${plural(leftOut, 'more field')}`] : lines;
 }
 
@@ -107,7 +104,7 @@ export function diffGateResult(diff: Diff): GateResult {
     const { kind, type, message, stream, baseline_message: earlier } = change;
     const [detail] = foldDetails({ changes: [change], varies: false });
     const what = `${type} ${kind}${kind === 'removed' ? ` (the baseline's #${earlier})` : ''}`;
-    return { message, stream, text: detail ? `${what}: ${detail}` : what };
+    return { message, stream, text: clip(detail ? `${what}: ${detail}` : what, LONGEST_OFFENCE) };
   });
   const unchecked =
     diff.partial_messages > 0 ? `, but ${plural(diff.partial_messages, 'message')} not compared in full` : '';
@@ -121,6 +118,39 @@ export function diffGateResult(diff: Diff): GateResult {
     text: describeDiff(diff) + unchecked,
     offenders,
   };
+}
+
+/** Fields that changed in the same way share a line. */
+function lineOf(field: FieldChange): string {
+  const { role, kind, path, baseline } = field;
+  if (isKeyChange(field)) return `${role} key ${String(baseline).endsWith('"')}`;
+  return `${role} ${kind} ${path === 'msg.type' || kind === 'reference' ? path : ''} ${fieldValues(field)}`;
+}
+
+function isKeyChange({ kind, baseline }: FieldChange): boolean {
+  return kind === 'encoding' && String(baseline).startsWith('key ');
+}
+
+/** `keys "1", "30" → 1, 30 (encoding only)`. */
+function describeKeys(fields: readonly FieldChange[]): string {
+  const keys = (side: 'baseline' | 'value'): string[] => [
+    ...new Set(fields.map((field) => String(field[side]).slice('key '.length))),
+  ];
+  const [before, after] = [keys('baseline'), keys('value')];
+  return `${before.length > 1 ? 'keys' : 'key'} ${before.join(', ')} → ${after.join(', ')} (encoding only)`;
+}
+
+/** `response items.{status, title}`. An index is left out if several items changed alike. */
+function describePaths(fields: readonly [FieldChange, ...FieldChange[]]): string {
+  const [{ role, path }] = fields;
+  const paths = fields.length === 1 ? [path] : [...new Set(fields.map((field) => withoutIndexes(field.path)))];
+  const times = paths.length === 1 && fields.length > 1 ? ` (${fields.length} times)` : '';
+  if (path === 'msg.type') return role + times;
+  let shared = paths.length === 1 ? '' : paths[0].slice(0, paths[0].lastIndexOf('.') + 1);
+  while (!paths.every((each) => each.startsWith(shared)))
+    shared = shared.slice(0, shared.lastIndexOf('.', shared.length - 2) + 1);
+  const names = paths.map((each) => clip(each.slice(shared.length), PATH_CHARACTERS)).join(', ');
+  return `${role === 'response' ? 'response ' : ''}${shared ? `${clip(shared, PATH_CHARACTERS)}{${names}}` : names}${times}`;
 }
 
 function describeField({ kind, baseline, value, expected }: FieldChange): string {

@@ -28,7 +28,8 @@ export class Binding {
     this.toCurrent = new Int32Array(baseline.count);
     this.toBaseline = new Int32Array(current.count);
     this.bindByMajority(evidence.filter(({ isCertain }) => isCertain));
-    for (const each of evidence) this.forEachPlace(each, (a, b) => this.fits(a, b));
+    // A pair with a contradiction may be misaligned, and must not settle its other ids.
+    for (const each of evidence) if (!this.contradicts(each)) this.forEachPlace(each, (a, b) => this.fits(a, b));
   }
 
   /** Whether the two are bound. If both are still free, that binds them. */
@@ -55,6 +56,14 @@ export class Binding {
     let key = content;
     for (const id of ids) key = chain(key, isBaseline ? this.toCurrent[id] && id : this.toBaseline[id]);
     return key;
+  }
+
+  private contradicts(evidence: Evidence): boolean {
+    let isContradicted = false;
+    this.forEachPlace(evidence, (a, b) => {
+      isContradicted ||= this.toCurrent[a] !== b && (this.toCurrent[a] !== NO_ID || this.toBaseline[b] !== NO_ID);
+    });
+    return isContradicted;
   }
 
   /** This is Boyer and Moore's vote, which needs one candidate for each id. Of equal votes, the first wins. */

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { float32Text } from '../../../src/base/float32.js';
 import { compileFilter, listFields } from '../../../src/query/filter/index.js';
 import { array, catalog, finding, leaf, parent, sample } from './sample.js';
 
@@ -158,6 +159,50 @@ cases(
    + finding && _ws.expert && finding.code == tcp.gap && finding.text contains "missing"
    + finding.severity >= warning && finding.severity == "note" && _ws.expert.severity == Warning
    - finding.severity > warning || _ws.malformed || finding.field`,
+);
+
+cases(
+  "letter case, timing, and Wireshark's numbers",
+  `+ msg.type == "append_turn" && msg.type in {hello, Append_Turn} && msg.role == RESPONSE && msg.protocol == DEMO
+   - msg.type != "append_turn"
+   + msg.type > "A" && msg.type contains "TURN" && vals(demo.kind) == "append_turn" && vals(demo.kind) != "7"
+   + msg.first_byte_ms == 0.5 && msg.delay == delayed_ack && finding.code == TCP.GAP
+   + _ws.expert.severity == 6291456 && _ws.expert.severity == 0x00400000 && finding.severity in {6291456}
+   - _ws.expert.severity == 8388608 || _ws.expert.severity > 6291456 || _ws.expert.severity == Chat
+   + all _ws.expert.severity > chat && all _ws.expert.severity >= 2097152 && finding.severity == 1
+   + _ws.col.number == 6 && _ws.col.packet_length == 8 && _ws.col.cls_time == 0.3
+   - finding.cause || finding.advice`,
+);
+
+cases(
+  'what is shown beside a value',
+  `+ demo.ratio == 0.1 && demo.ratio == 0.10000000149011612 && demo.ratio <= 0.1 && demo.ratio in {0.1, 7}
+   - demo.ratio > 0.1 || demo.ratio != 0.1 || demo.ratio == 0.1000001
+   + demo.name contains "ding" && demo.name == "an array of int"
+   - demo.name contains "array" || demo.name matches "array"
+   + demo.style == JSON && demo.style == 1 && demo.style != gzip && demo.style contains "js"
+   + finding.cause == byte_order && finding.advice contains "swap"`,
+  sample({
+    fields: [
+      leaf('ratio', Math.fround(0.1), float32Text),
+      leaf('name', 'sidings', () => 'an array of int'),
+      leaf('style', 1, ['text', 'json']),
+    ],
+    findings: [{ ...finding('malformed', 'error'), cause: 'byte_order', advice: 'swap the bytes' }],
+  }),
+);
+
+cases(
+  'a finding on a stream',
+  `+ finding.code == tcp.gap && tcp.stream == 2 && tcp.port == 9009 && demo
+   - msg.number || msg.protocol || msg.type || msg.bytes || msg.length || msg.info || frame || frame.time || demo.id`,
+  {
+    stream: 2,
+    destination: { address: '10.0.0.1', port: 9009 },
+    protocol: 'demo',
+    fields: [],
+    findings: [finding('tcp.gap', 'warning')],
+  },
 );
 
 cases(

@@ -20,11 +20,19 @@ export function array(name, items) {
 export const catalog: FieldCatalog = {
   protocols: ['demo', 'loose'],
   findingCodes: ['tcp.gap', 'error_response', 'malformed', 'demo.hash_mismatch'],
+  messageTypes: ['HELLO', 'APPEND_TURN', 'ERROR'],
+  causes: ['byte_order'],
   fieldsOf: (protocol) =>
     protocol === 'loose'
       ? null
       : {
           kind: KINDS,
+          style: {
+            oneOf: [
+              ['json', 'gzip'],
+              ['text', 'json'],
+            ],
+          },
           flags: 'integer',
           id: 'integer',
           amount: 'integer',
@@ -71,6 +79,7 @@ export function sample(changes = {}): Message {
     responseTo: 5,
     requestType: 'APPEND_TURN',
     latencyMs: 3,
+    timing: { firstByteMs: 0.5, delay: 'delayed_ack' },
     info: 'turn 1, depth 0',
     findings: [finding('tcp.gap', 'warning', '12 bytes are missing'), finding('error_response', 'note')],
     objects: [],
