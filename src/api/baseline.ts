@@ -92,7 +92,12 @@ async function readCapture(source: Source, options: BaselineOptions, recording: 
     // The run itself remarks on a key log that is of no use.
     if (!(error instanceof InputError)) throw error;
   }
-  driver.listener = { message: (message) => recording.add(comparedMessage(message)) };
+  driver.listener = {
+    message: (message) => recording.add(comparedMessage(message)),
+    finding({ kind, message }): void {
+      if (kind.severity !== 'note' && !message) recording.warnings.add(kind.code);
+    },
+  };
   driver.need([{ fields: 'all', info: true }]);
   for await (const _ of driver.read([source]));
   const [failure] = driver.finish();

@@ -1,3 +1,4 @@
+import { LIMITS } from '../base/limits.js';
 import type { Needs } from '../engine/index.js';
 import type { Input } from '../input/source.js';
 import type { Comparison } from '../kit/comparison.js';
@@ -31,8 +32,9 @@ export class BaselineComparison {
     this.options = options;
     this.name = baselineName(input);
     this.rules = new Rules(comparisons, options.diffIgnore ?? []);
-    this.baseline = new Recording(this.name, this.rules, this.spool);
-    this.current = new Recording('the input', this.rules, this.spool);
+    const memoryBytes = (options.maxMemory ?? LIMITS.memoryBytes) / 2;
+    this.baseline = new Recording(this.name, this.rules, this.spool, memoryBytes);
+    this.current = new Recording('the input', this.rules, this.spool, memoryBytes);
   }
 
   /** Call it before the inputs are read, so that a bad baseline starts no command. Throws InputError. */

@@ -37,6 +37,9 @@ export function compareRuns(
     ...(aligner.isRough
       ? ['The runs differ too much for an exact alignment, so the counts may be higher than need be.']
       : []),
+    ...(baseline.warnings.size > 0
+      ? [`The baseline's capture or streams have warnings: ${[...baseline.warnings].join(', ')}.`]
+      : []),
     ...rules.unused.map((field) => `--diff-ignore ${printable(field)} names no field of either run.`),
   ];
   const leftOut = pairs.length - counts.same - listed.length;

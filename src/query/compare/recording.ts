@@ -71,12 +71,17 @@ type Stored = [
   earlier: Place,
 ];
 
+/** What a comparison takes of the memory for each message, roughly. */
+const MESSAGE_BYTES = 500;
+
 /** One of the two runs: its exchanges by stream, as fingerprints. */
 export class Recording {
   readonly streams = new Map<number, Exchange[]>();
   readonly ids = new Ids();
   readonly origins = new Origins();
   readonly traffic = new TrafficCounts();
+  /** The codes of the warnings and errors on its streams and its capture. */
+  readonly warnings = new Set<string>();
   messages = 0;
   partialMessages = 0;
   /** False if a message came without its tree, which tells how the values were written. */
@@ -85,8 +90,10 @@ export class Recording {
   private readonly name: string;
   private readonly rules: Rules;
   private readonly store: Store;
+  private readonly mostMessages: number;
 
-  constructor(name: string, rules: Rules, store: Store) {
+  constructor(name: string, rules: Rules, store: Store, memoryBytes: number) {
+    this.mostMessages = Math.min(LIMITS.comparedMessages, Math.floor(memoryBytes / MESSAGE_BYTES));
     this.name = name;
     this.rules = rules;
     this.store = store;
@@ -94,7 +101,7 @@ export class Recording {
 
   /** Past the limit a message is only counted, and `finish` refuses the run. */
   add(message: ComparedMessage): void {
-    if (++this.messages > LIMITS.comparedMessages) return;
+    if (++this.messages > this.mostMessages) return;
     const { number, stream, protocol, type, role, info, values, tree, responseTo } = message;
     if (message.isPartial) this.partialMessages++;
     this.hasEncodings &&= tree !== undefined;
@@ -126,9 +133,10 @@ export class Recording {
 
   /** Throws InputError if the run cannot be compared. */
   finish(): void {
-    if (this.messages > LIMITS.comparedMessages) {
-      const limit = `more than the ${LIMITS.comparedMessages} that can be compared`;
-      throw new InputError(`${this.name} has ${this.messages} messages, ${limit}; choose some with -Y`);
+    if (this.messages > this.mostMessages) {
+      const limit = `more than the ${this.mostMessages} that can be compared`;
+      const remedy = `choose some with -Y${this.mostMessages < LIMITS.comparedMessages ? ', or raise --max-memory' : ''}`;
+      throw new InputError(`${this.name} has ${this.messages} messages, ${limit}; ${remedy}`);
     }
     this.requests.clear();
     // How the server's own messages fall between the client's requests is a matter of timing.

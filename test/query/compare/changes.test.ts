@@ -263,17 +263,18 @@ describe('Casper', () => {
   test('another signature of the same transaction is a change', async () => {
     const fields = await fieldsOf(
       path,
-      await edited((object) => 'signature' in object && (object.signature = reverse(object.signature))),
+      await edited((object) => {
+        if ('signature' in object) object.signature = reverse(object.signature);
+      }),
     );
     expect(fields[0].path).toBe('transaction.approvals.[0].signature');
   });
 
   test("a node's uptime does not count", async () => {
     const file = fixture('casper/information-and-records.pcap');
-    const baseline = await edited(
-      (object) => /^(Uptime|LastProgress)$/.test(object.response_type) && (object.payload = '1'),
-      file,
-    );
+    const baseline = await edited((object) => {
+      if (/^(Uptime|LastProgress)$/.test(object.response_type)) object.payload = '1';
+    }, file);
     expect(await fieldsOf(file, baseline)).toEqual([]);
   });
 });
@@ -333,6 +334,17 @@ describe('a JSON baseline', () => {
     });
   });
 
+  test('a baseline capture that lacks bytes says so', async () => {
+    const { notes } = await diffOf(session('go'), readFileSync(session('go')).subarray(0, 3000));
+    expect(notes).toEqual([expect.stringMatching(/baseline's capture or streams have warnings: capture\./)]);
+  });
+
+  test('runs that do not fit --max-memory are refused', async () => {
+    await expect(diffOf(session('cxdb-session'), session('go'), { maxMemory: 1e6 })).rejects.toThrow(
+      /2482 messages.*--max-memory/,
+    );
+  });
+
   const old = readFileSync(OLD, 'utf8');
   test.each([
     ['empty', '', /cannot compare/],
@@ -347,7 +359,6 @@ describe('a JSON baseline', () => {
     ['damaged', old.replace('"stream":0', '"stream":zero'), /not valid after 0 messages/],
     ['of another shape', old.replace('"values":{', '"values":1,"was":{'), /message 1, "values"/],
     ['two reports', old + old, /more than one report/],
-    ['a capture that is cut short', readFileSync(session('go')).subarray(0, 3000), /cannot compare/],
     ['a capture without messages', pcap(new Talk()), /holds no message/],
   ])('a baseline that is %s is refused', async (_, content, reason) => {
     await expect(diffOf(session('go'), Buffer.from(content))).rejects.toThrow(reason);

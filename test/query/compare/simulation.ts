@@ -36,8 +36,8 @@ function item(text: string, time: number, textKeys = false): Buffer {
 export function capture(script: Script, seed: number): Buffer {
   const next = random(seed);
   const ids = new Map<string, number>();
-  let lastId = next(1000);
-  const idOf = (name: string) => ids.get(name) ?? ids.set(name, (lastId += 1 + next(3))).get(name);
+  const firstId = 1 + next(1000);
+  const idOf = (name: string) => ids.get(name) ?? ids.set(name, firstId + 3 * ids.size + next(3)).get(name);
   const chains = new Map<string, { id: number; payload: Buffer }[]>();
   const chainTo = new Map<string, { id: number; payload: Buffer }[]>();
   const head = (context: string) => {

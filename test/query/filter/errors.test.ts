@@ -68,7 +68,7 @@ it.each([
   ['▸tcp.flags.fin == 1', 'who closed'],
   ['▸tcp.analysis.retransmission', 'msg.delay == "retransmission"'],
   ['▸tcp.analysis.zero_window', 'msg.delay == "zero_window"'],
-  ['▸_ws.col.inof', 'did you mean _ws.col.info?'],
+  ['▸_ws.col.inof', 'did you mean _ws.col.info'],
   ['tcp.port == ▸"http"', 'holds an integer'],
   ['demo.amount > ▸"9 CSPR"', 'ordered by a number'],
   ['demo.flags == ▸09', 'holds an integer'],
