@@ -92,11 +92,11 @@ describe('with standard output in a file', () => {
 
 describe('when the reader of standard output has gone', () => {
   /** Standard input stays open unless `ends`, so only the lost reader can end the run. */
-  async function withoutReader(args: string[], ends: boolean) {
+  async function withoutReader(args: string[], ends: boolean, capture = FAULTS) {
     const cwd = scratchFolder();
     const child = spawn(process.execPath, [BIN, '-T', 'ndjson', ...args], { cwd, env: plainEnvironment() });
     child.stdout.destroy();
-    child.stdin[ends ? 'end' : 'write'](readFileSync(FAULTS));
+    child.stdin[ends ? 'end' : 'write'](readFileSync(capture));
     let stderr = '';
     child.stderr.on('data', (text) => (stderr += text));
     const [status] = await once(child, 'close');
@@ -104,14 +104,18 @@ describe('when the reader of standard output has gone', () => {
   }
 
   test('a run that only prints ends quietly', async () => {
-    expect(await withoutReader([], false)).toEqual({ status: 0, stderr: '', files: [] });
+    expect(await withoutReader([], false, fixture('cxdb/basic-session.pcap'))).toEqual({
+      status: 0,
+      stderr: '',
+      files: [],
+    });
   });
 
   test.each([
     [['--fail-on', 'error'], { status: 1 }],
     [['--report', 'junit=r.xml'], { files: ['r.xml'] }],
     [['-w', 'out.pcapng'], { files: ['out.pcapng'] }],
-    [['--export-objects', 'objects'], { stderr: expect.stringMatching(/^wrote \d+ objects/) }],
+    [['--export-objects', 'objects'], { stderr: expect.stringMatching(/^wrote \d+ objects/m) }],
     [['-z', 'types'], { stderr: expect.stringMatching(/HELLO +20 /) }],
   ])('%j is still done in full', async (args, outcome) => {
     expect(await withoutReader(args, true)).toMatchObject({ status: 0, ...outcome });

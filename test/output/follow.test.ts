@@ -22,7 +22,7 @@ test('the command line prints it, and reads it back', () => {
   const { stdout, stderr, status } = cli([CAPTURE, '-q', '-z', 'follow,tcp,hex,0']);
   expect([status, stdout, stderr]).toEqual([0, fromTshark('hex'), '']);
   const types = (args: string[], input = '') => cli([...args, '-e', 'msg.from', '-e', 'msg.type'], { input }).stdout;
-  expect(types([], stdout)).toBe(types([CAPTURE]));
+  expect(types([], stdout)).toBe(types([CAPTURE, '-Y', 'tcp.stream == 0']));
 });
 
 test('a range picks turns', async () => {
@@ -49,13 +49,13 @@ test('any stream can be followed, with its gaps marked and nothing that steers a
 test('it goes with statistics and exports', async () => {
   const options = { quiet: true, statistics: ['follow,tcp,raw,0', 'types'], exportStreams: scratchFolder() };
   const text = await render(CAPTURE, options);
-  expect([text.startsWith(fromTshark('raw')), text.includes('GET_BLOB')]).toEqual([true, true]);
+  expect([text.endsWith(fromTshark('raw')), text.includes('GET_BLOB')]).toEqual([true, true]);
 });
 
 test('a stream that is not there is remarked on', async () => {
   const remarks: string[] = [];
   await follow(CAPTURE, 'tcp,raw,7', { onRemark: (line) => remarks.push(line) });
-  expect(remarks).toEqual(['there is no stream 7 to follow: the input has 1 stream, numbered from 0']);
+  expect(remarks).toEqual(['there is no stream 7 to follow: the input has 2 streams, numbered from 0']);
 });
 
 test.each([

@@ -11,8 +11,8 @@ const rowOf = (list: string, number: number) => list.split('\n').find((line) => 
 const unwrapped = (text: string) => text.replace(/\s+/g, ' ');
 
 describe('a cause', () => {
-  const capture = session('hash-sha256');
-  const firstCause = async () => (await report(capture)).findings.find(({ cause }) => cause === 'other_hash');
+  const capture = session('no-idem-len');
+  const firstCause = async () => (await report(capture)).findings.find(({ cause }) => cause === 'missing_field');
 
   test.each([
     ['the list', {}],
@@ -24,7 +24,7 @@ describe('a cause', () => {
   ])('is whole in %s, with its advice', async (_, options) => {
     const { text, advice } = await firstCause();
     const output = unwrapped(await render(capture, options));
-    for (const part of [text, advice, 'other_hash']) expect(output).toContain(part);
+    for (const part of [text, advice, 'missing_field']) expect(output).toContain(part);
   });
 
   test('is in the summary of -q', async () => {
@@ -43,8 +43,16 @@ test.each(['table', 'junit', 'markdown'] as const)('a late finding names its req
   const { findings, messages } = await report(capture);
   const { message } = findings.find(({ code }) => code === 'request_dropped');
   expect(messages[message - 1].type).toBe('APPEND_TURN');
-  const lines = (await render(capture, { format })).split('\n');
-  expect(lines.find((line) => line.includes('request_dropped'))).toContain(`#${message} APPEND_TURN`);
+  expect(await render(capture, { format })).toContain(`after #${message} APPEND_TURN, without a response`);
+});
+
+test('under a filter, a late finding is listed with its stream or if it matches', async () => {
+  const dropped = async (filter: string) => {
+    const list = await render(fixture('cxdb/faults.pcap'), { filter });
+    return [list.match(/(?<=stream )\d+(?=.*request_dropped)/g), list.match(/^\d+(?= more findings on streams)/m)?.[0]];
+  };
+  expect(await dropped('tcp.stream == 6')).toEqual([['6'], '9']);
+  expect((await dropped('finding.code == "request_dropped"'))[0]).toHaveLength(9);
 });
 
 test('Info blames the wire, and a delayed ACK only once in a stream', async () => {
@@ -56,8 +64,8 @@ test('Info blames the wire, and a delayed ACK only once in a stream', async () =
 });
 
 test("a stream's line names its carriers and the client behind a proxy", async () => {
-  const [{ original_client }] = (await report(session('proxy-v2'))).streams;
-  expect(await render(session('proxy-v2'))).toContain(`cxdb over proxy for ${original_client}\n`);
+  const [{ original_client, target }] = (await report(session('proxy-v2'))).streams;
+  expect(await render(session('proxy-v2'))).toContain(`cxdb over proxy for ${original_client} to ${target}\n`);
 });
 
 describe('Info', () => {

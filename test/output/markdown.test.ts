@@ -12,13 +12,14 @@ test('the verdict comes first, then failed gates, findings, statistics and messa
   const options = { require: ['cxdb'], failIf: ['msg.number == 13'], statistics: ['latency'] };
   const text = await markdown(fixture('cxdb/faults.pcap'), options);
   expect(text).toMatch(/^## binproto-dissect: `faults.pcap`\n\n❌ \*\*1 of 2 gates failed.\*\* 68 messages/);
-  expect(headings(text)).toEqual(['Gates', 'Findings', 'Latency in ms', 'Messages']);
+  expect(headings(text)).toEqual(['Gates', 'Causes', 'Findings', 'Latency in ms', 'Messages']);
   expect(text).toMatch(/Failed `--fail-if 'msg.number == 13'`: 1 message matched\n {2}- `#13 .*\n- ✅ Passed/);
   expect(text).toContain('And 43 more messages.');
 });
 
 test('-q leaves the messages out, and -z expert does not repeat the findings', async () => {
   expect(headings(await markdown(fixture('cxdb/faults.pcap'), { quiet: true, statistics: ['expert'] }))).toEqual([
+    'Causes',
     'Findings',
   ]);
 });
@@ -36,7 +37,7 @@ test('captured text stays inside code spans and table cells', async () => {
   expect(text.replaceAll('\n', '')).not.toMatch(/[\p{Cc}\p{Cs}\u2028\u202e]/u);
   expect(text).not.toContain('\\`');
   const tables = text.split('\n\n').filter((block) => block.startsWith('|'));
-  expect(tables).toHaveLength(5);
+  expect(tables).toHaveLength(6);
   for (const table of tables) expect(new Set(table.split('\n').map((line) => line.split('|').length)).size).toBe(1);
 });
 

@@ -111,7 +111,7 @@ function verdict(gates: readonly GateResult[]): string {
 }
 
 function causeLine(group: CauseGroup): string {
-  return `- ${code(group.cause)}, ${describeExtent(group)}: ${code(group.advice)}`;
+  return `- ${code(group.cause)}, ${describeExtent(group, code)}: ${code(group.advice)}`;
 }
 
 function gateLines(gates: readonly GateResult[]): string[] {

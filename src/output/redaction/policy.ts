@@ -67,7 +67,8 @@ export class Policy {
 
   /** For a value that has no name from an enum. `isStructure` says that its field is framing or an enum. */
   keepsValue(name: string, value: Scalar, inPayload: boolean, isStructure: boolean): boolean {
-    if (value === null || (typeof value === 'string' && this.keptValues.get(name)?.includes(value))) return true;
+    if (value === null || value === '' || (value instanceof Uint8Array && value.length === 0)) return true;
+    if (typeof value === 'string' && this.keptValues.get(name)?.includes(value)) return true;
     if (inPayload) return false;
     if (this.kept.has(name)) return true;
     if (typeof value === 'string' || typeof value === 'object') return false;

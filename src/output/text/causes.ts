@@ -42,6 +42,6 @@ export class Causes {
 }
 
 /** `at #13`, or `12 findings, the first at #13`. */
-export function describeExtent({ count, place }: CauseGroup): string {
-  return count === 1 ? `at ${place}` : `${plural(count, 'finding')}, the first at ${place}`;
+export function describeExtent({ count, place }: CauseGroup, mark = (text: string): string => text): string {
+  return count === 1 ? `at ${mark(place)}` : `${plural(count, 'finding')}, the first at ${mark(place)}`;
 }
