@@ -35,7 +35,7 @@ describe("the guide's memcached dissector", () => {
     expect(ours).toEqual(packets);
     expect(report.messages).toHaveLength(packets.flatMap((line) => line.split('\t')[2].split(',')).length);
     expect(report.messages.flatMap(treeFaults)).toEqual([]);
-    expect(new Set(codes(report))).toEqual(new Set(['error_response']));
+    expect(new Set(codes(report))).toEqual(new Set(['error_response', 'tcp.delayed_ack']));
   });
 
   test('pairs every response with the latest request of its command, past quiet ones that got none', () => {
