@@ -39,6 +39,8 @@ export class Context {
   query: Query = {};
   facts: Facts | undefined;
 
+  /** The hash of a value that states none. */
+  computedHash: Uint8Array | null = null;
   goodHashes = 0;
   goodSignatures = 0;
   proofs: ProofResults | null = null;

@@ -9,6 +9,7 @@ import { MESSAGE_TYPES, PRERELEASE_KEEP_ALIVE } from './header.js';
 import { probe } from './probe.js';
 import { REDACTION } from './redaction.js';
 import { ChainTracker } from './tracker.js';
+import { types } from './value-types.js';
 
 export const casper: Dissector<Connection, SentRequest, CasperOptions, Facts> = {
   name: 'casper',
@@ -37,6 +38,7 @@ export const casper: Dissector<Connection, SentRequest, CasperOptions, Facts> = 
   messageTypes: [...MESSAGE_TYPES, PRERELEASE_KEEP_ALIVE],
   redaction: REDACTION,
   comparison,
+  types,
   createState: () => ({ chain: null }),
   createTracker: () => new ChainTracker(),
   fields,

@@ -1,11 +1,10 @@
 import { hex } from '../../src/kit/index.js';
 import type { BlockName } from './chain.js';
-import { ALGORITHMS } from './layouts/common.js';
+import { accountHashOf } from './layouts/common.js';
 import type { BlockIdentifier, Get, StateIdentifier } from './layouts/get.js';
 import { type EntityAddr, formatKey, ownerOfEntity } from './layouts/key.js';
 import type { Query, StateName } from './query.js';
 import { dictionaryKey } from './verify/encode.js';
-import { blake2b256 } from './verify/hashes.js';
 
 type Arm<Union extends { name: string }, Name> = Extract<Union, { name: Name }>;
 type Information = Arm<Get, 'Information'>['value'];
@@ -90,9 +89,4 @@ function ownerKey(owner: Owner): string {
   if ('entity_addr' in owner) return ownerOfEntity(owner.entity_addr);
   if ('contract_hash' in owner) return `hash-${hex(owner.contract_hash)}`;
   return `account-hash-${hex('account_hash' in owner ? owner.account_hash : accountHashOf(owner.public_key))}`;
-}
-
-function accountHashOf(publicKey: Uint8Array): Uint8Array {
-  const algorithm = Buffer.from(`${ALGORITHMS[publicKey[0]]}\0`);
-  return blake2b256(Buffer.concat([algorithm, publicKey.subarray(1)]));
 }

@@ -14,7 +14,7 @@ function amountIn({ name, value }: Arg): string {
   return name === 'amount' && value.type.name === 'U512' && typeof value.parsed === 'bigint' ? cspr(value.parsed) : '';
 }
 
-const arg = struct({ name: string, value: inline(clValue) }, (it) => {
+export const arg = struct({ name: string, value: inline(clValue) }, (it) => {
   return `${clip(it.name, 40)} = ${amountIn(it) || showParsed(it.value)}`;
 });
 

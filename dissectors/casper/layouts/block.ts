@@ -209,7 +209,8 @@ function whole<T>(versionTag: number, head: Group<Header>, body: BodyVersion<T>)
   });
 }
 
-export const block = versioned(whole(0, headerV1, BODY_V1), whole(1, headerV2, BODY_V2));
+export const blockV1 = whole(0, headerV1, BODY_V1);
+export const block = versioned(blockV1, whole(1, headerV2, BODY_V2));
 
 const proofs = vec('finality_signature', signed);
 

@@ -39,7 +39,7 @@ export interface CLType {
   readonly isOpaque?: boolean;
 }
 
-const DEEPEST_TYPE = 50;
+export const DEEPEST_TYPE = 50;
 const SHOWN_ITEMS = 4;
 /** A longer list of U8 is a blob, and is given as bytes. */
 const LONGEST_BYTE_LIST = 128;
@@ -66,8 +66,8 @@ const unit = mayBeEmpty(
 );
 const opaque = mayBeEmpty(bytes(rest));
 
-/** By tag. The types that have parameters are in `readType`. */
-const SIMPLE_TYPES: Readonly<Record<number, CLType>> = {
+/** By tag. */
+export const SIMPLE_TYPES: Readonly<Record<number, CLType>> = {
   0: { name: 'Bool', layout: bool },
   1: { name: 'I32', layout: i32 },
   2: { name: 'I64', layout: i64 },
@@ -147,14 +147,42 @@ function readTypeTag(r: Reader, cx: Context): number {
   return tag;
 }
 
+export interface GenericType {
+  readonly name: string;
+  readonly arity: number;
+  layoutOf(...parameters: Layout[]): Layout;
+}
+
+const tuple = (arity: number): GenericType => ({
+  name: `Tuple${arity}`,
+  arity,
+  layoutOf: (...members) => tupleOf(members),
+});
+
+/** By tag. */
+export const GENERIC_TYPES: Readonly<Record<number, GenericType>> = {
+  13: { name: 'Option', arity: 1, layoutOf: (inner) => option(inner) },
+  14: { name: 'List', arity: 1, layoutOf: listOf },
+  16: { name: 'Result', arity: 2, layoutOf: resultOf },
+  17: { name: 'Map', arity: 2, layoutOf: mapOf },
+  18: tuple(1),
+  19: tuple(2),
+  20: tuple(3),
+};
+const BYTE_ARRAY = 15;
+
 /** `Any` has no length, so nothing tells where it ends inside another type. Such a value stays bytes as a whole. */
-function generic(name: string, parameters: readonly CLType[], layout: Layout): CLType {
+export function generic({ name, layoutOf }: GenericType, parameters: readonly CLType[]): CLType {
   const isOpaque = parameters.some((it) => it.isOpaque);
   return {
     name: `${name}<${parameters.map((it) => it.name).join(', ')}>`,
-    layout: isOpaque ? opaque : layout,
+    layout: isOpaque ? opaque : layoutOf(...parameters.map((it) => it.layout)),
     isOpaque,
   };
+}
+
+export function byteArrayType(length: number): CLType {
+  return { name: `ByteArray<${length}>`, layout: length === 0 ? mayBeEmpty(bytes(length)) : bytes(length) };
 }
 
 function readType(r: Reader, cx: Context, start: number, depth: number): CLType {
@@ -167,20 +195,10 @@ function readType(r: Reader, cx: Context, start: number, depth: number): CLType 
     r.fail(`a CLType is longer than the limit of ${LIMITS.typeBytes} bytes`, LIMIT_EXCEEDED);
   }
   r.mayKeep();
-  if (tag === 15) {
-    const length = r.raw.u32();
-    const array = bytes(length);
-    return { name: `ByteArray<${length}>`, layout: length === 0 ? mayBeEmpty(array) : array };
-  }
-  const first = readType(r, cx, start, depth + 1);
-  if (tag === 13) return generic('Option', [first], option(first.layout));
-  if (tag === 14) return generic('List', [first], listOf(first.layout));
-  if (tag === 18) return generic('Tuple1', [first], tupleOf([first.layout]));
-  const second = readType(r, cx, start, depth + 1);
-  if (tag === 16) return generic('Result', [first, second], resultOf(first.layout, second.layout));
-  if (tag === 17) return generic('Map', [first, second], mapOf(first.layout, second.layout));
-  const members = tag === 19 ? [first, second] : [first, second, readType(r, cx, start, depth + 1)];
-  return generic(`Tuple${members.length}`, members, tupleOf(members.map((it) => it.layout)));
+  if (tag === BYTE_ARRAY) return byteArrayType(r.raw.u32());
+  const parameters: CLType[] = [];
+  while (parameters.length < GENERIC_TYPES[tag].arity) parameters.push(readType(r, cx, start, depth + 1));
+  return generic(GENERIC_TYPES[tag], parameters);
 }
 
 /** Reads a type without recording it. After a fault none of it counts as read, so that its bytes are still shown. */

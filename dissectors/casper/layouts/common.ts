@@ -57,7 +57,7 @@ export const urefParts = struct(
 );
 export const uref = formatted(urefParts);
 
-export const ALGORITHMS = ['system', 'ed25519', 'secp256k1'];
+const ALGORITHMS = ['system', 'ed25519', 'secp256k1'];
 
 /** The tag of an algorithm and the bytes after it, as one value: that is how Casper writes keys and signatures. */
 function taggedBytes(sizes: readonly number[]): ScalarLayout<Uint8Array> {
@@ -96,3 +96,8 @@ export const wasm = scalar(
   },
   (module) => (module.length > 0 ? `${byteSize(module.length)} of Wasm` : ''),
 );
+
+export function accountHashOf(publicKey: Uint8Array): Uint8Array {
+  const algorithm = Buffer.from(`${ALGORITHMS[publicKey[0]]}\0`);
+  return blake2b256(Buffer.concat([algorithm, publicKey.subarray(1)]));
+}

@@ -3,7 +3,7 @@ import { vec, withCheck } from '../codec/containers.js';
 import { digest, string } from '../codec/scalars.js';
 import { rustEnum } from '../codec/variants.js';
 import { withSpaces } from '../display.js';
-import { checkComputed, checkStated, type OtherContent, withBytes, withBytesAsSent } from '../verify/hashes.js';
+import { checkStated, type OtherContent, withBytes, withBytesAsSent } from '../verify/hashes.js';
 import { approvals, checkApprovals } from './approvals.js';
 import { args, showAmount } from './args.js';
 import { publicKey, timeDiff, timestamp, wasm } from './common.js';
@@ -30,22 +30,19 @@ export const executableItem = rustEnum(
   { terse: true },
 );
 
-const header = withBytes(
-  struct(
-    {
-      account: publicKey,
-      timestamp,
-      ttl: timeDiff,
-      gas_price: u64,
-      body_hash: digest,
-      dependencies: vec('dependency', digest),
-      chain_name: string,
-    },
-    (it) => `by ${publicKey.show(it.account)} on ${string.show(it.chain_name)}`,
-  ),
+export const deployHeader = struct(
+  {
+    account: publicKey,
+    timestamp,
+    ttl: timeDiff,
+    gas_price: u64,
+    body_hash: digest,
+    dependencies: vec('dependency', digest),
+    chain_name: string,
+  },
+  (it) => `by ${publicKey.show(it.account)} on ${string.show(it.chain_name)}`,
 );
-
-export const deployHeader = withCheck(header, (it, r, cx) => checkComputed(r, cx, 'the header', it.bytes));
+const header = withBytes(deployHeader);
 
 const body = inline(withBytes(struct({ payment: withBytesAsSent(executableItem), session: executableItem })));
 

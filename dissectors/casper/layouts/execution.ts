@@ -112,7 +112,7 @@ const transformKind: Group = rustEnum('transform_tag', {
   Prune: { key },
 });
 
-const effects = vec(
+export const effects = vec(
   'transform',
   struct({ key, kind: transformKind }, (it) => `${key.show(it.key)}: ${transformKind.show(it.kind)}`),
 );

@@ -22,10 +22,8 @@ function showMovement({ amount, to }: { amount: bigint; to: Uint8Array | null })
 export const transferV1 = struct({ deploy_hash: addr, from: accountHash, ...movement }, showMovement);
 const transferV2 = struct({ transaction_hash: transactionHash, from: initiator, ...movement }, showMovement);
 
-export const transfers = vec(
-  'transfer',
-  rustEnum('transfer_tag', { Version1: transferV1, Version2: transferV2 }, { terse: true }),
-);
+export const transfer = rustEnum('transfer_tag', { Version1: transferV1, Version2: transferV2 }, { terse: true });
+export const transfers = vec('transfer', transfer);
 
 export const transferAddrs = vec('transfer_addr', prefixed('transfer-'));
 

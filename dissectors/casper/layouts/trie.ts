@@ -40,7 +40,7 @@ const pointerBlock: Layout<number> = {
   declare: (name: string, names: FieldNames) => vec('slot', slot).declare(name, names),
 };
 
-const trie = withCheck(
+export const trie = withCheck(
   withBytes(
     rustEnum('trie_tag', {
       Leaf: struct(leaf),

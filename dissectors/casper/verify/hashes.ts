@@ -120,6 +120,7 @@ export function checkStated(r: Reader, cx: Context, hash: StatedHash): Uint8Arra
 /** Checks a value that states no hash against the one in the request, if that has any. Returns its hash. */
 export function checkComputed(r: Reader, cx: Context, what: string, content: Uint8Array): Uint8Array {
   const computed = blake2b256(content);
+  cx.computedHash = computed;
   const good = checkRequested(r, cx, `the hash of ${what}`, computed);
   if (good) cx.goodHashes++;
   annotate(r, 'computed_hash', computed, cx.query.hash ? (good ? 'as asked' : 'not as asked') : '');

@@ -134,7 +134,7 @@ export interface WithProofs<T> {
   readonly merkle_proof: Listed<Proof>;
 }
 
-function lastProof(
+export function lastProof(
   { items }: Listed<Proof>,
   cx: Context,
   key: string | undefined,
