@@ -1,5 +1,5 @@
 import type { Format, Scalar, Shape } from '../model/field.js';
-import { type FindingKind, isFindingKind } from '../model/finding.js';
+import { type Diagnosis, type FindingKind, isFindingKind } from '../model/finding.js';
 import { type ByteOrder, Cursor } from './cursor.js';
 import { type Decode, Reader, type Unpacking } from './reader.js';
 import type { TreeBuilder } from './tree-builder.js';
@@ -117,9 +117,10 @@ export class CheckedReader extends Reader {
     return super.unpack(bytes, decode, how);
   }
 
-  override report(kind: FindingKind, text: string, field?: string): void {
+  override report(kind: FindingKind, text: string, field?: string, diagnosis?: Diagnosis): void {
     expectKind(kind);
-    super.report(kind, String(text), typeof field === 'string' ? field : undefined);
+    const checked = diagnosis && { cause: String(diagnosis.cause), advice: String(diagnosis.advice) };
+    super.report(kind, String(text), typeof field === 'string' ? field : undefined, checked);
   }
 
   override fail(text: string, kind?: FindingKind): never {
