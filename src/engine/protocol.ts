@@ -14,7 +14,9 @@ import type { Needs } from './needs.js';
 
 /** A trial reads no more of a message than this. */
 export const TRIAL_BYTES = 64 * KIB;
-const STRUCTURAL_FAULTS = new Set([MALFORMED, TRAILING_BYTES, UNKNOWN_TYPE, DISSECTOR_FAILED].map((kind) => kind.code));
+export const STRUCTURAL_FAULTS = new Set(
+  [MALFORMED, TRAILING_BYTES, UNKNOWN_TYPE, DISSECTOR_FAILED].map((kind) => kind.code),
+);
 
 /** A dissector with its options set, and the safe ways to call it. */
 export class Protocol {

@@ -4,18 +4,22 @@ import type { Comparison } from '../kit/comparison.js';
 import { checkFieldTypes, defineDissector } from '../kit/definition.js';
 import type { Dissector, FieldTypes } from '../kit/dissector.js';
 import { FILLERS } from '../kit/tree-builder.js';
+import type { ValueFormat } from '../kit/value-type.js';
 import type { Side } from '../model/endpoint.js';
 import { otherSide } from '../model/endpoint.js';
 import { likelyClient, type Stream } from '../model/stream.js';
 import type { Candidate } from './detect/candidate.js';
 import { resolveOptions } from './options.js';
 import { Protocol } from './protocol.js';
+import { type NamedType, TypeCatalog } from './values/type-catalog.js';
 
 export interface RegistrySettings {
   /** The user's own. */
   readonly dissectors?: readonly Dissector[];
   /** Decode every stream as this protocol. */
   readonly protocol?: string;
+  /** Read the input as bare values of this type. */
+  readonly as?: string;
   /** Decode the streams on a port as a protocol. */
   readonly ports?: Readonly<Record<number, string>>;
   /** By `protocol.option`. */
@@ -25,16 +29,23 @@ export interface RegistrySettings {
 /** The dissectors of a run, and which of them a stream may belong to. */
 export class Registry {
   readonly protocols: readonly string[];
-  private readonly all: readonly Protocol[];
+  readonly types: TypeCatalog;
+  /** What `as` names. */
+  readonly valueType: NamedType | undefined;
+  private readonly all: Protocol[];
   private readonly everywhere: Protocol | undefined;
   private readonly byPort = new Map<number, Protocol>();
 
-  constructor(builtIn: readonly Dissector[], settings: RegistrySettings = {}) {
+  constructor(builtIn: readonly Dissector[], settings: RegistrySettings = {}, formats: readonly ValueFormat[] = []) {
     const own = (settings.dissectors ?? []).map(defineDissector);
     const dissectors = [...builtIn, ...own];
     const options = resolveOptions(dissectors, settings.options ?? {});
     this.all = dissectors.map((dissector) => new Protocol(dissector, options.get(dissector), own.includes(dissector)));
-    this.protocols = dissectors.map((dissector) => dissector.name);
+    this.types = new TypeCatalog(this.all, formats);
+    this.valueType = settings.as === undefined ? undefined : this.types.named(settings.as);
+    // A format counts as a protocol only in a run that decodes its values.
+    if (this.valueType && !this.all.includes(this.valueType.owner)) this.all.push(this.valueType.owner);
+    this.protocols = this.all.map((protocol) => protocol.name);
     const twice = this.protocols.find((name, index) => this.protocols.indexOf(name) < index);
     if (twice) throw new InputError(`two dissectors are named "${twice}"; give yours another name`);
     for (const { name } of own) this.checkFields(name);

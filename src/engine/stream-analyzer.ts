@@ -7,6 +7,7 @@ import type { Context } from './context.js';
 import type { Candidate } from './detect/candidate.js';
 import { type Detection, ProtocolDetector } from './detect/protocol-detector.js';
 import { DissectorFailure } from './failure.js';
+import type { Protocol } from './protocol.js';
 import { drain } from './receive-buffer.js';
 import { Session } from './session.js';
 import { SessionState } from './session-state.js';
@@ -68,6 +69,13 @@ export class StreamAnalyzer implements StreamSink {
       const detector = this.detectors?.[side];
       if (detector?.undecided) this.actOn(detector, detector.detect(0, false, true));
     }
+  }
+
+  /** Settles the protocol without detection. It has no effect once a protocol has been found. */
+  decodeAs(protocol: Protocol, detectedBy: DetectedBy): void {
+    if (this.session) return;
+    this.startSession({ candidate: { protocol, client: this.stream.client ?? 0, hinted: false }, tied: false });
+    this.detectedBy = detectedBy;
   }
 
   private takeData(side: Side, bytes: Buffer, start: number, end: number, stamp: Stamp): void {
