@@ -1,5 +1,6 @@
 import type { HeaderCursor } from './header-cursor.js';
 import { CUT, ETHERNET, IP, MALFORMED, type Next, OPAQUE, SEGMENT, TCP } from './next.js';
+import { ACK, PSH } from './segment.js';
 
 const END = 0;
 const DISSECTOR = 12;
@@ -10,6 +11,8 @@ const IPV6_DESTINATION = 23;
 const PORT_TYPE = 24;
 const SOURCE_PORT = 25;
 const DESTINATION_PORT = 26;
+const TCP_NUMBERS = 34;
+const TCP_NUMBERS_BYTES = 19;
 const TCP_PORTS = 2;
 
 /** The dissectors of Wireshark whose PDUs still have headers. */
@@ -28,6 +31,7 @@ export function exportedPdu(cursor: HeaderCursor): Next {
   const { segment } = cursor;
   let header: Next | undefined;
   let isTcp = false;
+  let numbersAt: number | null = null;
   segment.ipVersion = 4;
   segment.addresses.fill(0);
   segment.sourcePort = segment.destinationPort = 0;
@@ -40,6 +44,7 @@ export function exportedPdu(cursor: HeaderCursor): Next {
     if (tag >= IPV4_SOURCE && tag <= DESTINATION_PORT && length !== (isIpv6 ? 16 : 4)) return MALFORMED;
     if (tag === DISSECTOR)
       header = HEADERS.get(cursor.bytes.toString('latin1', cursor.at, cursor.at + length).split('\0')[0]);
+    else if (tag === TCP_NUMBERS && length >= TCP_NUMBERS_BYTES) numbersAt = cursor.at;
     else if (tag === PORT_TYPE) isTcp = cursor.i32(0) === TCP_PORTS;
     else if (tag === SOURCE_PORT) segment.sourcePort = cursor.u16(2);
     else if (tag === DESTINATION_PORT) segment.destinationPort = cursor.u16(2);
@@ -51,7 +56,15 @@ export function exportedPdu(cursor: HeaderCursor): Next {
     cursor.at += length;
   }
   if (header !== undefined || !isTcp) return header ?? OPAQUE;
-  segment.isExportedPdu = true;
+  segment.isExportedPdu = numbersAt === null;
+  // An export at layer 4 may repeat bytes or leave some out, but has the sequence numbers that show this.
+  if (numbersAt !== null) {
+    segment.sequence = cursor.bytes.readUInt32BE(numbersAt + 2);
+    segment.acknowledgment = cursor.bytes.readUInt32BE(numbersAt + 10);
+    segment.flags = ACK | PSH;
+    segment.window = 0xffff;
+    segment.padding = 0;
+  }
   segment.bytes = cursor.bytes;
   segment.start = cursor.at;
   segment.end = cursor.end;

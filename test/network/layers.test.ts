@@ -144,6 +144,24 @@ describe('packets without a segment', () => {
   });
 });
 
+describe('an exported PDU', () => {
+  // The tags of tshark 4.0's -U 'OSI layer 4'.
+  const ends = '0014 0004 0a5a0202 0015 0004 0a5a0102 0018 0004 00000002 0019 0004 0000d658 001a 0004 00002331';
+  const pdu = (...tags: string[]) => ({ linkType: 252, bytes: join(...tags, '00000000', Buffer.from('hello')) });
+
+  test('at layer 4 has its sequence numbers', () => {
+    const { segments } = decodeAll([pdu(ends, '0022 0013 0001 00000024 00000029 00000007 00 0018 0000')]);
+    const from = { address: '10.90.2.2', port: 54872 };
+    expect(segments).toMatchObject([{ from, to: { port: 9009 }, sequence: 36, acknowledgment: 7, payload: 'hello' }]);
+  });
+
+  test('that is not TCP is counted, and one with a broken tag is reported', () => {
+    const { others, findings } = decodeAll([pdu('0018 0004 00000003'), pdu('0014 0002 0a5a')]);
+    expect(others).toEqual({ 'exported PDU': 1, malformed: 1 });
+    expect(findings).toEqual([expect.stringContaining('malformed exported PDU header')]);
+  });
+});
+
 describe('TCP inside a wrapper that is not read', () => {
   // The search needs a right IPv4 header checksum, which the builders leave out.
   const v4 = join('4500 0073 0000 4000 4006 b86c c0a8 0001 c0a8 00c7', tcp({ payload: 'x'.repeat(75) }));

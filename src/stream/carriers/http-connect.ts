@@ -8,7 +8,7 @@ import { Preamble, type PreambleReader, type Step } from './preamble.js';
 const METHOD = 'CONNECT ';
 const MOST_LINE_BYTES = 1024;
 /** A user name and password before the host are wrong here, but must not be shown either. */
-const REQUEST_LINE = /^CONNECT (?:\S*@)?\[?([^\s@\]]*?)\]?(?::(\d{1,5}))? HTTP\/1\./;
+const REQUEST_LINE = /^CONNECT (?:\S*@)?\[?([^\s@\]]*?)\]?(?::(\d{1,5}))? (?:\/ )?HTTP\/1\./;
 const CREDENTIALS_WANTED = 407;
 
 function requestLine(bytes: Buffer): RegExpExecArray | null {

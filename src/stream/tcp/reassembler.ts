@@ -21,8 +21,11 @@ const CONNECTION_BYTES = 1900;
 const LINGER_SEGMENTS = 256;
 /** How many port pairs are remembered after their connection has ended, so that its last packets keep their number. */
 const REMEMBERED_ENDED = 16_384;
-/** An evicted connection may go on at any time, so more of those are remembered. */
-const REMEMBERED_EVICTED = 131_072;
+/** An evicted connection may go on at any time. So many are always remembered, and more within a share of the budget. */
+const REMEMBERED_EVICTED = 4096;
+const MOST_EVICTED = 131_072;
+const EVICTED_SHARE = 1 / 3;
+const EVICTED_BYTES = 520;
 /** Bytes this far before where a connection ended belong to a new one, whose handshake was missed. */
 const FAR_BYTES = 16 * MIB;
 
@@ -40,11 +43,14 @@ export class Reassembler {
   private readonly lookahead = new Lookahead(this.process.bind(this));
   private readonly shared: SharedBuffers;
   private readonly downstream: Downstream;
+  private readonly memory: MemoryBudget;
+  private evictedBytes = 0;
   private segments = 0;
   private now: Time | null = null;
 
   constructor(downstream: Downstream, memory = new MemoryBudget()) {
     this.downstream = downstream;
+    this.memory = memory;
     this.shared = new SharedBuffers(memory);
     this.open = new OpenStreams(downstream, memory, CONNECTION_BYTES, (connection) => this.evict(connection));
   }
@@ -208,6 +214,7 @@ export class Reassembler {
     const connection = this.connect(slot.number, segment, side);
     if (slot.isEmpty) connection.resumeHandshake(slot.senders);
     entry.list?.remove(entry);
+    this.chargeEvicted();
     this.attach(entry, connection);
   }
 
@@ -216,8 +223,16 @@ export class Reassembler {
     this.lookahead.flush(connection);
     if (!entry || connection.closed) return;
     connection.evicted = true;
-    this.close(connection, this.evicted, REMEMBERED_EVICTED);
+    const most = REMEMBERED_EVICTED + (this.memory.limit * EVICTED_SHARE) / EVICTED_BYTES;
+    this.close(connection, this.evicted, Math.min(most, MOST_EVICTED));
     entry.value.connection = null;
+    this.chargeEvicted();
+  }
+
+  private chargeEvicted(): void {
+    const bytes = Math.max(0, this.evicted.size - REMEMBERED_EVICTED) * EVICTED_BYTES;
+    this.memory.charge(bytes - this.evictedBytes);
+    this.evictedBytes = bytes;
   }
 
   private close(connection: Connection, remembered = this.ended, most = REMEMBERED_ENDED): void {
@@ -234,6 +249,7 @@ export class Reassembler {
   private forget(entry: Entry<Slot>): void {
     if (entry.value.challenger) this.dismissChallenger(entry.value);
     entry.list?.remove(entry);
+    this.chargeEvicted();
     this.table.remove(entry);
   }
 }
