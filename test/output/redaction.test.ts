@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { type Dissector, run } from '../../src/api/index.js';
 import { json, MALFORMED } from '../../src/kit/index.js';
 import { cli, fixture, scratchFile, scratchFolder } from '../support/cli.js';
-import { appendTurn, errorReply } from '../support/cxdb.js';
+import { appendTurn, errorReply, getHead, headReply } from '../support/cxdb.js';
 import { join as joined, pcapFile, u32 } from '../support/packets.js';
 import { render, report } from '../support/report.js';
 import { Talk } from '../support/traffic.js';
@@ -129,6 +129,27 @@ describe('a dissector that marks nothing', () => {
     expect(findings[0]).toMatchObject({ code: 'malformed', field: 'word', cause: 'byte_order' });
     expect(findings[1].text).toBe('something is odd');
   });
+});
+
+test("a proxy's target and a dissector's reason for turning a stream down tell nothing", async () => {
+  const picky: Dissector = {
+    name: 'picky',
+    byteOrder: 'big',
+    probe: () => 'yes',
+    frame: () => 8,
+    decode: (r) => r.fail(`${r.text('word', 8)} is wrong`),
+  };
+  const tunnel = new Talk({ port: 3128 })
+    .send('client', Buffer.from(`CONNECT ${MARKER}.example:9009 HTTP/1.1\r\n\r\n`))
+    .send('server', Buffer.from('HTTP/1.1 200 OK\r\n\r\n'))
+    .send('client', getHead(1))
+    .send('server', headReply(1));
+  const unknown = [7000, 9009].map((port) => new Talk({ port }).send('client', Buffer.from(MARKER.repeat(20))));
+  const input = pcapFile([tunnel, ...unknown].flatMap((talk) => talk.close().packets));
+  const plain = await render(input, { dissectors: [picky] });
+  expect(plain).toContain(`to ${MARKER}.example:9009`);
+  expect(plain).toMatch(new RegExp(`turned down.*${MARKER}`));
+  expect(holding(await allOutputs(input, 'cxdb', { dissectors: [picky], redact: true }), MARKER)).toEqual([]);
 });
 
 test('an error in a dump keeps its place and not its text', () => {

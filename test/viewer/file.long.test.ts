@@ -105,7 +105,7 @@ it('gives each open request a lane of its own in the sequence diagram', async ()
   talk.send('client', getHead(3)).send('server', headReply(3)).send('server', headReply(2)).send('client', getHead(4));
   const steps = sequenceOf(await unpack(await html(pcapFile(talk.close().packets))), 0);
   const lanes = steps.map(({ bars }) => bars.map(({ request, lane }) => `${request.number}@${lane}`).join(' '));
-  expect(lanes).toEqual(['1@0', '1@0 2@1', '1@0 2@1', '2@1 4@0', '2@1 4@0', '2@1', '', '']);
+  expect(lanes).toEqual(['1@0', '1@0 2@1', '1@0 2@1', '2@1 4@0', '2@1 4@0', '2@1', '', '', '']);
   expect(steps.at(-1)).toMatchObject({ finding: { code: 'unanswered_request' } });
 });
 

@@ -5,7 +5,8 @@ import { redactError, tagQuotes } from './sentences.js';
 import type { Tags } from './tags.js';
 
 /** Codes that no dissector raises, and whose texts tell only of addresses, counts and times. */
-const OF_TRANSPORT = /^(?:(?:tcp|ip|tls|capture)\..*|truncated|unmatched_response|direction_assumed|pairing_assumed)$/;
+const OF_TRANSPORT =
+  /^(?:(?:tcp|ip|tls|capture|relay)\..*|truncated|unmatched_response|direction_assumed|pairing_assumed)$/;
 /** The engine writes these too, but they name message types, and a dissector may add the advice. */
 const NAMING_TYPES = new Set(['request_dropped', 'request_abandoned', 'unanswered_request']);
 const CAUSE_WORD = /^[a-z_]{1,40}$/;

@@ -98,9 +98,19 @@ export class Redactor {
     return { subject: shown, findings: findings.map((each) => this.findingOf(subject.protocol, each)), waitedMs };
   }
 
-  stream(stream: StreamSummary): StreamSummary {
-    this.history.streamEnded(stream.stream);
-    return { ...stream, label: this.label(stream.label), target: this.host(stream.target) };
+  /** Each member is named, so that a new one is not shown unasked. */
+  stream(summary: StreamSummary): StreamSummary {
+    const { stream, clientSide, client, server, protocol, detectedBy, tls, layers, originalClient } = summary;
+    const { closedBy, close, tcp, messages, clientBytes, serverBytes, undecoded } = summary;
+    this.history.streamEnded(stream);
+    return {
+      ...{ stream, clientSide, client, server, protocol, detectedBy, tls, layers, originalClient },
+      ...{ closedBy, close, tcp, messages, clientBytes, serverBytes },
+      label: this.label(summary.label),
+      target: this.host(summary.target),
+      // A dissector's reason for turning a stream down may quote it.
+      undecoded: undecoded && { knownAs: undecoded.knownAs, lengthField: undecoded.lengthField, rejections: [] },
+    };
   }
 
   /** A filter that looks for a secret holds it. */

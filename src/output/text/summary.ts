@@ -2,6 +2,7 @@ import { plural } from '../../base/words.js';
 import type { GateResult, Offence } from '../../query/gates.js';
 import type { Undecoded } from '../../query/tally.js';
 import type { Totals } from '../renderer.js';
+import { adviseOnUndecoded } from './undecoded-advice.js';
 
 const NAMED_PORTS = 5;
 
@@ -22,7 +23,7 @@ export function describeFindings({ summary }: Totals): string {
 }
 
 /** A line for each kind of stream that no dissector took, with what to try. */
-export function describeUndecoded({ plain, encrypted, ports }: Undecoded): string[] {
+export function describeUndecoded({ plain, encrypted, ports, examples }: Undecoded): string[] {
   const busiest = [...ports].sort((a, b) => b[1] - a[1] || a[0] - b[0]);
   const named = busiest.slice(0, NAMED_PORTS).map(([port, count]) => (count > 1 ? `${port} (${count})` : port));
   const more = busiest.length > NAMED_PORTS ? ` and ${busiest.length - NAMED_PORTS} more` : '';
@@ -30,6 +31,7 @@ export function describeUndecoded({ plain, encrypted, ports }: Undecoded): strin
   const remedy = named.length > 0 ? `-d tcp.port==${busiest[0][0]},PROTOCOL` : '--protocol NAME';
   return [
     ...(plain > 0 ? [`${plural(plain, 'stream')} not decoded${where}: no protocol fits; ${remedy} forces one`] : []),
+    ...adviseOnUndecoded(examples),
     ...(encrypted > 0 ? [`${plural(encrypted, 'stream')} not decoded: TLS that could not be decrypted`] : []),
   ];
 }
