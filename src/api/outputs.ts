@@ -178,8 +178,8 @@ async function inputFiles(
   for (const path of keyLogs.concat(defaultKeyLog ?? [])) filesInUse.keep(path, 'a key log');
   for (const dissector of dissectors) {
     for (const [name, { file }] of optionsOf(dissector)) {
-      const path = options[`${dissector.name}.${name}`];
-      if (file && path !== undefined) filesInUse.keep(path, `the ${dissector.name}.${name} file`);
+      const paths = file ? [options[`${dissector.name}.${name}`] ?? []].flat() : [];
+      for (const path of paths) filesInUse.keep(path, `the ${dissector.name}.${name} file`);
     }
   }
   return filesInUse;

@@ -18,8 +18,10 @@ export interface Totals {
   readonly byProtocol: ReadonlyMap<string, number>;
   readonly undecoded: Undecoded;
   readonly gates: readonly GateResult[];
-  /** Those that `-z` asked for. */
+  /** Those that `-z` asked for. A dissector's own are under `PROTOCOL,NAME`. */
   readonly statistics: StatisticsResults;
+  /** A dissector's own statistics as text: the lines of each. They may hold captured text. */
+  readonly statisticsLines?: readonly (readonly string[])[];
   /** Only with `--baseline`. */
   readonly diff?: Diff;
 }

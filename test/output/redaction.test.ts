@@ -135,7 +135,7 @@ test("a proxy's target and a dissector's reason for turning a stream down tell n
   const picky: Dissector = {
     name: 'picky',
     byteOrder: 'big',
-    probe: () => 'yes',
+    probe: () => 'maybe',
     frame: () => 8,
     decode: (r) => r.fail(`${r.text('word', 8)} is wrong`),
   };
