@@ -30,8 +30,10 @@ export function fields(options: Options): FieldTypes {
     param_encoding: PARAM_ENCODINGS,
     params_length: 'integer',
     params: 'data',
-    // Each layout numbers the encodings differently, so the names work only once a layout is forced.
-    content_encoding: LAYOUTS.find((layout) => layout.name === options.layout)?.contentEncodings ?? 'any',
+    // Each layout numbers the encodings differently, so a name has one number only once a layout is forced.
+    content_encoding: LAYOUTS.find((layout) => layout.name === options.layout)?.contentEncodings ?? {
+      oneOf: LAYOUTS.map((layout) => layout.contentEncodings),
+    },
     content_length: 'integer',
     content: 'data',
     content_detected: 'text',

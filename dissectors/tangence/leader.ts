@@ -1,7 +1,7 @@
 /** An item begins with a leader byte: its kind in the top three bits, and a size or a subtype in the low five. */
 
 import type { Cursor } from '../../src/kit/index.js';
-import { narrowInteger } from '../../src/kit/index.js';
+import { float32Text, narrowInteger } from '../../src/kit/index.js';
 
 export type Integer = number | bigint;
 
@@ -26,12 +26,14 @@ const LONG_SIZE = 0x1f;
 const KIND_NAMES = ['a number', 'a string', 'a list', 'a dict', 'an object', 'a record'];
 
 export interface NumberType {
+  readonly name: string;
   readonly bytes: number;
-  readonly format: () => string;
+  readonly format: (value: Integer | boolean) => string;
   read(raw: Cursor): Integer | boolean;
 }
 
 const numberType = (name: string, bytes: number, read: NumberType['read']): NumberType => ({
+  name,
   bytes,
   format: () => name,
   read,
@@ -50,7 +52,7 @@ export const NUMBER_TYPES: Readonly<Record<number, NumberType | undefined>> = {
   8: numberType('uint64', 8, (raw) => narrowInteger(raw.u64())),
   9: numberType('sint64', 8, (raw) => narrowInteger(raw.i64())),
   16: numberType('float16', 2, (raw) => float16(raw.u16())),
-  17: numberType('float32', 4, (raw) => raw.f32()),
+  17: { ...numberType('float32', 4, (raw) => raw.f32()), format: describeFloat32 },
   18: numberType('float64', 8, (raw) => raw.f64()),
 };
 
@@ -82,6 +84,11 @@ export function describeLeader(leader: number): string {
   }
   if (kind !== NUMBER) return KIND_NAMES[kind];
   return leader <= TRUE ? 'a boolean' : isInteger(leader) ? 'an integer' : 'a float';
+}
+
+function describeFloat32(value: Integer | boolean): string {
+  const decimal = float32Text(Number(value));
+  return decimal ? `${decimal} (float32)` : 'float32';
 }
 
 function float16(bits: number): number {

@@ -43,6 +43,6 @@ export function containerOf(kind: typeof LIST | typeof DICT, element: Type): Typ
 
 /** The width of the number that a leader begins, as in ` (uint16)`. It tells why a sized type refuses the number. */
 export function widthOf(leader: number): string {
-  const name = NUMBER_TYPES[leader]?.format();
+  const name = NUMBER_TYPES[leader]?.name;
   return name ? ` (${name})` : '';
 }

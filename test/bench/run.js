@@ -4,6 +4,7 @@ import { statSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { AWKWARD, amplified, saved } from './captures.js';
+import { comparisons } from './compare.js';
 import { measure } from './measure.js';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
@@ -103,6 +104,12 @@ const PARTS = {
       ['CXDB, 182 MB', 100 * SESSION_MESSAGES.cxdb, session('cxdb', 100)],
       ['CXDB, 1.8 GB', 1000 * SESSION_MESSAGES.cxdb, session('cxdb', 1000)],
     ]);
+  },
+
+  async baseline() {
+    heading('Two runs of 250,000 messages', '`--baseline`', 'Both as NDJSON', 'Ratio');
+    for await (const [name, own, ndjson] of comparisons(OURS))
+      row(name, figures(own), `${ndjson.toFixed(1)} s`, `${(own.seconds / ndjson).toFixed(1)}×`);
   },
 
   async awkward() {
