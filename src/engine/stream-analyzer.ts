@@ -118,6 +118,7 @@ export class StreamAnalyzer implements StreamSink {
     const client = session?.shared.clientSide ?? stream.client ?? likelyClient(stream);
     const server = otherSide(client);
     const undecoded = this.undecoded?.finish(client, bytes[0] + bytes[1]) ?? null;
+    this.undecoded?.release();
     const firstClose = stream.closes.at(0);
     this.context.listener.streamEnded({
       stream: stream.number,
@@ -229,6 +230,7 @@ export class StreamAnalyzer implements StreamSink {
       return;
     }
     stream.claim();
+    this.undecoded?.release();
     this.undecoded = null;
     this.detectedBy = this.context.registry.forcedOn(stream) ? 'forced' : candidate.hinted ? 'port' : 'content';
     if (tied) stream.report(DIRECTION_ASSUMED, describeAssumption(stream, candidate.client));

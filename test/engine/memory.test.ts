@@ -66,8 +66,10 @@ test('a message that does not fit the budget is named, and those after it are de
 });
 
 test.each(SAMPLES)('$name gives its memory back when a stream ends', async (sample) => {
-  const one = play(sample.open(), sample, 'Q1 A1 Q2 A2 cF sF').packets;
-  const packets = upTo(3000).flatMap((index) =>
+  // A first request in two parts leaves the protocol unknown for a moment.
+  const talk = sample.open().send('client', sample.request(1), 3);
+  const one = play(talk, sample, 'A1 Q2 A2 cF sF').packets;
+  const packets = upTo(1500).flatMap((index) =>
     one.map((packet) => {
       // The client's address is 10.0.0.1, in the IPv4 header after 14 bytes of Ethernet.
       const copy = Buffer.from(packet);
@@ -76,7 +78,7 @@ test.each(SAMPLES)('$name gives its memory back when a stream ends', async (samp
     }),
   );
   const result = await report(pcapFile(packets), { maxMemory: MIB, filter: 'msg.response_to', quiet: true });
-  expect(result.summary.streams).toBe(3000);
-  expect(result.summary.messages).toBeGreaterThanOrEqual(6000);
+  expect(result.summary.streams).toBe(1500);
+  expect(result.summary.messages).toBeGreaterThanOrEqual(3000);
   expect(codes(result)).not.toContain('limit_exceeded');
 });

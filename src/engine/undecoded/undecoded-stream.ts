@@ -18,6 +18,8 @@ const OPENING_BYTES = 4 * KIB;
 const TELLING_DELIVERIES = 64;
 /** The ports below this are servers'. */
 const FIRST_CLIENT_PORT = 1024;
+/** What watching a stream takes, with its detectors, besides the bytes that are kept. */
+const WATCH_BYTES = 2000;
 const NO_BYTES: Buffer = Buffer.alloc(0);
 
 /** The first bytes of one side, up to any gap. */
@@ -42,6 +44,7 @@ export class UndecodedStream {
   constructor(stream: Stream, context: Context) {
     this.stream = stream;
     this.context = context;
+    context.memory.charge(WATCH_BYTES);
     this.likely = context.registry
       .candidatesFor(stream)
       .filter((candidate) => this.isOnPort(candidate) || candidate.protocol.isOwn || stream.tells.boundaries);
@@ -60,8 +63,16 @@ export class UndecodedStream {
     this.openings[side] ??= { bytes: NO_BYTES, firstWrite: end - start, missing: 0 };
     const opening = this.openings[side];
     const room = (this.likely.length > 0 && !this.knownAs ? OPENING_BYTES : TELLING_BYTES) - opening.bytes.length;
-    if (room > 0 && opening.missing === 0)
-      opening.bytes = Buffer.concat([opening.bytes, bytes.subarray(start, Math.min(end, start + room))]);
+    if (room <= 0 || opening.missing > 0) return;
+    const added = bytes.subarray(start, Math.min(end, start + room));
+    opening.bytes = Buffer.concat([opening.bytes, added]);
+    this.context.memory.charge(added.length);
+  }
+
+  /** Gives its memory back to the budget, when the stream has ended or has found its protocol. */
+  release(): void {
+    const kept = this.openings.reduce((sum, opening) => sum + (opening?.bytes.length ?? 0), 0);
+    this.context.memory.charge(-WATCH_BYTES - kept);
   }
 
   gap(side: Side, length: number): void {
