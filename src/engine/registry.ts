@@ -9,7 +9,7 @@ import type { Side } from '../model/endpoint.js';
 import { otherSide } from '../model/endpoint.js';
 import { likelyClient, type Stream } from '../model/stream.js';
 import type { Candidate } from './detect/candidate.js';
-import { resolveOptions } from './options.js';
+import { type GivenOptions, resolveOptions } from './options.js';
 import { Protocol } from './protocol.js';
 import { type NamedType, TypeCatalog } from './values/type-catalog.js';
 
@@ -23,7 +23,7 @@ export interface RegistrySettings {
   /** Decode the streams on a port as a protocol. */
   readonly ports?: Readonly<Record<number, string>>;
   /** By `protocol.option`. */
-  readonly options?: Readonly<Record<string, string>>;
+  readonly options?: GivenOptions;
 }
 
 /** The dissectors of a run, and which of them a stream may belong to. */

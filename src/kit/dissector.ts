@@ -22,8 +22,13 @@ export interface Option<T> {
   readonly choices?: readonly string[];
   /** The value is a path, and `parse` gets the file's text. */
   readonly file?: boolean;
-  /** Throws an Error that says what is wrong. Without it, the option's value is the text. */
-  parse?(text: string): T;
+  /** Every value that is given counts, in order. Otherwise the last one wins. */
+  readonly repeatable?: boolean;
+  /**
+   * Throws an Error that says what is wrong. Without it, the option's value is the text. A repeatable option gets what
+   * the values before this one gave, or else its default, as `earlier`.
+   */
+  parse?(text: string, earlier?: T): T;
 }
 
 /** Where in a connection the bytes at hand lie. */
