@@ -18,6 +18,7 @@ export interface ListedProtocol {
   readonly title: string;
   readonly ports: readonly number[];
   readonly options: readonly { readonly name: string; readonly values: string; readonly about: string }[];
+  readonly statistics: readonly { readonly name: string; readonly about: string }[];
 }
 
 export interface Catalog {
@@ -38,6 +39,10 @@ export function catalog(options: ProtocolOptions = {}): Catalog {
       options: optionsOf(dissector).map(([name, { about, choices, file }]) => ({
         name: `${dissector.name}.${name}`,
         values: choices?.join('|') ?? (file ? 'FILE' : 'VALUE'),
+        about,
+      })),
+      statistics: Object.entries(dissector.statistics ?? {}).map(([name, about]) => ({
+        name: `${dissector.name},${name}`,
         about,
       })),
     })),

@@ -1,3 +1,4 @@
+import { printable } from '../../../base/printable.js';
 import type { Presentation, Renderer } from '../../renderer.js';
 import { statisticsTables } from '../../text/statistics-tables.js';
 import { drawTables } from './draw-tables.js';
@@ -12,8 +13,9 @@ export function createStatisticsTables(
   const style = new Style(presentation);
   return {
     needs: {},
-    finish({ statistics, decoded }): void {
-      for (const [index, lines] of drawTables(statisticsTables(statistics), style).entries()) {
+    finish({ statistics, statisticsLines = [], decoded }): void {
+      const own = statisticsLines.map((lines) => lines.map(printable));
+      for (const [index, lines] of [...drawTables(statisticsTables(statistics), style), ...own].entries()) {
         if (index > 0 || (follows && decoded > 0)) put('');
         for (const line of lines) put(line);
       }
