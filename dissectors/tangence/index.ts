@@ -19,6 +19,7 @@ import {
 import { type Message, RequestMemo } from './request-memo.js';
 import { REQUESTS } from './requests.js';
 import { RESPONSES } from './responses.js';
+import { types } from './value-types.js';
 
 export const tangence: Dissector<Connection, RequestMemo> = {
   name: 'tangence',
@@ -28,6 +29,7 @@ export const tangence: Dissector<Connection, RequestMemo> = {
   findings: FINDINGS,
   messageTypes: Object.values(MESSAGE_TYPES),
   fields,
+  types,
   comparison,
   createState: () => new Connection(),
   probe,
