@@ -5,9 +5,17 @@ import { FrameProgress } from './frame-progress.js';
 
 export type ByteOrder = 'little' | 'big';
 
+/** The reads that can give the length of what follows them. */
+export type LengthPrefix = 'u8' | 'u16' | 'u24' | 'u32' | 'varint';
+
+export type Delimiter = number | string | Uint8Array;
+
 const NO_BYTES: Buffer = Buffer.alloc(0);
 /** A loop that waits for a delimiter would read zeros for ever. */
 const MOST_STARVED_READS = 64;
+const LONGEST_VARINT = 10;
+/** A number holds an integer of so many bits exactly. */
+const EXACT_BITS = 53;
 
 /**
  * Reads numbers and bytes with bounds checks, and records nothing.
@@ -31,6 +39,9 @@ export class Cursor {
   /** `buffer.buffer`, which is slow to get. */
   private memory: ArrayBufferLike = NO_BYTES.buffer;
   private starvedReads = 0;
+  /** So many bits of the byte before `bitsAt` are unread. A read of whole bytes moves on, and so drops them. */
+  private bitsLeft = 0;
+  private bitsAt = 0;
   private readonly little: boolean;
   private readonly peeking: boolean;
 
@@ -48,7 +59,7 @@ export class Cursor {
     this.limit = limit;
     this.end = end;
     this.label = this.progress = null;
-    this.needed = this.starvedReads = 0;
+    this.needed = this.starvedReads = this.bitsLeft = 0;
     return this;
   }
 
@@ -59,6 +70,7 @@ export class Cursor {
 
   set position(position: number) {
     this.at = this.origin + Math.max(0, position);
+    this.bitsLeft = 0;
   }
 
   /** Bytes left according to the message's declared length; Infinity while that is unknown. */
@@ -89,6 +101,11 @@ export class Cursor {
     return this.little ? first | (second << 8) : (first << 8) | second;
   }
 
+  u24(): number {
+    if (this.at + 3 > this.limit) return this.overrun(3);
+    return this.little ? this.u16() | (this.u8() << 16) : (this.u16() << 8) | this.u8();
+  }
+
   u32(): number {
     return this.i32() >>> 0;
   }
@@ -108,6 +125,10 @@ export class Cursor {
 
   i16(): number {
     return (this.u16() << 16) >> 16;
+  }
+
+  i24(): number {
+    return (this.u24() << 8) >> 8;
   }
 
   i32(): number {
@@ -135,6 +156,70 @@ export class Cursor {
     return this.little ? this.buffer.readDoubleLE(this.at - 8) : this.buffer.readDoubleBE(this.at - 8);
   }
 
+  /** Seven bits a byte, lowest first, as in protobuf and MQTT. One that a number cannot hold exactly is a fault. */
+  varint(): number {
+    const start = this.at;
+    const value = this.roundedVarint();
+    return value <= Number.MAX_SAFE_INTEGER ? value : this.badVarint(start, `does not fit in ${EXACT_BITS} bits`);
+  }
+
+  varint64(): bigint {
+    const start = this.at;
+    const rounded = this.roundedVarint();
+    if (rounded <= Number.MAX_SAFE_INTEGER) return BigInt(rounded);
+    let value = 0n;
+    for (let at = this.at - 1; at >= start; at--) value = (value << 7n) | BigInt((this.buffer[at] as number) & 0x7f);
+    return value >> 64n === 0n ? value : this.badVarint(start, 'does not fit in 64 bits');
+  }
+
+  /** A signed varint, which counts 0, -1, 1, -2 and so on. */
+  zigzag(): number {
+    const value = this.varint();
+    return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
+  }
+
+  zigzag64(): bigint {
+    const value = this.varint64();
+    return (value >> 1n) ^ -(value & 1n);
+  }
+
+  /** How many bits of the last byte `bits` has yet to read. */
+  get unreadBits(): number {
+    return this.bitsAt === this.at ? this.bitsLeft : 0;
+  }
+
+  /** Up to 53 bits. `big` takes each byte's highest first, and `little` its lowest. Other reads start at a new byte. */
+  bits(count: number, order: ByteOrder = 'big'): number {
+    if (!(count >= 1 && count <= EXACT_BITS)) throw new RangeError(`bits reads 1 to ${EXACT_BITS} bits, not ${count}`);
+    let left = this.unreadBits;
+    const length = (count - left + 7) >> 3;
+    if (this.at + length > this.limit && length > 0) return this.overrun(length);
+    let value = 0;
+    for (let done = 0; done < count; ) {
+      if (left === 0) {
+        this.at++;
+        left = 8;
+      }
+      const taken = Math.min(left, count - done);
+      const piece =
+        ((this.buffer[this.at - 1] as number) >> (order === 'big' ? left - taken : 8 - left)) & ((1 << taken) - 1);
+      value = order === 'big' ? value * (1 << taken) + piece : value + piece * 2 ** done;
+      left -= taken;
+      done += taken;
+    }
+    this.bitsLeft = left;
+    this.bitsAt = this.at;
+    return value;
+  }
+
+  /** Like `bits`, for up to 64. */
+  bits64(count: number, order: ByteOrder = 'big'): bigint {
+    if (count <= EXACT_BITS) return BigInt(this.bits(count, order));
+    const first = BigInt(this.bits(32, order));
+    const second = BigInt(this.bits(count - 32, order));
+    return order === 'big' ? (first << BigInt(count - 32)) | second : (second << 32n) | first;
+  }
+
   /** A view, valid only while this message is handled: copy what goes into state or a memo. */
   bytes(length: number): Uint8Array {
     return this.take(length) ? this.since(this.position - length) : NO_BYTES;
@@ -145,6 +230,21 @@ export class Cursor {
     return this.take(length) ? this.buffer.toString('utf8', this.at - length, this.at) : '';
   }
 
+  /** The text before the next delimiter, which is read too. */
+  terminatedText(delimiter: Delimiter = 0): string {
+    const text = this.text(this.find(delimiter));
+    this.skip(lengthOf(delimiter));
+    return text;
+  }
+
+  prefixedText(prefix: LengthPrefix): string {
+    return this.text(this[prefix]());
+  }
+
+  prefixedBytes(prefix: LengthPrefix): Uint8Array {
+    return this.bytes(this[prefix]());
+  }
+
   /** In `frame` and `probe` the skipped bytes need not have arrived. */
   skip(length: number): void {
     if (this.peeking && length >= 0) this.at += length;
@@ -152,9 +252,9 @@ export class Cursor {
   }
 
   /** How far ahead the next delimiter begins, without moving. In `frame`, no byte is searched twice for want of it. */
-  find(delimiter: number | string | Uint8Array): number {
+  find(delimiter: Delimiter): number {
     const { position, progress, origin } = this;
-    const length = typeof delimiter === 'number' ? 1 : Buffer.byteLength(delimiter);
+    const length = lengthOf(delimiter);
     const isRepeat = progress?.searchFrom === position && progress.delimiter === delimiter;
     const start = origin + (isRepeat ? Math.max(position, progress.searchedTo - length + 1) : position);
     const found = start < this.limit ? this.buffer.subarray(start, this.limit).indexOf(delimiter) : -1;
@@ -191,6 +291,26 @@ export class Cursor {
     return new Uint8Array(this.memory, this.buffer.byteOffset + start, end - start);
   }
 
+  private roundedVarint(): number {
+    const { buffer, at, limit } = this;
+    let value = 0;
+    for (let length = 1, weight = 1; length <= LONGEST_VARINT; length++, weight *= 128) {
+      if (at + length > limit) return this.overrun(length);
+      const byte = buffer[at + length - 1] as number;
+      value += (byte & 0x7f) * weight;
+      if (byte < 0x80) {
+        this.at = at + length;
+        return value;
+      }
+    }
+    return this.badVarint(at, `is longer than ${LONGEST_VARINT} bytes`);
+  }
+
+  private badVarint(start: number, problem: string): never {
+    this.at = start;
+    throw new Fault(MALFORMED, `${this.label ?? 'a varint'} at offset ${this.position} ${problem}`, this.label);
+  }
+
   private take(length: number): boolean {
     if (!(length >= 0)) throw new Fault(MALFORMED, `${this.label ?? 'a field'} has the length ${length}`, this.label);
     if (this.at + length > this.limit) {
@@ -211,6 +331,11 @@ export class Cursor {
     const text = `${field} at offset ${this.position} needs ${plural(length, 'byte')}, but has ${this.remaining}`;
     throw new Fault(MALFORMED, text, this.label);
   }
+}
+
+/** @internal */
+export function lengthOf(delimiter: Delimiter): number {
+  return typeof delimiter === 'number' ? 1 : Buffer.byteLength(delimiter);
 }
 
 /** @internal */

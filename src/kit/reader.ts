@@ -6,7 +6,16 @@ import { type Format, NO_OFFSET, type Scalar, type Shape, type Use } from '../mo
 import type { Diagnosis, MessageFinding } from '../model/finding.js';
 import { type FindingKind, LIMIT_EXCEEDED } from '../model/finding.js';
 import type { OfferedObject } from '../model/message.js';
-import { type ByteOrder, type CreateCursor, type Cursor, plainCursor } from './cursor.js';
+import { maskOf } from './bit-mask.js';
+import {
+  type ByteOrder,
+  type CreateCursor,
+  type Cursor,
+  type Delimiter,
+  type LengthPrefix,
+  lengthOf,
+  plainCursor,
+} from './cursor.js';
 import { Fault } from './fault.js';
 import { MALFORMED, TRAILING_BYTES, TRUNCATED } from './findings.js';
 import type { TreeBuilder } from './tree-builder.js';
@@ -60,6 +69,10 @@ export class Reader {
     return this.sized(name, 2, this.reading(name).u16(), format);
   }
 
+  u24(name: string, format?: Format<number>): number {
+    return this.sized(name, 3, this.reading(name).u24(), format);
+  }
+
   u32(name: string, format?: Format<number>): number {
     return this.sized(name, 4, this.reading(name).u32(), format);
   }
@@ -74,6 +87,10 @@ export class Reader {
 
   i16(name: string, format?: Format<number>): number {
     return this.sized(name, 2, this.reading(name).i16(), format);
+  }
+
+  i24(name: string, format?: Format<number>): number {
+    return this.sized(name, 3, this.reading(name).i24(), format);
   }
 
   i32(name: string, format?: Format<number>): number {
@@ -92,6 +109,32 @@ export class Reader {
     return this.sized(name, 8, this.reading(name).f64(), format);
   }
 
+  varint(name: string, format?: Format<number>): number {
+    return this.emit(name, this.position, this.reading(name).varint(), format);
+  }
+
+  varint64(name: string, format?: Format<bigint>): bigint {
+    return this.emit(name, this.position, this.reading(name).varint64(), format);
+  }
+
+  zigzag(name: string, format?: Format<number>): number {
+    return this.emit(name, this.position, this.reading(name).zigzag(), format);
+  }
+
+  zigzag64(name: string, format?: Format<bigint>): bigint {
+    return this.emit(name, this.position, this.reading(name).zigzag64(), format);
+  }
+
+  /** A bit field, shown with its mask. See `Cursor.bits`. */
+  bits(name: string, count: number, format?: Format<number>, order: ByteOrder = 'big'): number {
+    return this.emitBits(name, count, order, this.reading(name).bits(count, order), format);
+  }
+
+  /** One bit, as a boolean. */
+  flag(name: string, order: ByteOrder = 'big'): boolean {
+    return this.emitBits(name, 1, order, this.reading(name).bits(1, order) === 1);
+  }
+
   /** A view, valid only while this message is handled: copy what goes into state or a memo. */
   bytes(name: string, length: number, format?: (value: Uint8Array) => string): Uint8Array {
     return this.sized(name, length, this.reading(name).bytes(length), format);
@@ -99,10 +142,21 @@ export class Reader {
 
   /** UTF-8. If it is not valid, the tree has the bytes and the result has U+FFFD in their place. */
   text(name: string, length: number): string {
-    const start = this.position;
-    const text = this.reading(name).text(length);
-    this.sized(name, length, text.includes('\ufffd') ? textOrBytes(this.raw.since(start)) : text);
-    return text;
+    return this.emitText(name, this.position, length);
+  }
+
+  /** The text before the next delimiter. The field takes in the delimiter. */
+  terminatedText(name: string, delimiter: Delimiter = 0): string {
+    return this.emitText(name, this.position, this.reading(name).find(delimiter), lengthOf(delimiter));
+  }
+
+  /** The field takes in the length before the text. */
+  prefixedText(name: string, prefix: LengthPrefix): string {
+    return this.emitText(name, this.position, this.reading(name)[prefix]());
+  }
+
+  prefixedBytes(name: string, prefix: LengthPrefix): Uint8Array {
+    return this.emit(name, this.position, this.reading(name).prefixedBytes(prefix));
   }
 
   /** Shown like `text`, but returns the bytes, for `unpack`. */
@@ -112,7 +166,7 @@ export class Reader {
     return bytes;
   }
 
-  /** One value that takes several raw reads, such as a varint. */
+  /** One value that takes several raw reads, such as a number with a unit. */
   field<T extends Scalar>(name: string, read: (raw: Cursor) => T, format?: Format<T>): T {
     const start = this.position;
     const value = read(this.reading(name));
@@ -128,6 +182,26 @@ export class Reader {
   /** Records what was read through `raw` since `start` as one field. */
   emit<T extends Scalar>(name: string, start: number, value: T, format?: Format<T>): T {
     return this.sized(name, this.position - start, value, format);
+  }
+
+  /** Records the last `count` bits that were read through `raw` as one field. */
+  emitBits<T extends Scalar>(name: string, count: number, order: ByteOrder, value: T, format?: Format<T>): T {
+    const { unreadBits } = this.raw;
+    const isWanted = this.wants(name);
+    const length = (count + unreadBits + 7) >> 3;
+    this.sized(name, length, value, format);
+    if (isWanted) this.tree.maskLatest(maskOf(this.raw.since(this.position - length), count, unreadBits, order));
+    return value;
+  }
+
+  /** @internal Reads text and then `ending` more bytes, and records all from `start` on as one field. */
+  emitText(name: string, start: number, length: number, ending = 0): string {
+    const raw = this.reading(name);
+    const text = raw.text(length);
+    const value = text.includes('\ufffd') ? textOrBytes(raw.since(raw.position - length)) : text;
+    if (ending > 0) raw.skip(ending);
+    this.emit(name, start, value);
+    return text;
   }
 
   /** A field that has no bytes of its own. */

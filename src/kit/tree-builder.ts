@@ -122,6 +122,17 @@ export class TreeBuilder {
     if (field) field.length = Math.max(0, end - field.offset);
   }
 
+  /** Makes the latest field a bit field. Groups that began inside its first byte now begin with that byte. */
+  maskLatest(mask: string): void {
+    const field = this.siblings.at(-1) as Field;
+    field.mask = mask;
+    for (let level = this.groups.length - 1; level >= 0; level--) {
+      const group = this.groups[level];
+      if (group?.offset !== field.offset + 1 || group.shape === 'scalar') break;
+      group.offset = field.offset;
+    }
+  }
+
   /** The latest recorded field of this name, among the siblings and then outwards. */
   latest(name: string): Field | null {
     for (let level = this.outerSiblings.length; level >= 0; level--) {

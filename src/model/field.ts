@@ -23,7 +23,7 @@ export const NO_OFFSET = -1;
 export class Field {
   readonly name: string;
   /** From the message's start, or from the start of the nearest `source` above. */
-  readonly offset: number;
+  offset: number;
   length: number;
   value: Scalar | undefined;
   format: Format<never> | undefined;
@@ -34,6 +34,8 @@ export class Field {
   source: { readonly name: string; readonly bytes: Uint8Array } | null = null;
   /** For a map's entry that is named after a numeric tag: the tag as it was sent, such as 30 or "30". */
   key: number | string | undefined = undefined;
+  /** For a bit field: its bits among those of its bytes, as in `..01 1...`. */
+  mask: string | undefined = undefined;
 
   constructor(name: string, offset: number, length: number, value: Scalar | undefined, format?: Format<never>) {
     this.name = name;
