@@ -1,6 +1,8 @@
 /** The parts of a run that exist only when an option asks for them. Their code is loaded only then. */
 import { InputError } from '../base/errors.js';
+import { didYouMean } from '../base/suggest.js';
 import type { Source } from '../input/source.js';
+import type { TrackerStatistic } from '../kit/tracker.js';
 import type { Redactor } from '../output/redaction/index.js';
 import type { Gate } from '../query/gates.js';
 import type { Statistics } from '../query/statistics/index.js';
@@ -12,6 +14,8 @@ import type { RunOptions } from './run-options.js';
 export interface Features {
   readonly gates: readonly Gate[];
   readonly statistics: Statistics | null;
+  /** By `PROTOCOL,NAME`. Each is to be called after the last stream has ended. */
+  readonly ownStatistics: ReadonlyMap<string, () => TrackerStatistic | null>;
   readonly comparison: BaselineComparison | null;
   /** All that is shown goes through it. Filters and gates test the real results. */
   readonly redactor: Redactor | null;
@@ -22,6 +26,7 @@ export async function loadFeatures(options: RunOptions, sources: readonly Source
   return {
     gates: await loadGates(options, driver),
     statistics: await loadStatistics(options, driver),
+    ownStatistics: requestOwnStatistics(options, driver),
     comparison: await loadComparison(options, sources, driver),
     redactor: await loadRedactor(options, driver),
   };
@@ -53,8 +58,26 @@ async function loadComparison(
   return new (await import('./comparison.js')).BaselineComparison(baseline, options, registry.comparisons());
 }
 
-async function loadStatistics(options: RunOptions, { filter }: Driver): Promise<Statistics | null> {
-  const statistics = countedStatistics(options);
+async function loadStatistics(options: RunOptions, { filter, registry }: Driver): Promise<Statistics | null> {
+  const statistics = countedStatistics(options).filter(
+    (request) => !registry.protocols.includes(request.split(',')[0]),
+  );
   if (statistics.length === 0) return null;
   return new (await import('../query/statistics/index.js')).Statistics(statistics, filter !== null);
+}
+
+/** `-z PROTOCOL,NAME`. Throws InputError. */
+function requestOwnStatistics(options: RunOptions, { registry, pipeline }: Driver): Features['ownStatistics'] {
+  const requested = new Map<string, () => TrackerStatistic | null>();
+  for (const request of countedStatistics(options)) {
+    const [protocol, name] = request.split(',');
+    if (!registry.protocols.includes(protocol)) continue;
+    const known = Object.keys(registry.named(protocol).dissector.statistics ?? {}).map((each) => `${protocol},${each}`);
+    if (!known.includes(request)) {
+      const offered = known.length > 0 ? `has ${known.join(' and ')}` : 'has no statistics of its own';
+      throw new InputError(`-z ${request}: ${protocol} ${offered}${didYouMean(request, known)}`);
+    }
+    requested.set(request, pipeline.context.requestStatistic(protocol, name));
+  }
+  return requested;
 }

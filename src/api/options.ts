@@ -9,7 +9,7 @@ export interface ProtocolOptions {
   /** Your own, beside the built-in ones. */
   readonly dissectors?: readonly Dissector[];
   /** What `-o` sets, such as `{ 'cxdb.tags': 'numbers' }`. */
-  readonly options?: Readonly<Record<string, string>>;
+  readonly options?: Readonly<Record<string, string | readonly string[]>>;
 }
 
 export interface DecodeOptions extends ProtocolOptions {

@@ -25,7 +25,7 @@ export class Pipeline implements InputSink {
   tap: PacketTap | null = null;
   readonly from: ReadOptions['from'];
   private frames = 0;
-  private readonly context: Context;
+  readonly context: Context;
   private readonly layers: PacketDecoder;
   private readonly tcp: Reassembler;
   private readonly pdus: ExportedPdus;

@@ -19,6 +19,7 @@ export class Results implements Listener {
   private readonly tally = new Tally();
   private readonly gates: Features['gates'];
   private readonly statistics: Features['statistics'];
+  private readonly ownStatistics: Features['ownStatistics'];
   private readonly comparison: Features['comparison'];
   private readonly renderers: readonly Renderer[];
   private readonly driver: Driver;
@@ -27,7 +28,9 @@ export class Results implements Listener {
   /** The messages that a display filter let through. */
   private readonly matched = new NumberSet();
 
-  constructor(driver: Driver, { gates, statistics, comparison, redactor }: Features, renderers: readonly Renderer[]) {
+  constructor(driver: Driver, features: Features, renderers: readonly Renderer[]) {
+    const { gates, statistics, ownStatistics, comparison, redactor } = features;
+    this.ownStatistics = ownStatistics;
     this.comparison = comparison;
     this.redactor = redactor;
     this.driver = driver;
@@ -92,6 +95,7 @@ export class Results implements Listener {
   finish(): Totals {
     const { tally, driver } = this;
     const { packets, streams, messages } = driver.pipeline;
+    const own = [...this.ownStatistics].map(([name, result]) => ({ name, ...result() }));
     this.subjects.finish();
     const compared = this.comparison?.finish(this.redactor ?? undefined);
     const gates = [...this.gates.map((gate) => gate.result()), ...(compared?.gates ?? [])];
@@ -104,7 +108,11 @@ export class Results implements Listener {
         .map((result) => driver.coverage.overrule(result))
         .map((result) => this.redactor?.gate(result) ?? result),
       diff: compared?.diff,
-      statistics: this.statistics?.results() ?? {},
+      statistics: {
+        ...this.statistics?.results(),
+        ...Object.fromEntries(own.map(({ name, data }) => [name, data ?? null])),
+      },
+      statisticsLines: own.map(({ lines = [] }) => lines.map(String)),
     };
   }
 

@@ -131,7 +131,10 @@ function groups(): Record<string, Option[]> {
       flag('-x, --hex', "each message's bytes"),
       flag('-q, --quiet', 'no message list'),
       flag('-P, --print', 'the message list, even with -w'),
-      repeatable('-z, --statistics <NAME>', 'conv, types, latency, expert, io[,SECONDS] or follow,tcp,hex,N'),
+      repeatable(
+        '-z, --statistics <NAME>',
+        'conv, types, latency, expert, io[,SECONDS], follow,tcp,hex,N or PROTOCOL,NAME',
+      ),
     ],
     'Compare:': [
       repeatable('--baseline <FILE>', 'an earlier capture or JSON report', path),

@@ -13,8 +13,9 @@ export function listing(what: NonNullable<Flags['list']>, catalog: Catalog, alig
 function rowsOf(what: NonNullable<Flags['list']>, { protocols, fields, findings }: Catalog): string[][] {
   if (what === 'findings') return findings.map(({ code, severity, about }) => [code, severity, about]);
   if (what === 'fields') return fields.map(({ name, type, values, about }) => [name, type, about || values.join(' ')]);
-  return protocols.flatMap(({ name, title, ports, options }) => [
+  return protocols.flatMap(({ name, title, ports, options, statistics }) => [
     [name, ports.length > 0 ? `tcp ${ports.join(', ')}` : 'any port', title],
     ...options.map((option) => [`  -o ${option.name}`, option.values, option.about]),
+    ...statistics.map((each) => [`  -z ${each.name}`, '', each.about]),
   ]);
 }

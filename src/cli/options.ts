@@ -1,4 +1,5 @@
 import { InputError, type RunOptions } from '../api/index.js';
+import { groupBy } from '../base/group-by.js';
 import { type Flags, SEVERITIES } from './flags.js';
 import { liveOptions } from './live.js';
 
@@ -18,6 +19,10 @@ export async function optionsFrom(flags: Flags): Promise<RunOptions> {
   if (flags.writePackets === '-' && asksToPrint)
     throw new InputError('-w - takes standard output, so nothing else can be printed; use --report FORMAT=FILE');
   if (flags.baseline && flags.baseline.length > 1) throw new InputError('--baseline is given twice: keep one');
+  const byName = groupBy(
+    settings.filter(([name]) => !KEY_LOG_OPTIONS.includes(name)),
+    ([name]) => name,
+  );
   const keyLogs = [
     ...(flags.keylog ?? []),
     ...settings.flatMap(([name, path]) => (KEY_LOG_OPTIONS.includes(name) ? path : [])),
@@ -33,7 +38,7 @@ export async function optionsFrom(flags: Flags): Promise<RunOptions> {
     defaultKeyLog: keyLogs.length === 0 ? process.env.SSLKEYLOGFILE : undefined,
     ports: Object.assign({}, ...(flags.decodeAs ?? [])),
     protocol: flags.protocol,
-    options: Object.fromEntries(settings.filter(([name]) => !KEY_LOG_OPTIONS.includes(name))),
+    options: Object.fromEntries([...byName].map(([name, given]) => [name, given.map(([, value]) => value)])),
     maxMessageSize: flags.maxMessageSize,
     maxMemory: flags.maxMemory,
     filter: flags.filter?.at(-1),
