@@ -38,12 +38,6 @@ function refuseUnredactable(options: RunOptions, protocols: readonly string[]): 
     throw new InputError(`${refused} cannot be redacted; run it without --redact, and keep its output private`);
 }
 
-/** Whether statistics go to standard error, since the main output has no place for them. */
-function statisticsAreNotices(options: RunOptions): boolean {
-  const { write, format = 'table' } = options;
-  return countedStatistics(options).length > 0 && (!write || format === 'junit' || MESSAGES_ONLY.includes(format));
-}
-
 /** All that a run writes. The code of each output is loaded only when it is asked for. */
 export class Outputs {
   readonly renderers: Renderer[] = [];
@@ -68,9 +62,9 @@ export class Outputs {
     for (const request of options.statistics?.filter(isFollow) ?? []) await this.addFollow(request);
     if (!write || MESSAGES_ONLY.includes(format) || this.isReplaced(format, options))
       renderers.push(createFindingNotices(notify));
-    if (statisticsAreNotices(options)) await this.addTables(notify, { width: options.remarkWidth });
+    // These have no place for statistics or a comparison, which go to standard error instead.
     if (!write || format === 'junit' || MESSAGES_ONLY.includes(format))
-      await this.addDiff(notify, { width: options.remarkWidth }, false);
+      await this.addTextReports(notify, { width: options.remarkWidth }, false);
     if ((reports ?? exportStreams ?? exportObjects ?? writePackets) !== undefined)
       await this.addFiles(await inputFiles(sources, dissectors, options), dissectors);
     const readers = renderers.filter((renderer) => renderer.streamBytes);
@@ -140,21 +134,25 @@ export class Outputs {
     const isReplaced = this.isReplaced(format, presentation);
     if (!isReplaced)
       this.renderers.push((await loadFormat(format))(writer, { ...presentation, ...this.context, failOn }));
-    if (format === 'table' && countedStatistics(this.options).length > 0)
-      await this.addTables((line) => writer.write(`${line}\n`), presentation, !isReplaced);
-    if (format === 'table') await this.addDiff((line) => writer.write(`${line}\n`), presentation, true);
+    if (format === 'table') await this.addTextReports((line) => writer.write(`${line}\n`), presentation, !isReplaced);
   }
 
-  private async addTables(put: (line: string) => void, presentation: Presentation, follows = false): Promise<void> {
-    const { createStatisticsTables } = await import('../output/formats/table/statistics.js');
-    this.renderers.push(createStatisticsTables(put, presentation, follows));
-  }
-
-  private async addDiff(put: (line: string) => void, presentation: Presentation, follows: boolean): Promise<void> {
+  /** The statistics and the comparison as text. `follows` says that other output comes before them. */
+  private async addTextReports(
+    put: (line: string) => void,
+    presentation: Presentation,
+    follows: boolean,
+  ): Promise<void> {
+    const hasStatistics = countedStatistics(this.options).length > 0;
+    if (hasStatistics) {
+      const { createStatisticsTables } = await import('../output/formats/table/statistics.js');
+      this.renderers.push(createStatisticsTables(put, presentation, follows));
+    }
     if (this.options.baseline === undefined) return;
     const { diffLines } = await import('../output/formats/table/diff.js');
     const finish = ({ diff }: Totals): void => {
-      if (diff) for (const line of [...(follows ? [''] : []), ...diffLines(diff, presentation)]) put(line);
+      if (diff)
+        for (const line of [...(follows || hasStatistics ? [''] : []), ...diffLines(diff, presentation)]) put(line);
     };
     this.renderers.push({ needs: {}, finish });
   }

@@ -1,3 +1,4 @@
+import { printable } from '../../base/printable.js';
 import { plural } from '../../base/words.js';
 import type { CaptureFinding } from '../../model/finding.js';
 import type { Message } from '../../model/message.js';
@@ -87,6 +88,7 @@ class Markdown implements Renderer {
       ...(causes.length > 0 ? [['### Causes'], causes.map(causeLine)] : []),
       ...(totals.diff ? diffBlocks(totals.diff) : []),
       ...tables.flatMap(tableBlocks),
+      ...(totals.statisticsLines ?? []).flatMap(textBlocks),
     ];
   }
 
@@ -108,6 +110,11 @@ function verdict(gates: readonly GateResult[]): string {
   return failed > 0
     ? `❌ **${failed} of ${plural(gates.length, 'gate')} failed.** `
     : `✅ **${plural(gates.length, 'gate')} passed.** `;
+}
+
+/** An indented block, since captured text could end a fenced one. The heading keeps it out of a list above. */
+function textBlocks(lines: readonly string[]): string[][] {
+  return [['### From the dissector'], lines.map((line) => `    ${printable(line)}`)];
 }
 
 function causeLine(group: CauseGroup): string {

@@ -37,6 +37,8 @@ export interface Report {
   readonly diff?: Diff;
   readonly gates: readonly GateResult[];
   readonly statistics: Required<Omit<StatisticsResults, 'types'>>;
+  /** The lines of each `-z PROTOCOL,NAME` that was asked for. */
+  readonly statisticsLines: readonly (readonly string[])[];
   /** The first 10,000 streams, as the JSON report has them. */
   readonly streams: readonly StreamRecord[];
   /** The first of each code. */

@@ -80,7 +80,10 @@ class HtmlReport implements Renderer {
     this.selector.spool.close();
   }
 
-  private report({ summary, byProtocol, undecoded, gates, diff }: Totals, leftOut: LeftOut): Report {
+  private report(
+    { summary, byProtocol, undecoded, gates, diff, statisticsLines = [] }: Totals,
+    leftOut: LeftOut,
+  ): Report {
     const { inputs, filter, catalog } = this.context;
     return {
       inputs,
@@ -91,6 +94,7 @@ class HtmlReport implements Renderer {
       gates,
       diff,
       statistics: this.statistics.results() as Report['statistics'],
+      statisticsLines,
       streams: [...this.streams.values()].sort((a, b) => a.stream - b.stream),
       streamFindings: [...this.streamFindings.values()].flat(),
       leftOut,
