@@ -34,6 +34,11 @@ test.each([
   ['quiet and filtered', fixture('cxdb/faults.pcap'), { ...EVERYTHING, quiet: true, filter: 'tcp.stream == 1' }],
   ['on TLS without keys', fixture('cxdb/tls-13-aes128-gcm.pcap'), EVERYTHING],
   ['on a file that is cut', readFileSync(fixture('cxdb/faults.pcap')).subarray(0, 5000), EVERYTHING],
+  [
+    'with a baseline and a budget',
+    fixture('sessions/py.pcap'),
+    { baseline: fixture('sessions/ci-run1.pcap'), failOnDiff: true, budgets: ['count(msg) < 1'] },
+  ],
   ['on no packet', scriptedCapture(), EVERYTHING],
   ['on hostile text', scriptedCapture(hostileScripts()), { ...EVERYTHING, ...SCRIPTED }],
 ])('a report %s is valid', async (_, input, options) => expect(faultsOf(await report(input, options))).toEqual([]));
