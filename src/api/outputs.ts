@@ -61,7 +61,7 @@ export class Outputs {
     if (write) await this.addFormat(format, write, options);
     for (const request of options.statistics?.filter(isFollow) ?? []) await this.addFollow(request);
     if (!write || MESSAGES_ONLY.includes(format) || this.isReplaced(format, options))
-      renderers.push(createFindingNotices(notify));
+      renderers.push(createFindingNotices(notify, this.context.filter !== null));
     // These have no place for statistics or a comparison, which go to standard error instead.
     if (!write || format === 'junit' || MESSAGES_ONLY.includes(format))
       await this.addTextReports(notify, { width: options.remarkWidth }, false);

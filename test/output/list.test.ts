@@ -55,11 +55,23 @@ test('under a filter, a late finding is listed with its stream or if it matches'
   expect((await dropped('finding.code == "request_dropped"'))[0]).toHaveLength(9);
 });
 
+test('standard error tells of a late finding only if the filter lets its request or itself through', async () => {
+  const told = async (filter: string) => {
+    const lines: string[] = [];
+    await render(fixture('cxdb/faults.pcap'), { format: 'ndjson', filter, onRemark: (line) => lines.push(line) });
+    return lines.join().match(/\[request_\w+/g);
+  };
+  expect(await told('msg.number == 8')).toBeNull();
+  expect(await told('msg.number == 13')).toEqual(['[request_dropped']);
+  expect(await told('finding.code == "request_abandoned"')).toEqual(['[request_abandoned']);
+});
+
 test('Info blames the wire, and a delayed ACK only once in a stream', async () => {
   const incident = await render(session('incident'));
   expect(incident).toMatch(/\(#\d+, 90\d\.\d ms, zero window\)/);
   expect(incident).toMatch(/\(#\d+, 21\d\.\d ms, retransmission\)/);
   expect(incident).toMatch(/\(#\d+, 9[34]\d\.\d ms\)/);
+  expect(await render(session('incident'), { width: 80 })).toMatch(/\n +\(#\d+, 21\d\.\d ms, retransmission\)\n/);
   expect((await render(BASIC)).match(/ms, delayed ACK\)/g)).toHaveLength(1);
 });
 

@@ -2,6 +2,7 @@ import type { Dissector, FieldTypes } from '../../kit/dissector.js';
 import type { Redaction } from '../../kit/redaction.js';
 import { FILLERS } from '../../kit/tree-builder.js';
 import type { Scalar } from '../../model/field.js';
+import { varyingNames } from '../../query/filter/scope.js';
 import { UndeclaredWords } from './undeclared-words.js';
 
 /** The last word of the name of a number that is structure. A `code` may be a secret, so it needs more. */
@@ -31,9 +32,7 @@ export class Policy {
     this.kept = new Set(redaction?.keep);
     this.keptValues = new Map(Object.entries(redaction?.keepValues ?? {}));
     this.undeclared = types && messageTypes ? null : new UndeclaredWords();
-    const enumNames = Object.values(types ?? {}).flatMap((type) =>
-      typeof type === 'object' ? Object.values(type) : [],
-    );
+    const enumNames = Object.values(types ?? {}).flatMap(namesOf);
     this.words = new Set([...(messageTypes ?? []), ...enumNames, ...[...this.keptValues.values()].flat()]);
   }
 
@@ -77,8 +76,7 @@ export class Policy {
   }
 
   isEnumName(name: string, value: string): boolean {
-    const type = this.typeOf(name);
-    return typeof type === 'object' && Object.values(type).includes(value);
+    return namesOf(this.typeOf(name)).includes(value);
   }
 
   isInteger(name: string): boolean {
@@ -93,6 +91,10 @@ export class Policy {
   private typeOf(name: string): FieldTypes[string] | undefined {
     return this.types && Object.hasOwn(this.types, name) ? this.types[name] : undefined;
   }
+}
+
+function namesOf(type: FieldTypes[string] | undefined): string[] {
+  return typeof type === 'object' ? (varyingNames(type) ?? Object.values(type)) : [];
 }
 
 function snakeCase(name: string): string {

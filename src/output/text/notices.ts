@@ -1,7 +1,8 @@
+import { NumberSet } from '../../base/number-set.js';
 import { printable } from '../../base/printable.js';
 import { plural } from '../../base/words.js';
 import { UNREADABLE } from '../../input/findings.js';
-import type { FindingKind } from '../../model/finding.js';
+import type { CaptureFinding, FindingKind } from '../../model/finding.js';
 import { BAD_HEADER, UNSUPPORTED_LINK } from '../../network/findings.js';
 import type { GateResult } from '../../query/gates.js';
 import type { Renderer, Totals } from '../renderer.js';
@@ -18,19 +19,36 @@ const REMEDIES: readonly (readonly [FindingKind, string])[] = [
 ];
 const USUAL_REMEDY = 'check the interface and the filter of the capture, as in: tcpdump -i any -w FILE tcp port 9009';
 
-/** Tells the warnings and errors on streams and on the capture, for a main output that has no place for them. */
-export function createFindingNotices(notify: (line: string) => void): Renderer {
+/**
+ * Tells the warnings and errors on streams and on the capture, for a main output that has no place for them. A display
+ * filter hides a late finding with its request, unless it matches the finding itself.
+ */
+export function createFindingNotices(notify: (line: string) => void, isFiltered: boolean): Renderer {
+  const shown = new NumberSet();
+  const isHidden = ({ message }: CaptureFinding): boolean =>
+    isFiltered && message !== undefined && !shown.has(message.number);
   let count = 0;
+  const tell = (finding: CaptureFinding): void => {
+    // An unreadable input is reported with the exit status, so it is not repeated here.
+    if (finding.kind.severity === 'note' || finding.kind === UNREADABLE) return;
+    if (++count > MOST_FINDINGS) {
+      if (count === MOST_FINDINGS + 1) notify('further warnings are not shown: see -z expert');
+      return;
+    }
+    notify(describeFinding(finding));
+    const advice = describeAdvice(finding);
+    if (advice) notify(`  ${advice}`);
+  };
   return {
     needs: {},
+    message({ number }): void {
+      if (isFiltered) shown.add(number);
+    },
     finding(finding): void {
-      // An unreadable input is reported with the exit status, so it is not repeated here.
-      if (finding.kind.severity === 'note' || finding.kind === UNREADABLE) return;
-      if (++count <= MOST_FINDINGS) {
-        notify(describeFinding(finding));
-        const advice = describeAdvice(finding);
-        if (advice) notify(`  ${advice}`);
-      } else if (count === MOST_FINDINGS + 1) notify('further warnings are not shown: see -z expert');
+      if (!isHidden(finding)) tell(finding);
+    },
+    findingMatched(finding): void {
+      if (isHidden(finding)) tell(finding);
     },
   };
 }

@@ -29,20 +29,15 @@ export function boxedTree(message: Message, style: Style, out: Writer): void {
     },
   });
   const widths = columnWidths(rows, style.width - BORDER_WIDTH);
-  const spanned = widths[2] + widths[3] + widths[4] + 6;
-  const toCells = (row: Row): Cell[] =>
-    Array.isArray(row)
-      ? row.map((text, column) => (column < 3 ? fit(text, widths[column]) : wrap(text, widths[column]).join('\n')))
-      : [
-          '',
-          '',
-          {
-            colSpan: 3,
-            content: wrap(row.text, spanned)
-              .map((line) => row.paint(line))
-              .join('\n'),
-          },
-        ];
+  const toCells = (row: Row): Cell[] => {
+    if (!Array.isArray(row)) return ['', '', spanning(row.text, widths.slice(2), row.paint)];
+    const start = row.slice(0, 3).map((text, column) => fit(text, widths[column]));
+    const [value, meaning] = row.slice(3);
+    // A value or a meaning that stands alone takes both columns before it wraps.
+    const overflows = meaning === '' ? cells(value) > widths[3] : value === '' && cells(meaning) > widths[4];
+    if (overflows) return [...start, spanning(value + meaning, widths.slice(3))];
+    return [...start, spanning(value, [widths[3]]), spanning(meaning, [widths[4]])];
+  };
   for (let first = 0; first < rows.length; first += ROWS_PER_GRID) {
     const grid = createGrid(HEAD, style, {
       colWidths: widths.map((width) => width + 2),
@@ -51,6 +46,13 @@ export function boxedTree(message: Message, style: Style, out: Writer): void {
     grid.push(...rows.slice(first, first + ROWS_PER_GRID).map(toCells));
     out.write(`${grid.toString()}\n`);
   }
+}
+
+/** One cell across columns of these widths, with its text wrapped. */
+function spanning(text: string, widths: readonly number[], paint: Paint = String): Cell {
+  const width = widths.reduce((sum, each) => sum + 3 + each);
+  const lines = wrap(text, width).map((line) => paint(line));
+  return { colSpan: widths.length, content: lines.join('\n') };
 }
 
 /** The widest of the text columns gives way first, though names less readily, since they don't wrap. */

@@ -89,13 +89,19 @@ export class List {
     out.integer(message.length, layout.length);
 
     let info = printable(message.info);
-    let pair = this.describePair(message);
+    const blame = this.blameFor(message);
+    let pair = describePair(message, blame);
     const finding = withFindings && message.findings.length > 0 ? mainFindingOf(message) : null;
     const findingText = finding ? describeMain(finding, message.findings) : '';
     let isInline = true;
+    let pairBelow = '';
     if (style.isTerminal) {
       const room = style.width - this.widthBeforeInfo(message, type);
-      if (pair.length + 2 + Math.min(LEAST_INFO, cells(info)) > room) pair = '';
+      if (pair.length + 2 + Math.min(LEAST_INFO, cells(info)) > room) {
+        // A delay that the wire is to blame for is worth a line of its own.
+        if (blame) pairBelow = pair;
+        pair = '';
+      }
       const infoRoom = room - (pair ? pair.length + 2 : 0);
       info = fitInfo(info, infoRoom, message.fields);
       isInline = cells(info) + 2 + cells(findingText) <= infoRoom;
@@ -104,6 +110,7 @@ export class List {
     if (pair) writeAfterGap(style.dim(pair), out);
     if (finding && isInline) writeAfterGap(style.severity[finding.kind.severity](findingText), out);
     out.write('\n');
+    if (pairBelow) out.write(style.paragraph(pairBelow, style.dim, FINDING_INDENT));
     if (!finding) return;
     if (!isInline) out.write(style.paragraph(findingText, style.severity[finding.kind.severity], FINDING_INDENT));
     out.write(this.adviceLines(finding));
@@ -146,18 +153,13 @@ export class List {
     return this.style.paragraph(printable(parts.filter(Boolean).join('  ')), this.style.dim);
   }
 
-  /** `(#5, 43.3 ms)`, with a word if the wire is to blame. */
-  private describePair({ responseTo, latencyMs, timing, stream }: Message): string {
-    if (responseTo === null) return '';
-    if (latencyMs === null) return `(#${responseTo})`;
-    let blame = timing ? WIRE_DELAYS[timing.delay] : undefined;
+  /** A word for the delay, if the wire is to blame. */
+  private blameFor({ timing, stream }: Message): string | undefined {
     // Delayed ACKs hold up nearly every response of a stream or none, and the stream's note counts them.
-    const shown = timing?.delay === 'delayed_ack' && this.streams.get(stream);
-    if (shown) {
-      if (shown.namedDelayedAck) blame = undefined;
-      shown.namedDelayedAck = true;
-    }
-    return `(#${responseTo}, ${duration(latencyMs)}${blame ? `, ${blame}` : ''})`;
+    const shown = timing?.delay === 'delayed_ack' ? this.streams.get(stream) : undefined;
+    if (shown?.namedDelayedAck) return undefined;
+    if (shown) shown.namedDelayedAck = true;
+    return timing ? WIRE_DELAYS[timing.delay] : undefined;
   }
 
   private widthBeforeInfo(message: Message, type: string): number {
@@ -168,6 +170,12 @@ export class List {
     const typeCells = cells(type) + Math.max(0, this.typeWidth - type.length);
     return start + gap + 'C→S'.length + gap + typeCells + 1 + width(message.length, length) + 2;
   }
+}
+
+/** `(#5, 43.3 ms)`. */
+function describePair({ responseTo, latencyMs }: Message, blame: string | undefined): string {
+  if (responseTo === null) return '';
+  return `(#${responseTo}${latencyMs === null ? '' : `, ${duration(latencyMs)}`}${blame ? `, ${blame}` : ''})`;
 }
 
 function writeAfterGap(text: string, out: Writer): void {
