@@ -3,13 +3,13 @@ import type { StreamSink } from '../model/stream.js';
 import type { Stamp } from '../model/time.js';
 import { Framer } from './frame/framer.js';
 import { MessageEmitter } from './message-emitter.js';
-import { Pairing } from './pair/pairing.js';
+import { AT_REST, Pairing } from './pair/pairing.js';
 import { reportUnanswered } from './pair/unanswered.js';
 import { drain } from './receive-buffer.js';
 import type { SessionState } from './session-state.js';
 
 /** What an idle session takes, measured, without what its dissector learns. */
-const SESSION_BYTES = 800;
+const SESSION_BYTES = 750;
 
 interface Delivery {
   readonly side: Side;
@@ -24,8 +24,9 @@ interface Delivery {
 export class Session implements StreamSink {
   readonly shared: SessionState;
   private readonly pairing: Pairing;
-  /** By side. One that is at rest keeps only the offset of its next message, so that an idle stream is small. */
-  private readonly framers: [Framer | number, Framer | number] = [0, 0];
+  /** A side that is at rest keeps only the offset of its next message, so that an idle stream is small. */
+  private framer0: Framer | number = 0;
+  private framer1: Framer | number = 0;
 
   constructor(shared: SessionState) {
     shared.charge(SESSION_BYTES);
@@ -114,16 +115,21 @@ export class Session implements StreamSink {
   }
 
   private framerOf(side: Side): Framer {
-    const known = this.framers[side];
+    const known = side === 0 ? this.framer0 : this.framer1;
     if (typeof known !== 'number') return known;
     const { shared } = this;
     const framer = new Framer(shared.protocol, new MessageEmitter(shared, this.pairing, side), shared.context, known);
-    this.framers[side] = framer;
+    this.keep(side, framer);
     return framer;
   }
 
+  private keep(side: Side, framer: Framer | number): void {
+    if (side === 0) this.framer0 = framer;
+    else this.framer1 = framer;
+  }
+
   private isDeferring(side: Side): boolean {
-    const framer = this.framers[side];
+    const framer = side === 0 ? this.framer0 : this.framer1;
     return typeof framer !== 'number' && framer.isDeferring;
   }
 
@@ -145,8 +151,9 @@ export class Session implements StreamSink {
 
   private noteProgress(side: Side): void {
     const framer = this.framerOf(side);
-    this.pairing.noteProgress(side, framer);
     // In an excerpt, the emitter remembers who sent the last message.
-    if (framer.isAtRest && !this.shared.stream.tells.boundaries) this.framers[side] = framer.received.offset;
+    const isAtRest = framer.isAtRest && !this.shared.stream.tells.boundaries;
+    this.pairing.noteProgress(side, isAtRest ? AT_REST : framer);
+    if (isAtRest) this.keep(side, framer.received.offset);
   }
 }

@@ -1,5 +1,5 @@
 import type { PairKey } from '../../kit/dissector.js';
-import { otherSide, type Side } from '../../model/endpoint.js';
+import { otherSide, SIDES, type Side } from '../../model/endpoint.js';
 import type { Stream } from '../../model/stream.js';
 import type { Context } from '../context.js';
 import { KeyedRequests } from './keyed-requests.js';
@@ -15,6 +15,8 @@ export interface Progress {
   readonly isHoldingBack: boolean;
 }
 
+export const AT_REST: Progress = { ended: false, hasUnframedBytes: false, isHoldingBack: false };
+
 /** What pairing knows of one side. */
 class Party {
   /** Those that it sent. Most servers never send one, so this is made when it is first needed. */
@@ -25,10 +27,8 @@ class Party {
   hasSent = false;
   /** Its next message is a response that waits for its request. */
   postponed = false;
-  ended = false;
   answeredAfterEnd = false;
-  hasUnframedBytes = false;
-  isHoldingBack = false;
+  progress: Progress = AT_REST;
 
   /** The connection begins here, so nothing earlier can have been lost. */
   restart(): void {
@@ -51,7 +51,9 @@ export class Pairing {
   losses = 0;
   /** The first message was one that only opens a connection. */
   private sawOpening = false;
-  private readonly parties = [new Party(), new Party()] as const;
+  /** An array would add to every idle stream. */
+  private readonly party0 = new Party();
+  private readonly party1 = new Party();
   private readonly byOrder: boolean;
   private readonly context: Context;
   private readonly stream: Stream;
@@ -63,20 +65,20 @@ export class Pairing {
   }
 
   hasSent(side: Side): boolean {
-    return this.parties[side].hasSent;
+    return this.party(side).hasSent;
   }
 
   isPostponed(side: Side): boolean {
-    return this.parties[side].postponed;
+    return this.party(side).postponed;
   }
 
   /** Whether the side got responses after it had finished sending. */
   answeredAfterEnd(side: Side): boolean {
-    return this.parties[side].answeredAfterEnd;
+    return this.party(side).answeredAfterEnd;
   }
 
   noteFirstBytes(side: Side): void {
-    const party = this.parties[side];
+    const party = this.party(side);
     party.hasSent = true;
     if (this.stream.seenFromStart(side)) party.restart();
     // An excerpt is taken to leave out no request of the responses in it.
@@ -85,18 +87,17 @@ export class Pairing {
 
   /** The side may have sent messages before the first that the capture shows. */
   noteLateStart(side: Side): void {
-    const party = this.parties[side];
+    const party = this.party(side);
     party.history = 'lost';
     party.requests?.startLate();
     this.noteLostResponses(side);
   }
 
-  noteProgress(side: Side, { ended, hasUnframedBytes, isHoldingBack }: Progress): void {
-    const party = this.parties[side];
-    party.ended = ended;
-    party.hasUnframedBytes = hasUnframedBytes;
-    party.isHoldingBack = isHoldingBack;
-    party.postponed &&= hasUnframedBytes;
+  /** `progress` is kept, and read whenever it matters. */
+  noteProgress(side: Side, progress: Progress): void {
+    const party = this.party(side);
+    party.progress = progress;
+    party.postponed &&= progress.hasUnframedBytes;
   }
 
   noteGap(): void {
@@ -105,61 +106,63 @@ export class Pairing {
 
   /** Whole messages of this side may be missing, of either role. */
   noteLostMessages(side: Side): void {
-    this.parties[side].loseRequests();
+    this.party(side).loseRequests();
     this.noteLostResponses(side);
   }
 
   noteLostResponses(side: Side): void {
-    this.parties[otherSide(side)].requests?.loseResponses();
+    this.party(otherSide(side)).requests?.loseResponses();
   }
 
   /** The stream's first message came from this side, and is one that only opens a connection. */
   noteOpening(side: Side): void {
-    const peer = this.parties[otherSide(side)];
+    const peer = this.party(otherSide(side));
     this.sawOpening = true;
-    this.parties[side].restart();
+    this.party(side).restart();
     if (!peer.hasSent) peer.restart();
   }
 
   /** Whether a request of this side is known to be unanswered. */
   awaitsResponse(side: Side): boolean {
-    return this.parties[side].requests?.hasUnanswered === true && this.showsAllMessages(otherSide(side));
+    return this.party(side).requests?.hasUnanswered === true && this.showsAllMessages(otherSide(side));
   }
 
   /** The request of this side that is known to be in flight with this key, where keys must differ. */
   holderOf(requester: Side, key: PairKey | undefined): OpenRequest | null {
-    const holder = this.parties[requester].requests?.holderOf(key);
+    const holder = this.party(requester).requests?.holderOf(key);
     const responder = otherSide(requester);
-    return holder && this.showsAllMessages(responder) && !this.parties[responder].hasUnframedBytes ? holder : null;
+    return holder && this.showsAllMessages(responder) && !this.party(responder).progress.hasUnframedBytes
+      ? holder
+      : null;
   }
 
   /** The request that a response answers, if that can be known. */
   findRequest(requester: Side, clues: ResponseClues): OpenRequest | null {
-    return this.parties[requester].requests?.find(clues) ?? null;
+    return this.party(requester).requests?.find(clues) ?? null;
   }
 
   /** Postpones the side's response, which found no request, if the peer may still deliver one. */
   tryPostpone(side: Side): boolean {
-    this.parties[side].postponed = this.isBehind(otherSide(side));
-    return this.parties[side].postponed;
+    this.party(side).postponed = this.isBehind(otherSide(side));
+    return this.party(side).postponed;
   }
 
   /** The side's next message is being handed over. */
   release(side: Side): void {
-    this.parties[side].postponed = false;
+    this.party(side).postponed = false;
   }
 
   addRequest(requester: Side, request: OpenRequest): void {
     const responder = otherSide(requester);
     this.requestsOf(requester).add(
       request,
-      !this.parties[responder].hasUnframedBytes && !this.stream.hasHole(responder),
+      !this.party(responder).progress.hasUnframedBytes && !this.stream.hasHole(responder),
     );
   }
 
   /** Whether a response that finds no request is at fault, and not the capture. */
   knowsAllRequests(requester: Side): boolean {
-    const { hasSent } = this.parties[requester];
+    const { hasSent } = this.party(requester);
     return (
       (hasSent ? this.requestsOf(requester).knowsAll : this.stream.seenFromStart(requester)) &&
       !this.isBehind(requester)
@@ -167,26 +170,28 @@ export class Pairing {
   }
 
   addResponse(requester: Side, response: Response): void {
-    const party = this.parties[requester];
-    party.answeredAfterEnd ||= party.ended;
+    const party = this.party(requester);
+    party.answeredAfterEnd ||= party.progress.ended;
     this.requestsOf(requester).answer(response);
   }
 
   /** At the end of the stream: the side's requests that are known to have had no response, oldest first. */
   unanswered(side: Side): OpenRequest[] {
     // A stream that was evicted may go on, and get its responses then.
-    return (
-      (this.isCaptured(otherSide(side)) && !this.stream.evicted && this.parties[side].requests?.unanswered()) || []
-    );
+    return (this.isCaptured(otherSide(side)) && !this.stream.evicted && this.party(side).requests?.unanswered()) || [];
   }
 
   /** Forgets the requests that are still open, and returns them oldest first. */
   close(): OpenRequest[] {
-    return this.parties.flatMap(({ requests }) => requests?.takeAll() ?? []).sort((a, b) => a.number - b.number);
+    return SIDES.flatMap((side) => this.party(side).requests?.takeAll() ?? []).sort((a, b) => a.number - b.number);
+  }
+
+  private party(side: Side): Party {
+    return side === 0 ? this.party0 : this.party1;
   }
 
   private requestsOf(side: Side): OpenRequests {
-    const party = this.parties[side];
+    const party = this.party(side);
     if (party.requests) return party.requests;
     party.requests = new (this.byOrder ? OrderedRequests : KeyedRequests)(this.context, this.stream);
     if (party.history === 'complete') party.requests.restart();
@@ -196,19 +201,19 @@ export class Pairing {
 
   /** Whether the side has sent bytes that are not decoded yet, and that may still become a request. */
   private isBehind(side: Side): boolean {
-    const { postponed, ended, hasUnframedBytes } = this.parties[side];
-    return !postponed && !ended && (hasUnframedBytes || this.stream.hasHole(side));
+    const { postponed, progress } = this.party(side);
+    return !postponed && !progress.ended && (progress.hasUnframedBytes || this.stream.hasHole(side));
   }
 
   /** Whether every whole message that the side has sent so far was handed over. Otherwise its silence proves nothing. */
   private showsAllMessages(side: Side): boolean {
-    const { postponed, isHoldingBack } = this.parties[side];
-    return this.isCaptured(side) && !this.stream.hasHole(side) && !postponed && !isHoldingBack;
+    const { postponed, progress } = this.party(side);
+    return this.isCaptured(side) && !this.stream.hasHole(side) && !postponed && !progress.isHoldingBack;
   }
 
   /** An input may have only one direction. */
   private isCaptured(side: Side): boolean {
     const { stream } = this;
-    return this.parties[side].hasSent || stream.seenFromStart(side) || stream.closes.some((each) => each.side === side);
+    return this.party(side).hasSent || stream.seenFromStart(side) || stream.closes.some((each) => each.side === side);
   }
 }
