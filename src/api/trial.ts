@@ -1,4 +1,4 @@
-import { Context, StreamAnalyzer } from '../engine/index.js';
+import { analyzeStream, type Context } from '../engine/index.js';
 import { MALFORMED, TRAILING_BYTES, UNKNOWN_TYPE } from '../kit/findings.js';
 import type { ByteRun } from '../model/channel.js';
 import type { Listener } from '../model/listener.js';
@@ -12,13 +12,6 @@ const MISFITS: ReadonlySet<string> = new Set([MALFORMED, TRAILING_BYTES, UNKNOWN
 /** A message with a wrong hash, or one that the sample cuts off, is still good evidence for a reading. */
 const WEIGHT_WITH_ALARM = 0.75;
 
-/** Trackers see only real messages. */
-class TrialContext extends Context {
-  override trackerOf(): null {
-    return null;
-  }
-}
-
 function weightOf({ findings }: Message): number {
   const alarms = findings.filter(({ kind }) => kind.severity !== 'note');
   if (alarms.length === 0) return 1;
@@ -26,7 +19,7 @@ function weightOf({ findings }: Message): number {
 }
 
 /** Decodes runs with the dissectors of a run, and leaves no trace in it. Returns the share that is clean messages. */
-export function decodeOnTrial(runs: readonly ByteRun[], { registry, messageLimit }: Context): number {
+export function decodeOnTrial(runs: readonly ByteRun[], real: Context): number {
   let clean = 0;
   let streams = 0;
   const listener: Listener = {
@@ -36,9 +29,9 @@ export function decodeOnTrial(runs: readonly ByteRun[], { registry, messageLimit
     finding(): void {},
     streamEnded(): void {},
   };
-  const context = new TrialContext(registry, listener, joinNeeds([]), messageLimit);
+  const context = real.forTrial(listener, joinNeeds([]));
   const downstream: Downstream = {
-    open: (stream) => new StreamAnalyzer(stream, context),
+    open: (stream) => analyzeStream(stream, context),
     report(): void {},
     nextNumber: () => streams++,
   };
