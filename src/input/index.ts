@@ -20,9 +20,13 @@ export async function* readInput(
   format?: InputFormat,
 ): AsyncGenerator<void> {
   const source = new FormatReader(name, sink, format);
-  for await (const chunk of chunks) {
-    if (chunk.length === 0) yield* source.idle();
-    else yield* source.write(asBuffer(chunk));
+  try {
+    for await (const chunk of chunks) {
+      if (chunk.length === 0) yield* source.idle();
+      else yield* source.write(asBuffer(chunk));
+    }
+    yield* source.end();
+  } finally {
+    source.close();
   }
-  yield* source.end();
 }

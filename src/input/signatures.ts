@@ -1,29 +1,64 @@
+import { InputError } from '../base/errors.js';
+import type { Compression } from './compression/decompressor.js';
+
 export type CaptureFormat = 'pcap' | 'pcapng';
-export type Compression = 'gzip' | 'zstd';
 
 /** A kind of file that is known but cannot be read. */
 export interface Foreign {
   readonly what: string;
+  readonly isCapture?: boolean;
   /** What to do about it, given the file's name as a shell word. */
   readonly remedy: (file: string) => string;
 }
 
-export type Content = CaptureFormat | Compression | Foreign;
+export type Content = CaptureFormat | Compression | 'zip' | Foreign;
+
+export function refusal(name: string, { what, remedy }: Foreign): InputError {
+  return new InputError(`${name} is ${what}, which cannot be read.\n${remedy(shellWord(name))}`);
+}
+
+/** A name as it can be pasted into a command. */
+function shellWord(name: string): string {
+  if (name === '-' || name === 'standard input') return 'FILE';
+  return /^[\w./+:@-]+$/.test(name) ? name : `'${name.replaceAll("'", `'\\''`)}'`;
+}
 
 function capture(name: string): Foreign {
-  return { what: `a capture in ${name} format`, remedy: (file) => `Convert it: editcap -F pcapng ${file} out.pcapng` };
+  return {
+    what: `a capture in ${name} format`,
+    isCapture: true,
+    remedy: (file) => `Convert it: editcap -F pcapng ${file} out.pcapng`,
+  };
 }
 
 function packed(what: string, command: string): Foreign {
   return { what, remedy: (file) => `Unpack it: ${command} ${file} | binproto-dissect` };
 }
 
+export function unsupportedZip(feature: string): Foreign {
+  return packed(`a zip archive with ${feature}`, 'unzip -p');
+}
+
+const ETL: Foreign = {
+  what: 'a Windows event trace (.etl)',
+  isCapture: true,
+  remedy: (file) => `Convert it: pktmon etl2pcap ${file} or, if netsh made it, etl2pcapng ${file} out.pcapng`,
+};
+
+export const TEXT_MODE: Foreign = {
+  what: 'a capture whose bytes 0a were changed as line ends, by a terminal or by text mode',
+  isCapture: true,
+  remedy: () => 'Capture again with -w FILE, or without -t for docker, kubectl or ssh; copy files in binary mode.',
+};
+
 const REDIRECTED: Foreign = {
+  isCapture: true,
   what: 'a capture that PowerShell has rewritten as text',
   remedy: () => 'Capture again, writing the file with -w FILE in place of >.',
 };
 
 const MIXED: Foreign = {
+  isCapture: true,
   what: "a capture with a program's messages mixed into it",
   remedy: () => 'Capture again without 2>&1, and without -t for docker, kubectl or ssh.',
 };
@@ -43,10 +78,11 @@ const MAGIC: readonly (readonly [Content, ...string[]])[] = [
   ['gzip', '1f8b08'],
   // pzstd starts with a skippable frame.
   ['zstd', '28b52ffd', '5.2a4d18'],
-  [packed('compressed with xz', 'xz -dc'), 'fd377a585a00'],
-  [packed('compressed with bzip2', 'bzip2 -dc'), '425a683.314159265359'],
-  [packed('compressed with lz4', 'lz4 -dc'), '04224d18', '02214c18'],
-  [packed('a zip archive', 'unzip -p'), '504b0304'],
+  ['xz', 'fd377a585a00'],
+  ['bzip2', '425a683.314159265359'],
+  ['lz4', '04224d18'],
+  [packed('compressed with the legacy format of lz4', 'lz4 -dc'), '02214c18'],
+  ['zip', '504b0304'],
   [packed('a 7-Zip archive', '7z x -so'), '377abcaf271c'],
   [capture('snoop'), ascii('snoop\0\0\0')],
   [capture('btsnoop'), ascii('btsnoop\0')],
@@ -62,8 +98,8 @@ const MAGIC: readonly (readonly [Content, ...string[]])[] = [
   [capture('AIX iptrace'), ascii('iptrace 1.0'), ascii('iptrace 2.0')],
   // ELF, Mach-O and Windows.
   [PROGRAM, '7f454c460.0.01', 'cffaedfe', '4d5a900003000000'],
-  // UTF-16: the magic number as three or four characters of some code page, then the version.
-  [REDIRECTED, 'fffe............0200000004000000', 'fffe................0200000004000000'],
+  // The magic number of pcapng is line ends, so that a change to them shows.
+  [TEXT_MODE, ...['0d0a0d0d0d0a', '0d0a0d0d0a', '0a0d0a'].map((magic) => `${magic}....00004d3c2b1a`)],
 ];
 
 const TAR = packed('a tar archive', 'tar -xOf');
@@ -81,7 +117,9 @@ export function identify(head: Buffer): Content | undefined {
     if (patterns.some((pattern) => pattern.length <= digits.length && agree(pattern, digits))) return content;
   }
   if (TAR_MAGIC.includes(head.toString('latin1', TAR_MAGIC_OFFSET, SNIFFED_BYTES))) return TAR;
-  if (hasTextBeforePcap(head)) return MIXED;
+  if (TEXT_BEFORE_CAPTURE.test(digits)) return MIXED;
+  if (isRewrittenAsText(head)) return REDIRECTED;
+  if (ETL_START.test(digits)) return ETL;
   return startsAsErf(head) ? ERF : undefined;
 }
 
@@ -95,11 +133,21 @@ function agree(pattern: string, digits: string): boolean {
   return [...pattern.slice(0, digits.length)].every((digit, index) => digit === '.' || digit === digits[index]);
 }
 
-const PCAP_START = Buffer.from('d4c3b2a102000400', 'hex');
+/** A buffer's header of 72 bytes, whose size is whole KiB, and then the event that describes the trace. */
+const ETL_START = /^00.[048c]..00.{136}02000[12]c0.{4}0000/;
+/** Lines of text, and the start of pcap or pcapng, whose line ends a terminal may have changed. */
+const TEXT_BEFORE_CAPTURE =
+  /^(?:[2-7].|0[9ad])*?[2-7].(?:0d)?0a(?:d4c3b2a102000400|4d3cb2a102000400|(?:0[ad]){4,6}.{8}4d3c2b1a)/;
+/**
+ * In hex: the magic number of pcap as characters of some code page and then its version and zone, or that of pcapng as
+ * empty lines and then its length and byte-order mark.
+ */
+const REWRITTEN = /^(?:(?!00)..){2,4}0200040000000000|^(?:0d0a|0a){3}(?:(?!00)..){0,2}(?:00|0d0a|0a){2,4}4d3c2b1a/;
 
-function hasTextBeforePcap(head: Buffer): boolean {
-  const start = head.subarray(0, SNIFFED_BYTES).indexOf(PCAP_START);
-  return start > 0 && /^[\s -~]*\n$/.test(head.toString('latin1', 0, start));
+/** Windows PowerShell writes what it has decoded as UTF-16, later ones as UTF-8, and Set-Content in a code page. */
+function isRewrittenAsText(head: Buffer): boolean {
+  const text = head.toString(head[0] === 0xff && head[1] === 0xfe ? 'utf16le' : 'utf8', 0, 64).replace(/^\ufeff/, '');
+  return REWRITTEN.test(Buffer.from(text.replace(/[\u0080-\uffff]/g, '?'), 'latin1').toString('hex'));
 }
 
 /** HDLC, Ethernet in its four forms, IPv4 and IPv6. */

@@ -37,6 +37,8 @@ export interface InputSink extends ChannelSink {
 
 /** Reads one kind of input. Its methods throw InputError on input that cannot be read. */
 export interface InputParser {
+  /** Whether the input so far ends inside a record, which `end` would report. */
+  readonly insideRecord?: boolean;
   /** The chunk is valid only during the call. */
   write(chunk: Buffer): void;
   /** A live pipe has fallen quiet: pass on what was held back to see more of the input. */

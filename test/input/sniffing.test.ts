@@ -31,10 +31,8 @@ test.each([
 });
 
 test.each([
-  ['xz -dc', join('fd377a585a000004e6d6b446')],
-  ['bzip2 -dc', join('425a6839314159265359')],
-  ['lz4 -dc', join('04224d186440a7')],
-  ['unzip -p', join('504b030414000000')],
+  ['lz4 -dc', join('02214c18a7000000')],
+  ['unzip -p', join('504b0304 1400 0100 0800', Buffer.alloc(30))],
   ['7z x -so', join('377abcaf271c0004')],
   ['tar -xOf', join(text('a.pcap'), Buffer.alloc(251), text('ustar  \0'), Buffer.alloc(247), PCAP)],
 ])('an archive gets the command %s', async (command, file) => {
@@ -44,6 +42,36 @@ test.each([
 test('a capture spoilt on its way to the file gets the cause', async () => {
   expect((await read(join('fffe', Buffer.from(PCAP.toString('latin1'), 'utf16le')))).error).toContain('PowerShell');
   expect((await read(join(text('tcpdump: listening on lo\r\n'), PCAP))).error).toContain('2>&1');
+});
+
+const asLatin1 = (file: Buffer, change: (text: string) => string) => text(change(file.toString('latin1')));
+const LINES = [tcpPacket({ payload: 'one\ntwo' }), tcpPacket({ payload: 'three\n' }), tcpPacket()];
+
+test.each([
+  ['pcap', pcapFile(LINES)],
+  ['pcapng', pcapngFile(LINES)],
+])('%s that was treated as text gets the cause', async (_, file) => {
+  const inTextMode = asLatin1(file, (bytes) => bytes.replaceAll('\n', '\r\n'));
+  for (const size of [1, 1000]) expect((await read(inTextMode, { size })).error).toContain('text mode');
+  const greeted = join(text('tcpdump: listening on lo\r\n'), inTextMode);
+  expect((await read(greeted)).error).toContain('2>&1');
+  // PowerShell decodes the bytes, cuts them into lines, and writes those again.
+  const rewritten = (decoding: BufferEncoding, ending: string) =>
+    file.toString(decoding).replace(/\r\n|[\r\n]/g, ending);
+  for (const saved of [
+    Buffer.from(`\ufeff${rewritten('latin1', '\r\n')}`, 'utf16le'),
+    Buffer.from(`\ufeff${rewritten('latin1', '\r\n')}`),
+    Buffer.from(rewritten('utf8', '\n')),
+    Buffer.from(rewritten('latin1', '\r\n').replace(/[\u0080-\u00ff]/g, '?')),
+  ])
+    expect((await read(saved)).error).toContain('PowerShell');
+});
+
+test('a cut capture whose only line ends are CRLF is not blamed on text mode', async () => {
+  const file = asLatin1(pcapFile([1, 2, 3].map(() => tcpPacket({ payload: 'GET /~~' }))), (bytes) =>
+    bytes.replaceAll('\n', '\x7f').replaceAll('~~', '\r\n'),
+  );
+  expect(await read(file.subarray(0, -5))).toMatchObject({ numbers: [1, 2], error: undefined });
 });
 
 test('empty input is an error', async () => {

@@ -1,7 +1,7 @@
-import { crc32, createInflateRaw, type InflateRaw } from 'node:zlib';
 import { KIB } from '../../base/limits.js';
+import type { Decompressor } from './decompressor.js';
+import { Inflater } from './inflater.js';
 
-const PIECE_BYTES = 256 * KIB;
 const MAGIC = Buffer.from([0x1f, 0x8b, 0x08]);
 const FIXED_HEADER_LENGTH = 10;
 const TRAILER_LENGTH = 8;
@@ -16,7 +16,7 @@ const HAS_COMMENT = 0x10;
  * Decompresses gzip members in flat memory. Their headers and trailers are read here because Node's Gunzip, on a bad
  * checksum or stray bytes after a member, drops the good output that came just before.
  */
-export class GzipStream {
+export class GzipStream implements Decompressor {
   private part: 'header' | 'body' | 'trailer' = 'header';
   /** The start of a header or trailer that the last chunk ended in. */
   private held: Buffer = Buffer.alloc(0);
@@ -81,40 +81,4 @@ function headerLength(bytes: Buffer): number {
     if (flags & text) length = bytes.indexOf(0, length) + 1 || bytes.length + 1;
   }
   return flags & HAS_HEADER_CRC ? length + 2 : length;
-}
-
-/** One deflate stream, pulled piece by piece so that zlib never runs ahead of the reader. */
-class Inflater {
-  /** Of the output so far. */
-  checksum = 0;
-  private readonly zlib: InflateRaw = createInflateRaw({ chunkSize: PIECE_BYTES });
-  private wake: (() => void) | undefined;
-
-  constructor() {
-    const wake = (): void => this.wake?.();
-    this.zlib.on('readable', wake).on('error', wake);
-  }
-
-  /** Returns the bytes used: fewer than given once the stream has ended. */
-  async *write(chunk: Buffer): AsyncGenerator<Buffer, number> {
-    const { zlib } = this;
-    const before = zlib.bytesWritten;
-    let written = false;
-    zlib.write(chunk, () => {
-      written = true;
-      this.wake?.();
-    });
-    for (;;) {
-      const piece: Buffer | null = zlib.read();
-      if (piece !== null) {
-        this.checksum = crc32(piece, this.checksum);
-        yield piece;
-      } else if (zlib.errored) throw new Error('the compressed data is corrupt');
-      else if (written) break;
-      else await new Promise<void>((resolve) => (this.wake = resolve));
-    }
-    const used = zlib.bytesWritten - before;
-    if (used < chunk.length) zlib.destroy();
-    return used;
-  }
 }
