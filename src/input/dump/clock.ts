@@ -2,7 +2,7 @@ import type { Time } from '../../model/time.js';
 
 const DATE = String.raw`(\d{4})[-/](\d\d)[-/](\d\d)[T _]`;
 /** Not part of a longer run of pairs, such as a MAC address or hex with colons. */
-const TIME_OF_DAY = String.raw`(?<![\da-f]:|\d)([0-2]\d):([0-5]\d):([0-6]\d)(?![\da-f]|:[\da-f])(?:[.,](\d{1,9}))?`;
+const TIME_OF_DAY = String.raw`(?<![\da-f]:|\d)([0-2]\d):([0-5]\d):([0-6]\d)(?![\da-f]|:[\da-f])(?:[.,](\d{3},\d{3}(?=\])|\d{1,9}))?`;
 const ZONE = String.raw`(?:Z| ?([-+])([01]\d):?([0-5]\d)\b)?`;
 const EPOCH = String.raw`(?<![\w.])(\d{10})\.(\d{1,9})\b`;
 
@@ -12,7 +12,7 @@ export const TIMESTAMP = new RegExp(`(?:${DATE})?${TIME_OF_DAY}${ZONE}|${EPOCH}`
 const DAY = 86_400;
 
 export function timeOf(seconds: number, fraction = ''): Time {
-  return { seconds, nanoseconds: Number(fraction.slice(0, 9).padEnd(9, '0')) };
+  return { seconds, nanoseconds: Number(fraction.replace(',', '').slice(0, 9).padEnd(9, '0')) };
 }
 
 /** Reads a dump's timestamps. One without a zone counts as UTC, and one without a date starts on 1 January 1970. */

@@ -1,3 +1,5 @@
+import { KIB } from '../../base/limits.js';
+import type { ByteRun } from '../../model/channel.js';
 import type { InputSink } from '../sink.js';
 import type { Assembler } from './assembly/assembler.js';
 import { checkFollowMode } from './assembly/follow.js';
@@ -7,16 +9,19 @@ import { SOCAT_HEADER } from './assembly/socat.js';
 import { StreamAssembler } from './assembly/stream-assembler.js';
 import type { DumpFormat } from './formats.js';
 import { DumpError, type Line, type LineReader } from './lines.js';
-import { chooseNotation, type ReaderFactory } from './notations/choose.js';
+import { chooseNotation } from './notations/choose.js';
 import { HexNotation } from './notations/hex.js';
 import { NotationReader } from './notations/notation-reader.js';
 import { LONGEST_LABEL } from './prose.js';
+import { bestTrial, type Reading, type Trial } from './reading.js';
 import { findRowLayout, type RowLayout } from './rows/layout.js';
 import { RowReader } from './rows/row-reader.js';
+import { undoSignExtension } from './sign-extension.js';
 import { isTraceLine } from './strace/syntax.js';
 import { TraceReader } from './strace/trace-reader.js';
 
-const LINES_PROBED = 1000;
+const TRIAL_LINES = 1000;
+const TRIAL_BYTES = 256 * KIB;
 /** As tcpdump and Wireshark print them. */
 const PACKET_OFFSET_DIGITS = 4;
 
@@ -26,42 +31,82 @@ const PACKET_SUMMARY =
 
 const KEY_LOG_LINE = /^(?:CLIENT_RANDOM|\w+_SECRET(?:_\d+)?) [\da-f]{64} /i;
 
-type CreateReader = (assembler: Assembler) => LineReader;
-
-/** The first bytes of each block that a reader gets from the sample. */
-function blockHeads(sample: readonly Line[], createReader: CreateReader): Buffer[] {
-  const heads: Buffer[] = [];
-  const reader = createReader(
-    new StreamAssembler({ run: ({ bytes }) => heads.push(Buffer.from(bytes.subarray(0, PACKET_HEAD_BYTES))) }),
-  );
-  try {
-    for (const line of sample.slice(0, LINES_PROBED)) reader.line(line);
-    reader.end();
-  } catch (error) {
-    // The real reading meets the fault again, in its turn.
-    if (!(error instanceof DumpError)) throw error;
-  }
-  return heads;
+/** How a dump writes its bytes. */
+interface Style {
+  /** Undefined for bytes with no offsets. */
+  readonly layout?: RowLayout;
+  createReader(assembler: Assembler): LineReader;
 }
 
-function holdsPackets(heads: readonly Buffer[], layout: RowLayout | undefined, titles: readonly Line[]): boolean {
+interface StyleTrial extends Trial {
+  readonly style?: Style;
+  readonly runs: readonly ByteRun[];
+  /** Why no style was found. */
+  readonly error?: DumpError;
+}
+
+function findStyle(lines: readonly Line[], format: DumpFormat | undefined, reading: Reading): Style | undefined {
+  if (lines.some(({ text }) => text.length <= LONGEST_LABEL && SOCAT_HEADER.test(text)))
+    return { createReader: (assembler) => new NotationReader([new HexNotation()], assembler) };
+  const layout = format === 'base64' || format === 'escaped' ? undefined : findRowLayout(lines, format, reading);
+  if (layout) return { layout, createReader: (assembler) => new RowReader(layout, assembler) };
+  if (format === undefined) refuseSummary(lines);
+  const createReader = chooseNotation(lines, format, reading);
+  return createReader && { createReader };
+}
+
+/** Reads the start of a dump in one way, and passes nothing on. */
+function attempt(
+  sample: readonly Line[],
+  sink: InputSink,
+  format: DumpFormat | undefined,
+  reading: Reading,
+): StyleTrial {
+  const lines = sample.map(undoSignExtension(reading));
+  const runs: ByteRun[] = [];
+  let kept = 0;
+  const run = (each: ByteRun): void => {
+    if (kept < TRIAL_BYTES) runs.push({ ...each, bytes: Buffer.from(each.bytes) });
+    kept += each.bytes.length;
+  };
+  const trial = { reading, runs, share: () => sink.judge?.(runs) ?? 0 };
+  const assembler = new StreamAssembler({ run, close: () => {}, report: () => {}, from: sink.from }, reading);
+  let style: Style | undefined;
+  try {
+    style = findStyle(lines, format, reading);
+    const reader = style?.createReader(assembler);
+    for (const line of lines.slice(0, TRIAL_LINES)) reader?.line(line);
+    reader?.end();
+  } catch (error) {
+    if (!(error instanceof DumpError)) throw error;
+    // The real reader meets an error in a line again, in its turn.
+    if (!style) return { ...trial, error };
+    if (assembler.bytes.length > 0) assembler.pass();
+  }
+  return { ...trial, style };
+}
+
+function holdsPackets(heads: readonly Buffer[], layout: RowLayout | undefined, lines: readonly Line[]): boolean {
   // Hex with no offsets is taken for packets only by its first bytes, while rows can start with one that is not IP.
   if (!layout) return linkLayerOf(Buffer.concat(heads.slice(0, PACKET_HEAD_BYTES))) !== undefined;
   if (heads.some((head) => linkLayerOf(head))) return true;
   if (heads.length === 0 || layout.shape.digits !== PACKET_OFFSET_DIGITS) return false;
   const fromTcpdump = layout.shape.marks === '0x:';
-  if (fromTcpdump && titles.some(({ text }) => PACKET_SUMMARY.test(text))) return true;
+  if (fromTcpdump && findTitle(lines, PACKET_SUMMARY)) return true;
   return heads.filter((head) => (findIp(head) ?? -1) >= (fromTcpdump ? 0 : 1)).length * 2 > heads.length;
 }
 
-/** Its hex is secrets, which must not be shown or exported as traffic. */
-function refuseKeyLog(titles: readonly Line[]): void {
-  const secret = titles.find(({ text }) => KEY_LOG_LINE.test(text));
-  if (secret) throw new DumpError(secret, 0, 'this is a TLS key log; give it with --keylog, along with the capture');
+/** One or two full rows are too few to tell a packet by. */
+function mayBecomePacket([head, ...others]: readonly Buffer[], layout: RowLayout | undefined): boolean {
+  return layout?.shape.digits === PACKET_OFFSET_DIGITS && others.length === 0 && [16, 32].includes(head?.length);
 }
 
-function refuseSummary(titles: readonly Line[]): void {
-  const summary = titles.find(({ text }) => PACKET_SUMMARY.test(text));
+function findTitle(lines: readonly Line[], pattern: RegExp): Line | undefined {
+  return lines.find(({ text }) => text.length <= LONGEST_LABEL && pattern.test(text));
+}
+
+function refuseSummary(lines: readonly Line[]): void {
+  const summary = findTitle(lines, PACKET_SUMMARY);
   if (!summary) return;
   throw new DumpError(
     summary,
@@ -83,31 +128,29 @@ export function detectReader(
   format: DumpFormat | undefined,
 ): LineReader | undefined {
   if (format === 'strace' || (format === undefined && lines.some(isTraceLine))) return new TraceReader(sink);
-  const titles = lines.filter(({ text }) => text.length <= LONGEST_LABEL);
-  titles.forEach(checkFollowMode);
-  refuseKeyLog(titles);
-  if (titles.some(({ text }) => SOCAT_HEADER.test(text)))
-    return new NotationReader([new HexNotation(false)], new StreamAssembler(sink), false);
+  lines.forEach(checkFollowMode);
+  // Its hex is secrets, which must not be shown or exported as traffic.
+  const secret = findTitle(lines, KEY_LOG_LINE);
+  if (secret) throw new DumpError(secret, 0, 'this is a TLS key log; give it with --keylog, along with the capture');
 
-  const layout = format === 'base64' || format === 'escaped' ? undefined : findRowLayout(lines, format);
-  if (!layout && format === undefined) refuseSummary(titles);
-  const createReader: ReaderFactory | undefined = layout
-    ? (assembler) => new RowReader(layout, assembler)
-    : chooseNotation(lines, format);
-  if (!createReader) return undefined;
-
-  const heads = format === 'hex' ? [] : blockHeads(lines, (assembler) => createReader(assembler, () => {}));
-  const packets = format === 'packets' || holdsPackets(heads, layout, titles);
+  const { style, reading, runs, error } = bestTrial((each) => attempt(lines, sink, format, each));
+  if (error) throw error;
+  if (!style) return undefined;
+  const heads = runs.map(({ bytes }) => bytes.subarray(0, PACKET_HEAD_BYTES));
+  const packets = format === 'packets' || (format !== 'hex' && holdsPackets(heads, style.layout, lines));
   if (!packets && format === undefined) {
-    refuseSummary(titles);
-    const mayBecomePacket =
-      layout?.shape.digits === PACKET_OFFSET_DIGITS &&
-      heads.length === 1 &&
-      heads[0].length % 16 === 0 &&
-      heads[0].length <= 32;
-    if (paused && mayBecomePacket) return undefined;
+    refuseSummary(lines);
+    if (paused && mayBecomePacket(heads, style.layout)) return undefined;
   }
-  return createReader(packets ? new PacketAssembler(sink, !layout) : new StreamAssembler(sink), (kind, text) =>
-    sink.report(kind, text),
+  reading.adopt((kind, text) => sink.report(kind, text));
+  const reader = style.createReader(
+    packets ? new PacketAssembler(sink, !style.layout) : new StreamAssembler(sink, reading),
   );
+  const mend = undoSignExtension(reading);
+  return {
+    line: (line) => reader.line(mend(line)),
+    idle: () => reader.idle(),
+    end: () => reader.end(),
+    salvage: () => reader.salvage(),
+  };
 }

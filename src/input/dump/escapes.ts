@@ -4,7 +4,7 @@ import { DumpError, type Line, matchAt } from './lines.js';
 
 const LETTERS: Readonly<Record<string, number>> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };
 const OCTAL = /[0-3][0-7]{2}|[0-7]{1,2}/y;
-const CODE_POINT = /u\{([\da-f]{1,6})\}|u([\da-f]{4})|U([\da-f]{8})/y;
+const CODE_POINT = /[ux]\{([\dA-Fa-f]{1,6})\}|u([\dA-Fa-f]{4})|U([\dA-Fa-f]{8})/y;
 const BACKSLASH = 0x5c;
 
 /** The most characters that one escape takes. */
@@ -15,29 +15,33 @@ export interface StringSyntax {
   readonly quote: string;
   /** Rust has `\0` but no octal, so there `\01` is two bytes. */
   readonly octal: boolean;
+  /** Asked at a character from U+0080 to U+00FF: whether it is one byte, and not two of UTF-8. */
+  isLatin1?(): boolean;
 }
 
 /** Decodes the escape after a backslash, and returns the index after it. */
-function readEscape(line: Line, at: number, octal: boolean, bytes: ByteBuffer): number {
+function readEscape(line: Line, at: number, syntax: StringSyntax, bytes: ByteBuffer): number {
   const { text } = line;
   const letter = text.charAt(at);
   if ((letter === 'x' || letter === 'X') && hexDigit(text, at + 1) >= 0 && hexDigit(text, at + 2) >= 0) {
     bytes.appendHex(text, at + 1, at + 3);
     return at + 3;
   }
-  const digits = letter === '0' && !octal ? letter : matchAt(OCTAL, text, at)?.[0];
+  const digits = letter === '0' && !syntax.octal ? letter : matchAt(OCTAL, text, at)?.[0];
   if (digits) {
     bytes.push(Number.parseInt(digits, 8));
     return at + digits.length;
   }
-  if (letter in LETTERS || /^[\\'"?/`]$/.test(letter)) {
+  if (letter in LETTERS || /^[\\'"?/`#$@]$/.test(letter)) {
     bytes.push(LETTERS[letter] ?? letter.charCodeAt(0));
     return at + 1;
   }
   const point = matchAt(CODE_POINT, text, at);
   const code = point ? Number.parseInt(point[1] ?? point[2] ?? point[3], 16) : Number.NaN;
   if (point && code <= 0x10ffff) {
-    appendCharacter(line, at - 1, code, bytes);
+    // Perl writes a byte as \x{9b}.
+    if (letter === 'x' && code <= 0xff) bytes.push(code);
+    else appendCharacter(line, at - 1, code, syntax, bytes);
     return at + point[0].length;
   }
   throw new DumpError(
@@ -48,7 +52,7 @@ function readEscape(line: Line, at: number, octal: boolean, bytes: ByteBuffer): 
 }
 
 /** Go's %q prints valid UTF-8 as characters. U+FFFD marks bytes that were lost on the way to text. */
-function appendCharacter(line: Line, index: number, code: number, bytes: ByteBuffer): void {
+function appendCharacter(line: Line, index: number, code: number, syntax: StringSyntax, bytes: ByteBuffer): void {
   if (code === 0xfffd || (code & 0x1ff800) === 0xd800) {
     throw new DumpError(
       line,
@@ -56,7 +60,8 @@ function appendCharacter(line: Line, index: number, code: number, bytes: ByteBuf
       'a byte was replaced here when the data was turned into text; print it as hex instead',
     );
   }
-  bytes.append(Buffer.from(String.fromCodePoint(code)));
+  if (code < 0x80 || (code <= 0xff && syntax.isLatin1?.())) bytes.push(code);
+  else bytes.append(Buffer.from(String.fromCodePoint(code)));
 }
 
 /** Decodes a string's body as far as its closing quote or `limit`, and returns the index where it stopped. */
@@ -68,10 +73,10 @@ export function readString(line: Line, from: number, limit: number, syntax: Stri
     const code = text.codePointAt(at) ?? 0;
     if (code === closing) break;
     if (code === BACKSLASH) {
-      at = readEscape(line, at + 1, syntax.octal, bytes);
+      at = readEscape(line, at + 1, syntax, bytes);
     } else {
       if (code < 0x80) bytes.push(code);
-      else appendCharacter(line, at, code, bytes);
+      else appendCharacter(line, at, code, syntax, bytes);
       at += code > 0xffff ? 2 : 1;
     }
   }

@@ -8,6 +8,10 @@ export interface Line {
   readonly column: number;
   /** Whether another piece of this line follows. */
   readonly more: boolean;
+  /** How many characters of a wrapper stood before the text. */
+  readonly shift?: number;
+  /** What a wrapper said of this line and those after it, written like a log prefix. */
+  readonly context?: string;
 }
 
 /** Reads one shape of dump. Its methods throw DumpError. */
@@ -25,7 +29,7 @@ export class DumpError extends Error {
 
   constructor(line: Line, index: number, message: string) {
     super(message);
-    this.place = `line ${line.number}, column ${line.column + index + 1}`;
+    this.place = `line ${line.number}, column ${(line.shift ?? 0) + line.column + index + 1}`;
   }
 }
 
@@ -45,10 +49,11 @@ function clean(text: string): string {
   return text.replace(TERMINAL_CODES, '').replace(WIDE_SPACES, ' ').replace(INVISIBLE, '');
 }
 
-/** Where to cut a long line so that no colour code or surrogate pair is split. */
+/** Where to cut a long line so that no colour code, sign-extended byte or surrogate pair is split. */
 function pieceLength(text: string): number {
   const from = PIECE_CHARACTERS - LONGEST_COLOUR_CODE;
-  const code = text.slice(from, PIECE_CHARACTERS).lastIndexOf(ESCAPE);
+  const end = text.slice(from, PIECE_CHARACTERS);
+  const code = end.includes(ESCAPE) ? end.lastIndexOf(ESCAPE) : end.search(/(?:0x?)?(?<!f)f+[\da-f]?$/i);
   if (code >= 0) return from + code;
   return (text.charCodeAt(PIECE_CHARACTERS) & 0xfc00) === 0xdc00 ? PIECE_CHARACTERS - 1 : PIECE_CHARACTERS;
 }

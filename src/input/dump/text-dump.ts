@@ -7,6 +7,7 @@ import { detectReader } from './detect.js';
 import type { DumpFormat } from './formats.js';
 import { DumpError, type Line, type LineReader, LineSplitter, skipSpaces } from './lines.js';
 import { isComment } from './prose.js';
+import { LONGEST_WRAPPER, mayBeWrapper, quoteDepth, Unwrapper } from './wrappers/unwrapper.js';
 
 /** How much text the shape of a dump is decided from. */
 const SAMPLE_CHARACTERS = 256 * KIB;
@@ -21,9 +22,12 @@ export class TextDump implements InputParser {
   private readonly decode: PieceDecoder;
   private readonly splitter = new LineSplitter((line) => this.take(line));
   private reader: LineReader | undefined;
+  /** Stands before the reader, once there is one. */
+  private unwrapper: Unwrapper | undefined;
   private sample: Line[] = [];
   private sampled = 0;
   private sampledAtIdle = 0;
+  private inWrapper = false;
   private firstWords: Line | undefined;
 
   constructor(name: string, sink: InputSink, format: DumpFormat | undefined, encoding: TextEncoding) {
@@ -51,19 +55,22 @@ export class TextDump implements InputParser {
       this.splitter.end();
       if (!this.reader) this.detect(false);
       if (!this.reader) throw this.noDump();
+      this.unwrapper?.end();
       this.reader.end();
     });
   }
 
   private take(line: Line): void {
-    if (this.reader) {
-      this.reader.line(line);
+    if (this.unwrapper) {
+      this.unwrapper.line(line);
       return;
     }
     if (!this.firstWords && line.text.trim() !== '' && !isComment(line.text)) this.firstWords = line;
     this.sample.push(line);
     this.sampled += line.text.length + 1;
-    if (this.sampled < SAMPLE_CHARACTERS) return;
+    // A wrapper can be opened only when all of it is there.
+    if (line.column === 0) this.inWrapper = line.more && mayBeWrapper(line.text);
+    if (this.sampled < SAMPLE_CHARACTERS || (this.inWrapper && line.more && line.column < LONGEST_WRAPPER)) return;
     this.detect(false);
     this.sample = this.sample.slice(-LINES_KEPT).filter(({ text }) => text.length < KIB);
     this.sampled = 0;
@@ -71,12 +78,20 @@ export class TextDump implements InputParser {
 
   /** While the input has only paused, what is ambiguous so far is left for the rest to settle. */
   private detect(paused: boolean): void {
+    const quotes = quoteDepth(this.sample);
+    const lines: Line[] = [];
+    const sampler = new Unwrapper((line) => lines.push(line), quotes);
+    for (const line of this.sample) sampler.line(line);
+    sampler.end();
     try {
-      this.reader = detectReader({ lines: this.sample, paused }, this.sink, this.format);
+      this.reader = detectReader({ lines, paused }, this.sink, this.format);
     } catch (error) {
       if (!paused || !(error instanceof DumpError)) throw error;
     }
-    if (this.reader) for (const line of this.sample.splice(0)) this.reader.line(line);
+    const { reader } = this;
+    if (!reader) return;
+    this.unwrapper = new Unwrapper((line) => reader.line(line), quotes);
+    for (const line of this.sample.splice(0)) this.unwrapper.line(line);
   }
 
   private noDump(): Error {

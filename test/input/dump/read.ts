@@ -13,6 +13,7 @@ export function startDump(format?: DumpFormat) {
   const runs: { channel: Channel; side: Side; bytes: Buffer; time: Time | null }[] = [];
   const packets: Packet[] = [];
   const notes: string[] = [];
+  const ends: string[] = [];
   const sink: InputSink = {
     run: (run) => runs.push({ ...run, bytes: Buffer.from(run.bytes) }),
     packet: (packet) =>
@@ -20,8 +21,8 @@ export function startDump(format?: DumpFormat) {
     otherFrame: () => {},
     open: () => {},
     gap: () => {},
-    end: () => {},
-    close: () => {},
+    end: (_, side, how) => ends.push(`${side} ${how}`),
+    close: () => ends.push('close'),
     secrets: () => {},
     report: (kind, text) => notes.push(`${kind.code}: ${text}`),
   };
@@ -35,7 +36,7 @@ export function startDump(format?: DumpFormat) {
         ).toString('hex'),
       ),
     );
-  return { parser: createDumpParser('dump', sink, format), runs, packets, notes, channels, sides };
+  return { parser: createDumpParser('dump', sink, format), runs, packets, notes, ends, channels, sides };
 }
 
 export function readDump(input: string | Buffer, format?: DumpFormat, chunkBytes = 65_536) {

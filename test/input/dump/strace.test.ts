@@ -110,6 +110,77 @@ describe('strace', () => {
     expect(dump.notes).toEqual([expect.stringMatching(/^dump.skipped: fd 3 .*line 1/)]);
   });
 
+  const PIPES = [
+    '10 pipe2([3, 4], 0) = 0',
+    '10 pipe2([5, 6], 0) = 0',
+    '10 clone(child_stack=NULL, flags=SIGCHLD) = 11',
+  ];
+
+  it("makes one stream of a child's two pipes, and counts bytes once though both ends show them", () => {
+    const dump = trace(
+      ...PIPES,
+      '11 dup2(3, 0) = 0',
+      '11 dup2(6, 1) = 1',
+      '10 write(4, "~1~2~3", 3 <unfinished ...>',
+      '11 read(0, "~1~2", 2) = 2',
+      '10 <... write resumed>) = 3',
+      '11 read(0, "~3", 2) = 1',
+      '11 write(1, "~4", 1) = 1',
+      '10 read(5, "~4", 9) = 1',
+    );
+    expect(dump.sides()).toEqual([['04', '010203']]);
+  });
+
+  it('keeps the pipes of two children apart, and those of a pipeline', () => {
+    const second = PIPES.map((line) => line.replace('3, 4', '7, 8').replace('5, 6', '9, 12').replace('= 11', '= 13'));
+    const calls = ['write(4, "~1", 1)', 'write(8, "~2", 1)', 'read(9, "~3", 9)', 'read(5, "~4", 9)'];
+    expect(trace(...PIPES, ...second, ...calls.map((call) => `10 ${call} = 1`)).sides()).toEqual([
+      ['01', '04'],
+      ['02', '03'],
+    ]);
+    const pipeline = [PIPES[0], PIPES[2], PIPES[1], second[2], '11 write(4, "~1", 1) = 1', '13 read(3, "~1", 9) = 1'];
+    expect(trace(...pipeline, '13 write(6, "~2", 1) = 1').channels()).toHaveLength(2);
+  });
+
+  it('believes one end of a pipe whose making it did not see, since their offsets may differ', () => {
+    const calls = [
+      '2 read(0<pipe:[7]>, "~1~2", 9) = 2',
+      '1 write(1<pipe:[7]>, "~3", 1) = 1',
+      '2 read(0<pipe:[7]>, "~3", 9) = 1',
+    ];
+    expect(trace(...calls).sides()).toEqual([['', '010203']]);
+  });
+
+  it('makes one stream of the two ends of a connection', () => {
+    const client = '3<TCP:[127.0.0.1:5000->127.0.0.1:9009]>';
+    const server = '4<TCPv6:[[::ffff:127.0.0.1]:9009->[::ffff:127.0.0.1]:5000]>';
+    const calls = [
+      `1 write(${client}, "~1"`,
+      `2 read(${server}, "~1"`,
+      `2 write(${server}, "~2"`,
+      `1 read(${client}, "~2"`,
+    ];
+    expect(trace(...calls.map((call) => `${call}, 1) = 1`)).sides()).toEqual([['01', '02']]);
+  });
+
+  it.each([
+    [
+      ['read(3, "", 9) = 0', 'close(3) = 0'],
+      ['1 fin', '0 fin', 'close'],
+    ],
+    [['read(3, 0x7ffd, 9) = -1 ECONNRESET (Connection reset by peer)'], ['1 rst']],
+    [['read(3, "~2", 9) = 1', 'shutdown(3, SHUT_WR) = 0'], ['0 fin']],
+    [['read(3, "~2", 9) = 1', '+++ exited with 0 +++'], []],
+    [['read(3, "~2", 9) = 1', 'dup(3) = 4', 'close(3) = 0'], []],
+    [['read(3, "~2", 9) = 1', 'clone(child_stack=NULL, flags=SIGCHLD) = 11', 'close(3) = 0'], []],
+    [['read(3, "~2", 9) = 1', '[pid 11] close(3) = 0'], []],
+    [['recvfrom(3, "", 0, 0, NULL, NULL) = 0'], []],
+    // Reads may have been filtered out, so nothing is known of the replies.
+    [['close(3) = 0'], ['close']],
+  ])('tells who ended a connection only where the trace shows it: %j', (lines, ends) => {
+    expect(trace(`${CONNECT} = 0`, 'write(3, "~1", 1) = 1', ...lines).ends).toEqual(ends);
+  });
+
   it('reads a call that a terminal has wrapped', () => {
     expect(trace('write(3, "~1", 1) = 1', 'write(3, "~x02~x', '03", 2) = 2').sides()).toEqual([['010203', '']]);
   });

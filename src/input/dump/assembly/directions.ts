@@ -1,8 +1,8 @@
 /** Which way bytes went: `out` is from the client, or from whoever wrote the log. */
 export interface Direction {
   readonly out: boolean;
-  /** Whether `out` is known to be the client's direction. */
-  readonly certain: boolean;
+  /** `roles` names the client for certain, and `arrow` by custom. `name` is the word client or server alone. */
+  readonly by: 'roles' | 'arrow' | 'verb' | 'noun' | 'name';
 }
 
 const RIGHT = '[-=]{0,8}>{1,8}|[→⇒]';
@@ -10,11 +10,18 @@ const LEFT = '<{1,8}[-=]{0,8}|[←⇐]';
 const ROLE = 'client|server|cli|srv|c|s';
 const BETWEEN_ROLES = new RegExp(`\\b(${ROLE}) ?(?:${RIGHT}|(${LEFT})|2|-?to-?) ?(?:${ROLE})\\b`, 'i');
 const INITIAL = /(?:^|\s)\[?([CS])[:>\]]\s*$/i;
-const ARROW = new RegExp(`(?:^|[\\s\\[(])(?:(${RIGHT})|${LEFT})(?=[\\s\\]):]|$)`);
-const SENT = /(?<![a-z])(?:sen[dt]|sending|tx|writ(?:e|ing|ten)|wrote|out(?:going|bound)?)(?![a-z])/i;
-const RECEIVED = /(?<![a-z])(?:recv|rcvd?|receiv(?:ed?|ing)|rx|read(?:ing)?|got|in(?:coming|bound|(?! \w)))(?![a-z])/i;
-const CLIENT = /(?<![a-z])(?:client|req(?:uest)?)(?![a-z_])/i;
-const SERVER = /(?<![a-z])(?:server|res(?:p(?:onse)?)?|reply)(?![a-z_])/i;
+/** PHP prints an array's items as `[1] => 8`. */
+const ARROW = new RegExp(`(?:^|[\\s\\[(])(?!(?<=\\[\\d+\\] )=> )(?:(${RIGHT})|${LEFT})(?=[\\s\\]):]|$)`);
+const SENT =
+  /(?<![a-z])(?:sen[dt]|sending|tx|transmit(?:ted)?|writ(?:e|ing|ten)|wrote|egress|out(?:going|bound)?)(?![a-z])/i;
+const RECEIVED =
+  /(?<![a-z])(?:recv|rcvd?|receiv(?:ed?|ing)|rx|read(?:ing)?|got|ingress|in(?:coming|bound|(?! \w)))(?![a-z])/i;
+const REQUEST = /(?<![a-z])req(?:uest)?(?![a-z_])/i;
+const RESPONSE = /(?<![a-z])(?:res(?:p(?:onse)?)?|reply)(?![a-z_])/i;
+const CLIENT = /(?<![a-z])client(?![a-z_])/i;
+const SERVER = /(?<![a-z])server(?![a-z_])/i;
+/** `client=10.0.0.1` and `sent=12` give no direction. */
+const NUMERIC_FIELD = /\b\w{1,20}=\[?[\d:]+/g;
 const TOWARDS = /\b(?:(to)|from) (?:the )?(?:(client)|server)\b/i;
 
 /** True for the first pattern alone, false for the second alone. */
@@ -24,18 +31,43 @@ function either(text: string, first: RegExp, second: RegExp): boolean | undefine
 }
 
 /** What a title, or the text before the bytes on a line, says of their direction. */
-export function directionOf(text: string): Direction | undefined {
+export function directionOf(whole: string): Direction | undefined {
+  const text = whole.includes('=') ? whole.replace(NUMERIC_FIELD, '') : whole;
   const roles = BETWEEN_ROLES.exec(text);
-  if (roles) return { out: /^c/i.test(roles[1]) === (roles[2] === undefined), certain: true };
+  if (roles) return { out: /^c/i.test(roles[1]) === (roles[2] === undefined), by: 'roles' };
   const initial = INITIAL.exec(text);
-  if (initial) return { out: initial[1].toUpperCase() === 'C', certain: true };
+  if (initial) return { out: initial[1].toUpperCase() === 'C', by: 'roles' };
   const sent = either(text, SENT, RECEIVED);
-  if (sent !== undefined) return { out: sent, certain: false };
-  const arrow = ARROW.exec(text);
-  if (arrow) return { out: arrow[1] !== undefined, certain: true };
+  if (sent !== undefined) return { out: sent, by: 'verb' };
+  const right = pointsRight(text);
+  if (right !== undefined) return { out: right, by: 'arrow' };
   const towards = TOWARDS.exec(text);
-  const out = towards ? (towards[1] === undefined) === (towards[2] !== undefined) : either(text, CLIENT, SERVER);
-  return out === undefined ? undefined : { out, certain: false };
+  const out = towards ? (towards[1] === undefined) === (towards[2] !== undefined) : either(text, REQUEST, RESPONSE);
+  if (out !== undefined) return { out, by: 'noun' };
+  const client = either(text, CLIENT, SERVER);
+  return client === undefined ? undefined : { out: client, by: 'name' };
+}
+
+function pointsRight(text: string): boolean | undefined {
+  const arrow = ARROW.exec(text);
+  return arrow ? arrow[1] !== undefined : undefined;
+}
+
+/** Reads the marks of one dump, and learns which of them are only part of the prefix of every line. */
+export class DirectionMarks {
+  private hasVerbs = false;
+  /** An arrow has stood beside a verb of the opposite sense, as in `DEBUG wire > recv`. */
+  private arrowsDecorate = false;
+
+  read(text: string): Direction | undefined {
+    const direction = text === '' ? undefined : directionOf(text);
+    if (direction?.by === 'verb') {
+      this.hasVerbs = true;
+      this.arrowsDecorate ||= pointsRight(text) === !direction.out;
+    }
+    const isPrefix = direction?.by === 'name' ? this.hasVerbs : direction?.by === 'arrow' && this.arrowsDecorate;
+    return isPrefix ? undefined : direction;
+  }
 }
 
 const ONLY_A_DIRECTION =

@@ -1,8 +1,7 @@
 import type { Endpoint, Side } from '../../../model/endpoint.js';
-import type { Channel } from '../../sink.js';
 import { DumpError, type Line } from '../lines.js';
 
-const TITLE = /^(\s*)Follow: \w+,(\w+)\s*$|^(\s*)peers:\s*$/i;
+const TITLE = /^(\s{0,80})Follow: \w+,(\w+)\s*$|^(\s{0,80})peers:\s*$/i;
 const NODE = /^\s*Node ([01]): \[?([\da-f.:]+?)\]?:(\d+)\s*$/i;
 const YAML_HOST = /^\s*host: ([\da-f.:]+)\s*$/i;
 const YAML_PORT = /^\s*port: (\d+)\s*$/i;
@@ -29,7 +28,7 @@ export function checkFollowMode(line: Line): void {
 /** The header of Wireshark's Follow Stream. Its first node sent the first packet seen, so need not be the client. */
 export class FollowHeader {
   readonly margin: number | undefined;
-  private readonly endpoints: Endpoint[] = [];
+  private readonly nodes: Endpoint[] = [];
   private host = '';
 
   private constructor(margin: number | undefined) {
@@ -45,14 +44,14 @@ export class FollowHeader {
 
   read(text: string): void {
     const node = NODE.exec(text);
-    if (node) this.endpoints[Number(node[1])] = { address: node[2].toLowerCase(), port: Number(node[3]) };
+    if (node) this.nodes[Number(node[1])] = { address: node[2].toLowerCase(), port: Number(node[3]) };
     this.host = YAML_HOST.exec(text)?.[1].toLowerCase() ?? this.host;
     const port = YAML_PORT.exec(text);
-    if (port && this.endpoints.length < 2) this.endpoints.push({ address: this.host, port: Number(port[1]) });
+    if (port && this.nodes.length < 2) this.nodes.push({ address: this.host, port: Number(port[1]) });
   }
 
-  channel(): Channel {
-    const [first, second] = this.endpoints;
-    return first && second ? { endpoints: [first, second] } : {};
+  get endpoints(): [Endpoint, Endpoint] | undefined {
+    const [first, second] = this.nodes;
+    return first && second ? [first, second] : undefined;
   }
 }

@@ -64,6 +64,8 @@ export class PacketAssembler implements Assembler {
     this.time = this.nextTime;
   }
 
+  trailer(): void {}
+
   indent(): void {}
 
   endBlock(): void {

@@ -1,31 +1,44 @@
 import { plural } from '../../../base/words.js';
 import type { Side } from '../../../model/endpoint.js';
-import type { Channel } from '../../sink.js';
+import type { Report } from '../../../model/finding.js';
+import { DUMP_MIXED } from '../findings.js';
 import { DumpError, type Line } from '../lines.js';
+import type { Connection } from './connections.js';
 
 export const SOCAT_HEADER = /([<>]) (\S+ \S+) +length=(\d+) from=(\d+) to=-?\d+\s*$/i;
 /** With `fork`, connections share one log; only the most recently active are looked at. */
 const REMEMBERED_CONNECTIONS = 256;
+const USE_RELAY = 'put binproto-dissect --relay LISTEN=TARGET in the place of socat';
 
-interface Connection {
-  readonly channel: Channel;
+interface SocatConnection extends Connection {
   /** The offset at which each side goes on. */
   readonly next: (number | undefined)[];
 }
 
 export interface SocatBlock {
-  readonly channel: Channel;
+  readonly connection: Connection;
   readonly side: Side;
   readonly timestamp: string;
 }
 
 /** Follows the headers of `socat -x`, whose lengths and offsets tell connections apart and show any loss. */
 export class SocatLog {
-  private readonly connections: Connection[] = [];
+  private readonly connections: SocatConnection[] = [];
+  private readonly report: Report;
   private header: Line | undefined;
   private stated = 0;
   private found = 0;
   private paddedMicroseconds = true;
+  /** A block has gone to a connection other than the newest. */
+  private interleaved = false;
+  /** The first block whose offset fitted several connections. */
+  private doubtful: Line | undefined;
+  private warned = false;
+  private newest: SocatConnection | undefined;
+
+  constructor(report: Report) {
+    this.report = report;
+  }
 
   start(line: Line, header: RegExpExecArray): SocatBlock {
     this.finish();
@@ -33,6 +46,8 @@ export class SocatLog {
     const from = Number(header[4]);
     const connection = this.take(line, side, from);
     this.connections.push(connection);
+    this.interleaved ||= connection !== this.newest;
+    this.warnIfMixed();
     if (this.connections.length > REMEMBERED_CONNECTIONS) this.connections.shift();
     this.header = line;
     this.stated = Number(header[3]);
@@ -41,7 +56,7 @@ export class SocatLog {
     // socat 1.7.4 pads microseconds to nine digits.
     this.paddedMicroseconds &&= /\.000\d{6}$/.test(header[2]);
     return {
-      channel: connection.channel,
+      connection,
       side,
       timestamp: this.paddedMicroseconds ? header[2].replace('.000', '.') : header[2],
     };
@@ -53,7 +68,7 @@ export class SocatLog {
 
   finish(): void {
     if (!this.header || this.found === this.stated) return;
-    const remedy = this.found === 0 ? 'run socat with -x' : 'copy the dump again, whole';
+    const remedy = this.found === 0 ? 'run socat with -x' : this.remedy;
     throw new DumpError(
       this.header,
       0,
@@ -61,20 +76,33 @@ export class SocatLog {
     );
   }
 
-  private take(line: Line, side: Side, from: number): Connection {
-    let index = this.connections.findLastIndex(({ next }) => next[side] === from);
+  /** The processes of a forking socat can write into each other's lines. */
+  private get remedy(): string {
+    return this.interleaved ? USE_RELAY : 'copy the dump again, whole';
+  }
+
+  /** One connection after another is never in doubt, however alike their offsets. */
+  private warnIfMixed(): void {
+    if (this.warned || !this.interleaved || !this.doubtful) return;
+    this.warned = true;
+    const cause = `socat had several connections at once, and from line ${this.doubtful.number} on it does not show whose bytes are whose`;
+    this.report(DUMP_MIXED, `${cause}; ${USE_RELAY}`);
+  }
+
+  private take(line: Line, side: Side, from: number): SocatConnection {
+    const { connections } = this;
     // A client's offset 0 starts a connection, unless the server spoke first on it.
-    if (index < 0)
-      index = this.connections.findLastIndex(
-        ({ next }) => next[side] === undefined && (from === 0 || this.connections.length === 1),
-      );
-    if (index >= 0) return this.connections.splice(index, 1)[0];
-    const last = this.connections.at(-1);
-    if (from === 0 || !last) return { channel: { client: 0 }, next: [] };
-    throw new DumpError(
-      line,
-      0,
-      `this block starts at byte ${from}, but the one before it ended at ${last.next[side] ?? 0}; copy the dump again, whole`,
-    );
+    const mayStart = from === 0 || connections.length === 1;
+    const fitting = connections.filter(({ next }) => (next[side] === undefined ? mayStart : next[side] === from));
+    if (fitting.length > 1) this.doubtful ??= line;
+    const latest = fitting.at(-1);
+    if (latest) return connections.splice(connections.indexOf(latest), 1)[0];
+    const last = connections.at(-1);
+    if (from !== 0 && last) {
+      const cause = `this block starts at byte ${from}, but the one before it ended at ${last.next[side] ?? 0}`;
+      throw new DumpError(line, 0, `${cause}; ${this.remedy}`);
+    }
+    this.newest = { next: [] };
+    return this.newest;
   }
 }

@@ -1,16 +1,15 @@
 import { quote } from '../../../base/words.js';
 import type { ByteBuffer } from '../byte-buffer.js';
+import { namesIdentifier } from '../byte-finder.js';
 import { DumpError, type Line, matchAt, skipSpaces } from '../lines.js';
-import { LONGEST_LABEL } from '../prose.js';
 import { isMostlyHex } from './hex-finder.js';
-import { type Notation, namesIdentifier, refuseElision, skipLead } from './notation.js';
+import { EXAMINED, type Notation, refuseElision, type Stop, skipLead, startsRemark } from './notation.js';
 
 /** The standard alphabet and the one for URLs. */
 const WORD = /([\w+/-]*)(={0,2})/y;
 const WORDS = /(?<![\w+/.\\-])[\w+/-]{6,}={0,2}(?![\w=])/g;
 const TAIL = /\s*(?:$|#|["',;)\]}])|\s+[\w.]+=/y;
 const PEM_MARK = /^\s*-{5}/;
-const EXAMINED = 4 * LONGEST_LABEL;
 
 /** Tells base64 from a word, a path or hex. Zero bytes, which every binary header has, give runs of `A`. */
 function isBase64(word: string, alone: boolean): boolean {
@@ -21,6 +20,7 @@ function isBase64(word: string, alone: boolean): boolean {
 }
 
 export class Base64Notation implements Notation {
+  readonly name = 'base64';
   private readonly forced: boolean;
   /** Characters that do not yet make a group of four. */
   private rest = '';
@@ -31,7 +31,6 @@ export class Base64Notation implements Notation {
   private padding = 0;
   /** Whether this dump pads its base64. */
   private padded = false;
-  private inTail = false;
 
   constructor(forced: boolean) {
     this.forced = forced;
@@ -71,15 +70,13 @@ export class Base64Notation implements Notation {
     );
   }
 
-  read(line: Line, from: number, bytes: ByteBuffer): string {
+  read(line: Line, from: number, bytes: ByteBuffer): Stop {
     const { text } = line;
-    if (line.column === 0) this.inTail = false;
-    if (this.inTail) return '';
     // Messages that were encoded one by one and then joined have padding between them.
     for (let at = skipSpaces(text, from); ; ) {
       const [whole, word, padding] = matchAt(WORD, text, at) ?? ['', '', ''];
       this.decode(word, bytes);
-      if (line.more && at + whole.length === text.length) return padding;
+      if (line.more && at + whole.length === text.length) return { index: at + word.length, tail: false };
       at += whole.length;
       this.last = line;
       this.lastWidth = whole.length;
@@ -87,12 +84,11 @@ export class Base64Notation implements Notation {
       this.padding += padding.length;
       const joined = padding !== '' && /[\w+/]/.test(text.charAt(at));
       refuseElision(line, at);
-      if (!joined && !matchAt(TAIL, text, at))
+      if (!joined && !matchAt(TAIL, text, at) && !(padding && startsRemark(text, skipSpaces(text, at))))
         throw new DumpError(line, at, `${quote(text[at])} is not base64; mend it or copy it again`);
       if (skipSpaces(text, at) < text.length || (this.padding > 0 && this.rest.length + this.padding >= 4))
         this.close(bytes);
-      this.inTail = !joined;
-      if (!joined) return '';
+      if (!joined) return { index: at, tail: true };
     }
   }
 

@@ -1,21 +1,22 @@
-import type { Report } from '../../../model/finding.js';
-import type { Assembler } from '../assembly/assembler.js';
+import { type Assembler, createRepeat, type Repeat } from '../assembly/assembler.js';
 import { ByteBuffer } from '../byte-buffer.js';
+import type { NotationName } from '../byte-finder.js';
 import type { DumpFormat } from '../formats.js';
 import { DumpError, type Line, type LineReader } from '../lines.js';
 import { isComment, isPrompt } from '../prose.js';
+import { isLittleEndian, Reading } from '../reading.js';
 import { Base64Notation } from './base64.js';
 import { EscapedNotation } from './escaped.js';
-import { HexNotation } from './hex.js';
+import { HexNotation, type Words } from './hex.js';
+import { KnownLabels, labelOf } from './known-labels.js';
 import { ListNotation, type Radix, radixShown } from './list.js';
 import type { Notation } from './notation.js';
 import { NotationReader } from './notation-reader.js';
 
 /** In the order in which they are tried on a line: the more distinctive first. */
-const NAMES = ['escaped', 'list', 'base64', 'hex'] as const;
-type Name = (typeof NAMES)[number];
+const NAMES: readonly NotationName[] = ['escaped', 'list', 'base64', 'hex'];
 
-const ALLOWED: Partial<Record<DumpFormat, readonly Name[]>> = {
+const ALLOWED: Partial<Record<DumpFormat, readonly NotationName[]>> = {
   hex: ['list', 'hex'],
   'hex-le': ['hex'],
   decimal: ['list'],
@@ -24,69 +25,115 @@ const ALLOWED: Partial<Record<DumpFormat, readonly Name[]>> = {
 };
 const RADIXES: Partial<Record<DumpFormat, Radix>> = { hex: 16, decimal: 10 };
 const LINES_COUNTED = 2000;
+/** The most that a notation makes of a line with one number, its index included. */
+const LONGEST_SINGLE = 12;
+const LAST_NUMBER = /(?<=^|[\s:=])(?:-?\d{1,3}|(?:0x)?[\da-f]{1,2})\s*$/i;
+const NOT_NUMBERS = /\/\*.*?\*\/|<repeats.*?>|(?:\/\/|#|[\]}>]| [a-z]{3}).*/g;
+const WORDS =
+  /^(?:0x)?(?:[\da-f]{4}[\s,]+(?:0x)?[\da-f]{4}|[\da-f]{8}[\s,]+(?:0x)?[\da-f]{8}|[\da-f]{16}[\s,]+(?:0x)?[\da-f]{16})\b/i;
 
-function create(name: Name, format: DumpFormat | undefined, radix: Radix | undefined, report: Report): Notation {
-  if (name === 'escaped') return new EscapedNotation();
-  if (name === 'list') return new ListNotation(radix, report);
-  return name === 'base64' ? new Base64Notation(format === 'base64') : new HexNotation(format === 'hex-le');
+interface Settings {
+  readonly format: DumpFormat | undefined;
+  readonly reading: Reading;
+  readonly repeat: Repeat;
+  readonly radix?: Radix;
+  readonly words?: Words;
 }
 
-function firstMatch(notations: readonly Notation[], text: string): { index: number; start: number } {
-  for (const [index, notation] of notations.entries()) {
-    const start = notation.locate(text, notations.length === 1);
-    if (start >= 0) return { index, start };
-  }
-  return { index: -1, start: 0 };
+function create(name: NotationName, { format, reading, repeat, radix, words }: Settings): Notation {
+  if (name === 'escaped') return new EscapedNotation(reading, repeat);
+  if (name === 'list') return new ListNotation(radix, reading, repeat);
+  return name === 'base64' ? new Base64Notation(format === 'base64') : new HexNotation(words);
 }
 
-/** The text that each notation matches, a line at a time. */
-function textByNotation(lines: readonly Line[], names: readonly Name[], format: DumpFormat | undefined): string[][] {
-  const notations = names.map((name) => create(name, format, undefined, () => {}));
-  const matched = names.map((): string[] => []);
+/** What one notation matches in the sample. */
+interface Matches {
+  readonly name: NotationName;
+  /** A line at a time, from where the bytes start. */
+  readonly texts: string[];
+  readonly labels: KnownLabels;
+}
+
+function matchesByNotation(lines: readonly Line[], names: readonly NotationName[], settings: Settings): Matches[] {
+  const notations = names.map((name) => create(name, settings));
+  const matched = names.map((name): Matches => ({ name, texts: [], labels: new KnownLabels(name) }));
   const list = names.indexOf('list');
   let last = -1;
   let counted = 0;
   for (const line of lines) {
     const { text } = line;
     if (line.column > 0) {
-      matched[last]?.push(text);
+      matched[last]?.texts.push(text);
       continue;
     }
     if (isComment(text) || isPrompt(text)) continue;
     // Only a list can be told from its opening bracket alone, on the line before.
-    const continued = notations[list]?.continues(line);
-    const { index, start } = continued ? { index: list, start: 0 } : firstMatch(notations, text);
-    last = index;
+    let start = notations[list]?.continues(line) ? 0 : -1;
+    last = start === 0 ? list : -1;
+    for (let index = 0; last < 0 && index < notations.length; index++) {
+      start = notations[index].locate(text, notations.length === 1);
+      if (start < 0) continue;
+      last = index;
+      matched[index].labels.learn(text, start);
+    }
     if (last < 0) continue;
-    matched[last].push(text.slice(start));
-    if (last === list) notations[list] = readOrReset(notations[list], line, start);
+    matched[last].texts.push(text.slice(start));
+    try {
+      if (last === list && !line.more) notations[list].read(line, start, new ByteBuffer());
+    } catch (error) {
+      // The real reader reports it.
+      if (!(error instanceof DumpError)) throw error;
+      notations[list] = create('list', settings);
+    }
     if (++counted === LINES_COUNTED) break;
   }
   return matched;
 }
 
-/** Keeps track of an open list. A fault is left for the real reading to report. */
-function readOrReset(list: Notation, line: Line, start: number): Notation {
-  try {
-    if (!line.more) list.read(line, start, new ByteBuffer());
-    return list;
-  } catch (error) {
-    if (!(error instanceof DumpError)) throw error;
-    return new ListNotation(undefined, () => {});
+/** The numbers of a dump that has one on each line with a label, or not in two digits as hex would. It learns their labels. */
+function numbersByLine(lines: readonly Line[], labels: KnownLabels): string[] {
+  const byLabel = new Map<string, { text: string; index: number }[]>();
+  const filled = lines.slice(0, LINES_COUNTED).filter(({ text }) => text.trim() !== '');
+  for (const { text } of filled) {
+    const index = text.length < 200 ? text.search(LAST_NUMBER) : -1;
+    const label = labelOf(text, index);
+    // A label that ends in a number is the start of a longer list.
+    if (index < 0 || /(?:^|\s)(?:0x)?[\da-f]{1,4},?\s+$/i.test(label)) continue;
+    if (!byLabel.get(label)?.push({ text, index })) byLabel.set(label, [{ text, index }]);
   }
+  const common = [...byLabel.values()].filter((each) => each.length >= 5);
+  const numbers = common.flat().map(({ text, index }) => text.slice(index).trim());
+  if (2 * numbers.length <= filled.length || (byLabel.has('') && numbers.every(({ length }) => length === 2)))
+    return [];
+  for (const [{ text, index }] of common) labels.learn(text, index);
+  return numbers;
 }
 
 /** `od -An -x` prints little-endian words, and `xxd | cut` the same layout in wire order. */
-function refuseBareWords(lines: readonly Line[]): void {
+function bareWordsRefusal(lines: readonly Line[]): DumpError | undefined {
   const filled = lines.filter(({ text }) => text !== '' && text !== '*' && !isPrompt(text) && !isComment(text));
   const isWords = ({ text }: Line): boolean =>
     /^(?:(?: [\da-f]{4}){1,8}|(?: [\da-f]{8}){1,4}|(?: [\da-f]{16}){1,2})$/i.test(text);
-  if (!filled.every(isWords) || filled[0]?.text.replaceAll(' ', '').length !== 32) return;
-  throw new DumpError(
+  if (!filled.every(isWords) || filled[0]?.text.replaceAll(' ', '').length !== 32) return undefined;
+  return new DumpError(
     filled[0],
     1,
     'nothing shows the byte order of these words; use --input-format hex-le if od printed them, or --input-format hex',
   );
+}
+
+/** How to read groups of hex that are wider than a byte. */
+function wordsOf(texts: readonly string[], lines: readonly Line[], reading: Reading): Words {
+  if (!WORDS.test(texts[0])) return 'wire';
+  const isBits = texts.every((text) => /^(?:[01]{8}(?:[\s,]+|$))+$/.test(text));
+  if (isBits && reading.choose('radix', [true, false])) {
+    reading.assume(
+      'radix',
+      'groups of eight zeros and ones were read as bits; if they are hex, use --input-format hex',
+    );
+    return 'bits';
+  }
+  return isLittleEndian(reading, false, bareWordsRefusal(lines)) ? 'little' : 'wire';
 }
 
 /** Follow Stream's raw mode with its header cut off. Wrapped hex that lost its first tab has lines of one length. */
@@ -97,26 +144,39 @@ function tabMarksSide(lines: readonly Line[]): boolean {
   return plain.length > 1 || plain[0] !== texts[0] || texts.length === 2 || texts[1].length !== texts[0].length + 1;
 }
 
-export type ReaderFactory = (assembler: Assembler, report: Report) => LineReader;
+/** A lone word may be base64 that is too short to show it. */
+function isShortBase64(lines: readonly Line[], reading: Reading): boolean {
+  const [first, second] = lines.filter(({ text }) => text.trim() !== '');
+  if (second || !/^\s*(?=\S*[g-z+/=])[\w+/-]{4,200}={0,2}\s*$/i.test(first?.text ?? '')) return false;
+  const isBase64 = reading.choose('base64', [false, true]);
+  if (isBase64) reading.assume('base64', 'the text was read as base64, since that gives a message');
+  return isBase64;
+}
 
 /** Makes readers for the notation that most of the sample is written in, if there is one. */
-export function chooseNotation(lines: readonly Line[], format: DumpFormat | undefined): ReaderFactory | undefined {
+export function chooseNotation(
+  lines: readonly Line[],
+  asked: DumpFormat | undefined,
+  reading: Reading,
+): ((assembler: Assembler) => LineReader) | undefined {
+  const format = asked ?? (isShortBase64(lines, reading) ? 'base64' : undefined);
   const names = (format && ALLOWED[format]) ?? NAMES;
-  const matched = textByNotation(lines, names, format);
-  const sizes = matched.map((texts) => texts.reduce((sum, text) => sum + text.length, 0));
-  const main = names[sizes.indexOf(Math.max(...sizes))];
-  if (Math.max(...sizes) === 0) return undefined;
-  if (main === 'hex' && format === undefined) refuseBareWords(lines);
-  const lists = (matched[names.indexOf('list')] ?? []).map((text) =>
-    text.replace(/\/\*.*?\*\/|(?:\/\/|#|[\]}>]).*/g, ' '),
-  );
-  const radix = (format && RADIXES[format]) ?? radixShown(lists.join('\n'));
-  const order = [main, ...names.filter((name) => name !== main)];
-  const tabs = main === 'hex' && tabMarksSide(lines);
-  return (assembler, report) =>
-    new NotationReader(
-      order.map((name) => create(name, format, radix, report)),
-      assembler,
-      tabs,
-    );
+  const matched = matchesByNotation(lines, names, { format, reading: new Reading(), repeat: () => {} });
+  const sizes = matched.map(({ texts }) => texts.reduce((sum, text) => sum + text.length, 0));
+  const list = matched.find(({ name }) => name === 'list');
+  const singles = list ? numbersByLine(lines, list.labels) : [];
+  const isByLine = singles.length * LONGEST_SINGLE > Math.max(...sizes);
+  if (!isByLine && Math.max(...sizes) === 0) return undefined;
+  const main = (isByLine && list) || matched[sizes.indexOf(Math.max(...sizes))];
+  const numbers = (isByLine ? singles : (list?.texts ?? [])).map((text) => text.replace(NOT_NUMBERS, ' '));
+  const radix = (format && RADIXES[format]) ?? radixShown(numbers.join('\n'), reading);
+  const isOpen = main.name === 'hex' && format === undefined;
+  const words = isOpen ? wordsOf(main.texts, lines, reading) : format === 'hex-le' ? 'little' : 'wire';
+  const order = [main.name, ...names.filter((name) => name !== main.name)];
+  const tabs = main.name === 'hex' && tabMarksSide(lines);
+  return (assembler) => {
+    const settings: Settings = { format, reading, radix, words, repeat: createRepeat(assembler) };
+    const notations = order.map((name) => create(name, settings));
+    return new NotationReader(notations, assembler, main.labels, tabs);
+  };
 }

@@ -1,26 +1,21 @@
 import { directionOf } from '../assembly/directions.js';
+import { namesData, namesIdentifier } from '../byte-finder.js';
 import { matchAt, skip } from '../lines.js';
-import { LONGEST_LABEL } from '../prose.js';
-import { namesIdentifier, skipLead } from './notation.js';
+import { EXAMINED, skipLead } from './notation.js';
 
 const GROUP = String.raw`(?:(?:0x|\\x|%|\$)?[\da-f]{2,}|0x[\da-f])(?![\da-f])`;
 /** Groups with separators, or pairs with colons or dashes. No timestamp, version or address. */
-const RUN_SOURCE = String.raw`[\da-f]{2}(?:[:-][\da-f]{2}){2,}(?![\w.])|${GROUP}(?:[\s,]{0,8}${GROUP}(?![g-z_]|[.:/-]\w))*(?![g-z_]|[.:/-]\w)`;
+const RUN_SOURCE = String.raw`[\da-f]{2}(?:[:-][\da-f]{2}){2,}(?!\w|\.\w)|[\da-f]{4}(?:\.[\da-f]{4}){3,}|${GROUP}(?:[\s,]{0,8}${GROUP}(?![g-z_]|[.:/-]\w))*(?![g-z_]|[.:/-]\w)`;
 const RUN = new RegExp(String.raw`(?<![\w./\\-]|\d:)(?:${RUN_SOURCE})`, 'gi');
 const ONLY_HEX = /(?:0x|\\x|[\da-f\s,:%$|_-])*(?:$|#|\/\/|\/\*|;|["'`\]][\s,+;]*(?:$|["']))/iy;
 const DATE = /\d{4}-\d\d-\d\d|[\da-f]{8}-[\da-f]{4}-/iy;
-const DATA_KEY =
-  /(?:data|hdr|header|hex|payload|bytes|buf|buffer|raw|frame|msg|message|packet|body|[rt]x|sen[dt]|recv|req\w*|resp\w*)["']?[=:]\s*["']?$/i;
 const OPENING_MARK = /["'`[](?=[\da-f\s]+["'`\]][\s,+;]*(?:$|["']))/iy;
 /** A field and its name: `02 00  type`. */
 const ANNOTATED = /(?:(?:[\da-f]{2} ){2}|0\w(?:[\da-f]{2})* |(?:[\da-f]{2})+(?<=\d.?)\s{2})\s*[a-z(<-][^:]*$/iy;
-const TWO_PAIRS = /^(?:0x)?[\da-f]{2}[\s,]+(?:0x)?[\da-f]{2}\b/i;
+const TWO_PAIRS = /^(?:0x[\da-f]{1,2}|[\da-f]{2})[\s,]+(?:0x[\da-f]{1,2}|[\da-f]{2})\b/i;
 const THREE_PAIRS = /^(?:(?:0x)?[\da-f]{2}[\s,:-]+){3}/i;
 const LABEL_END = /:\s+|=|\b(?:sen[dt]|recv|[rt]x)\s+/gi;
-/** Enough of a line to tell what it is. */
-const EXAMINED = 4 * LONGEST_LABEL;
 const SURE_DIGITS = 16;
-const REMEMBERED_LABELS = 64;
 
 interface Run {
   readonly start: number;
@@ -42,7 +37,7 @@ function isDamagedHex(text: string): boolean {
   if (THREE_PAIRS.test(text)) return true;
   const words = text.split(/[\s,]+/, 12).filter(Boolean);
   const [first] = words;
-  if (!first || !/^[\w?]/.test(first) || /[:=/\])]/.test(first) || directionOf(first)) return false;
+  if (!first || !/^[\w?]/.test(first) || /[:=/\])]|^b["']/.test(first) || directionOf(first)) return false;
   const groups = words.filter((word) => /^(?:0x)?(?:[\da-f]{2})+$/i.test(word));
   const width = groups[0]?.length ?? 0;
   const inColumns = words.every((word) => word.length <= width + 1) && groups.length * 2 >= words.length;
@@ -64,17 +59,6 @@ function longestRun(text: string, from: number): Run | undefined {
   return best;
 }
 
-function namesData(text: string, index: number): boolean {
-  return DATA_KEY.test(text.slice(Math.max(0, index - 16), index)) && !namesIdentifier(text, index);
-}
-
-/** Where the text from this index on has hex that it names as data, or -1. */
-export function findNamedHex(text: string, from: number): number {
-  const rest = text.slice(from, from + EXAMINED);
-  const run = longestRun(rest, 0);
-  return run && run.digits >= 8 && namesData(rest, run.start) ? from + run.start : -1;
-}
-
 /** Where the last label before `limit` ends, if damaged hex follows it. */
 function damageAfterLabel(text: string, from: number, limit: number): number {
   let last = -1;
@@ -89,8 +73,7 @@ function damageAfterLabel(text: string, from: number, limit: number): number {
 
 /** Finds the hex in a line: all of it, or what follows a label or a log prefix. */
 export class HexFinder {
-  /** Labels that have stood before unmistakable hex, and may then stand before a byte or two. */
-  private readonly labels = new Set<string>();
+  private hasFound = false;
   private directed = false;
 
   locate(whole: string, trusted: boolean): number {
@@ -103,20 +86,19 @@ export class HexFinder {
       if (trusted && /[<>]/.test(text.slice(0, lead)) && /^(?:\w\w|\w*\d\w*)\s*$/.test(text.slice(lead))) return lead;
     }
     const run = longestRun(text, lead);
-    const accepted = run !== undefined && this.accepts(text, lead, run);
+    const accepted = run !== undefined && this.accepts(text, run);
     const damage = damageAfterLabel(text, lead, accepted ? run.start : text.length);
     return damage < 0 && accepted ? run.start : damage;
   }
 
-  private accepts(text: string, lead: number, { start, end, digits }: Run): boolean {
-    const label = text.slice(lead, start).replace(/\d+/g, '0');
-    if (this.labels.has(label)) return true;
+  private accepts(text: string, { start, end, digits }: Run): boolean {
+    const label = text.slice(0, start);
     const run = text.slice(start, end);
-    const directed = directionOf(text.slice(0, start)) !== undefined;
+    const directed = directionOf(label) !== undefined;
     const named = directed || namesData(text, start);
     const setOff = (directed || /[:=]\s*["'`[]?$/.test(label)) && /^["'`\]}]*\s*(?:$|#|\/\/)/.test(text.slice(end));
     let accepted: boolean;
-    if (TWO_PAIRS.test(run)) accepted = digits >= 10 || setOff;
+    if (TWO_PAIRS.test(run)) accepted = digits >= 10 || setOff || (directed && /\b0\w/.test(run));
     // In a log that gives directions, a long word of hex with none is a hash or an identifier.
     else if (this.directed && !named) accepted = false;
     else if (digits >= SURE_DIGITS) accepted = !/^[1-9]\d{15,18}$/.test(run);
@@ -125,8 +107,8 @@ export class HexFinder {
         setOff &&
         ((digits >= 8 && named && /00|[a-f]/i.test(run)) ||
           /^0\w{3}/.test(run) ||
-          (this.labels.size > 0 && /^0\w$/.test(run)));
-    if (accepted && this.labels.size < REMEMBERED_LABELS) this.labels.add(label);
+          (this.hasFound && /^0\w$/.test(run)));
+    this.hasFound ||= accepted;
     this.directed ||= accepted && directed;
     return accepted;
   }
@@ -146,7 +128,7 @@ function isBare(text: string, start: number, trusted: boolean): boolean {
 
 /** Steps over a number that belongs to the label: `fd=12 08 00`, or `recv 12` before twelve bytes. */
 function skipCount(text: string, start: number, end: number): number {
-  const number = matchAt(/([1-9]\d{0,9})\s+/y, text, start);
+  const number = matchAt(/([1-9]\d{0,9})(?:\s+|,(?=\w{4}))/y, text, start);
   if (!number || start + number[0].length >= end) return start;
   const next = start + number[0].length;
   const before = text.slice(Math.max(0, start - 16), start);

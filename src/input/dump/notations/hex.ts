@@ -1,33 +1,35 @@
 import { quote } from '../../../base/words.js';
 import { ByteBuffer, hexDigit, skipHexDigits } from '../byte-buffer.js';
 import { DumpError, type Line, matchAt, skip, skipSpaces, wordAt } from '../lines.js';
-import { isComment } from '../prose.js';
 import { LITTLE_ENDIAN_HEX, WIRE_HEX } from '../rows/cells.js';
 import { confirmedEnd } from '../rows/text-column.js';
-import { findNamedHex, HexFinder } from './hex-finder.js';
-import { type Notation, refuseElision, secondData } from './notation.js';
+import { HexFinder } from './hex-finder.js';
+import { endOfNumbers, type Notation, refuseElision, type Stop, startsRemark } from './notation.js';
 
-const SEPARATORS = /(?:[\s,:|_]|-(?!-)|["'][\s,+]+["'](?=[\da-fA-F]+["'])|\/\*.{0,200}?\*\/)*/y;
+const SEPARATORS =
+  /(?:[\s,:|_]|-(?!-)|(?<=\w{4})\.(?=[\da-fA-F]{2})|["'][\s,+]+["'](?=[\da-fA-F]+["'])|\/\*.{0,200}?\*\/)*/y;
 const RADIX_PREFIX = /0x|\\x|[%$]/iy;
-/** What may follow the bytes: a comment, a closing mark, a remark in brackets, or a log's next field. */
-const TAIL =
-  /#|\/\/|\/\*|;|--|<-|←|["'`\])}>]|\\\s*$|\.\s*$|(?<=\s)(?:[([{][^\d\s]|[([]\d+ ?b|[\w.]+=)|(?<=\s\s|\t)[a-f]*[g-z][a-z_]{2}/iy;
+/** A text column stands after a wide gap or a bar, or shows by its dots. */
+const TEXT_COLUMN = / {2}|\||\.\./g;
 const LONGEST_ROW = 1024;
 const NARROWEST_TERMINAL = 39;
 
+/** What a group of more than two digits is: bytes in wire order, a little-endian word, or the bits of one byte. */
+export type Words = 'wire' | 'little' | 'bits';
+
 /** Pairs of hex digits, in groups of any length and with any usual separator. */
 export class HexNotation implements Notation {
+  readonly name = 'hex';
   private readonly finder = new HexFinder();
-  private readonly littleEndian: boolean;
+  private readonly words: Words;
   private readonly row = new ByteBuffer();
   private hasText = false;
   private widest = 0;
   /** A line that a terminal may have wrapped inside a byte, and the bytes and digit that wait for the next. */
   private wrapped: { line: Line; index: number; bytes: Buffer; digit: number } | undefined;
-  private inTail = false;
 
-  constructor(littleEndian: boolean) {
-    this.littleEndian = littleEndian;
+  constructor(words: Words = 'wire') {
+    this.words = words;
   }
 
   get open(): boolean {
@@ -44,9 +46,7 @@ export class HexNotation implements Notation {
     return digits % 2 === 1 && text.length <= this.wrapped.line.text.length;
   }
 
-  read(line: Line, from: number, bytes: ByteBuffer): string {
-    if (line.column === 0) this.inTail = false;
-    if (this.inTail) return '';
+  read(line: Line, from: number, bytes: ByteBuffer): Stop {
     let start = from;
     if (this.wrapped) {
       bytes.append(this.wrapped.bytes);
@@ -55,34 +55,38 @@ export class HexNotation implements Notation {
     } else if (line.column === 0 && this.lengthBeforeText(line.text, from) > 0) {
       this.hasText = true;
       bytes.append(this.row.view());
-      return '';
+      return { index: line.text.length, tail: false };
     }
-    const rest = this.readGroups(line, start, bytes);
+    const stop = this.readGroups(line, start, bytes);
     this.widest = Math.max(this.widest, line.text.length);
-    return rest;
+    return stop;
   }
 
   close(): void {
     if (this.wrapped) throw oddDigits(this.wrapped.line, this.wrapped.index);
   }
 
-  /** The bytes of a row with a text column and no offset, as socat -x -v and od -An -tx1z print. */
+  /** The bytes of a row with a text column and no offset, as socat -x -v, od -An -tx1z and Zephyr print. */
   private lengthBeforeText(text: string, from: number): number {
-    if (text.length > LONGEST_ROW || !text.includes('  ', skipSpaces(text, from))) return 0;
+    if (text.length > LONGEST_ROW || !matchAt(TEXT_COLUMN, text, skipSpaces(text, from))) return 0;
     // Only od frames its text with > and <, and its words are little-endian.
-    const style = this.littleEndian || / {2}>.*<$/.test(text) ? LITTLE_ENDIAN_HEX : WIRE_HEX;
+    const style = this.words === 'little' || / {2}>.*<$/.test(text) ? LITTLE_ENDIAN_HEX : WIRE_HEX;
     this.row.length = 0;
     const last = confirmedEnd(text, style(text, from, this.row), this.row, this.hasText);
-    this.row.length = last && text.startsWith('  ', last.end) ? last.total : 0;
+    const column = last ? text.slice(last.end) : '';
+    // Three dots after one space say that bytes were left out, unless other rows have shown a column.
+    const fills = last && column.trim().length === last.total && (last.total > 3 || this.hasText);
+    this.row.length = last && (fills || /^ {2}|^ ?\|/.test(column)) ? last.total : 0;
     return this.row.length;
   }
 
-  private readGroups(line: Line, from: number, bytes: ByteBuffer): string {
+  private readGroups(line: Line, from: number, bytes: ByteBuffer): Stop {
     const { text } = line;
     const before = bytes.length;
+    const limit = line.more ? text.length : endOfNumbers(text, from);
     for (let at = from; ; ) {
       const start = text[at] === ' ' && hexDigit(text, at + 1) >= 0 ? at + 1 : skip(SEPARATORS, text, at);
-      if (start === text.length) return '';
+      if (start >= limit) return { index: start, tail: start < text.length };
       const digits =
         hexDigit(text, start) < 0 || hexDigit(text, start + 1) < 0 ? skip(RADIX_PREFIX, text, start) : start;
       let end = skipHexDigits(text, digits);
@@ -91,44 +95,48 @@ export class HexNotation implements Notation {
       if (line.more && end >= text.length - 1) {
         const whole = end - digits > 32 ? digits + ((end - digits - 4) & ~1) : start;
         if (whole > start) bytes.appendHex(text, digits, whole);
-        return text.slice(whole);
+        return { index: whole, tail: false };
       }
       if (end === digits || /[g-z=]/i.test(text.charAt(end))) return this.stop(line, start, end);
       if (end - digits === 1 && digits > start) bytes.push(hexDigit(text, digits));
-      else if ((end - digits) % 2 === 0) bytes.appendHex(text, digits, end, this.littleEndian);
+      else if (this.words === 'bits') bytes.push(bitsAt(line, digits, end));
+      else if ((end - digits) % 2 === 0) bytes.appendHex(text, digits, end, this.words === 'little');
       else return this.holdOdd(line, digits, end, bytes, before);
       at = end;
     }
   }
 
-  private stop(line: Line, start: number, end: number): string {
+  private stop(line: Line, start: number, end: number): Stop {
     const { text } = line;
     refuseElision(line, start);
-    if (!matchAt(TAIL, text, start)) {
+    if (!startsRemark(text, start)) {
       const word = wordAt(text, start);
       const [index, culprit] =
         word.length > 12 ? [end, String.fromCodePoint(text.codePointAt(end) ?? 0x20)] : [start, word];
       throw new DumpError(line, index, `${quote(culprit)} is not hex; mend it, or put # before a comment`);
     }
     if (/["'`]/.test(text[start])) refuseElision(line, start + 1);
-    const second = isComment(text.slice(start, start + 2)) ? -1 : findNamedHex(text, start);
-    if (second >= 0) throw secondData(line, second);
-    this.inTail = true;
-    return '';
+    return { index: start, tail: true };
   }
 
-  private holdOdd(line: Line, start: number, end: number, bytes: ByteBuffer, before: number): string {
+  private holdOdd(line: Line, start: number, end: number, bytes: ByteBuffer, before: number): Stop {
     const { length } = line.text;
     refuseElision(line, end);
     if (end < length || line.column > 0 || length < Math.max(this.widest, NARROWEST_TERMINAL)) {
-      if (matchAt(TAIL, line.text, start) && start > 0) return this.stop(line, start, end);
+      if (startsRemark(line.text, start) && start > 0) return this.stop(line, start, end);
       throw oddDigits(line, start);
     }
     bytes.appendHex(line.text, start, end - 1);
     this.wrapped = { line, index: start, bytes: Buffer.from(bytes.view(before)), digit: hexDigit(line.text, end - 1) };
     bytes.length = before;
-    return '';
+    return { index: length, tail: false };
   }
+}
+
+function bitsAt(line: Line, start: number, end: number): number {
+  const digits = line.text.slice(start, end);
+  if (/^[01]{8}$/.test(digits)) return Number.parseInt(digits, 2);
+  throw new DumpError(line, start, `${quote(digits)} is not eight bits; mend it, or use --input-format hex`);
 }
 
 function oddDigits(line: Line, index: number): DumpError {

@@ -1,6 +1,9 @@
 import { type Assembler, RUN_BYTES } from '../assembly/assembler.js';
+import { directionOf } from '../assembly/directions.js';
+import { findBytes, namesData } from '../byte-finder.js';
 import { DumpError, type Line, type LineReader, skipSpaces } from '../lines.js';
 import { isComment, isPrompt } from '../prose.js';
+import type { KnownLabels } from './known-labels.js';
 import { type Notation, refuseElision, skipLead } from './notation.js';
 
 const FIRST_ROW = /^\s*(?:0{7,16}:?\s+(?:[\da-f]{2}\s+){8}|0{4,16}:\s+[\da-f]{2,8}\s)/i;
@@ -12,16 +15,25 @@ export class NotationReader implements LineReader {
   private readonly main: Notation;
   private readonly others: readonly Notation[];
   private readonly assembler: Assembler;
+  /** Of the main notation. They are learnt from the sample first, so that a short line may be the first. */
+  private readonly labels: KnownLabels | undefined;
   private readonly tabMarksSide: boolean;
   /** The notation of the last line, if that had bytes. */
   private current: Notation | undefined;
-  private carried = '';
+  /** What the last piece of a long line left for the next. Undefined once the line's bytes have ended. */
+  private carried: string | undefined;
   /** How many of the waiting bytes came before the line that is being read. */
   private sound = 0;
   private started = false;
 
   /** The first notation is the dump's own. The others are tried only on a line that holds nothing else. */
-  constructor([main, ...others]: readonly Notation[], assembler: Assembler, tabMarksSide: boolean) {
+  constructor(
+    [main, ...others]: readonly Notation[],
+    assembler: Assembler,
+    labels?: KnownLabels,
+    tabMarksSide = false,
+  ) {
+    this.labels = labels;
     this.main = main;
     this.others = others;
     this.assembler = assembler;
@@ -31,13 +43,16 @@ export class NotationReader implements LineReader {
   line(line: Line): void {
     this.sound = this.assembler.bytes.length;
     if (line.column > 0) {
-      this.read({ ...line, text: this.carried + line.text, column: line.column - this.carried.length }, 0);
+      const { carried } = this;
+      if (carried === undefined) this.assembler.heading(line);
+      else this.read({ ...line, text: carried + line.text, column: line.column - carried.length }, 0);
       return;
     }
+    this.carried = undefined;
     const last = this.current ?? this.main;
     if (last.continues(line)) {
       this.current = last;
-      this.assembler.label(line, '');
+      this.assembler.label(this.assembler.bytes.length > 0 ? { ...line, context: undefined } : line, '');
       this.read(line, 0);
       return;
     }
@@ -49,7 +64,9 @@ export class NotationReader implements LineReader {
     }
     const margin = this.assembler.margin ?? (this.tabMarksSide ? 0 : undefined);
     if (margin !== undefined) this.assembler.indent(skipSpaces(line.text, 0) > margin);
-    this.assembler.label(line, line.text.slice(0, start));
+    const label = line.text.slice(0, start);
+    refuseMoreBytes(line, 0, label, this.current);
+    this.assembler.label(line, label);
     this.read(line, start);
   }
 
@@ -93,7 +110,10 @@ export class NotationReader implements LineReader {
         'rows with offsets start here, after bytes without; give each style of dump its own input',
       );
     }
+    const known = this.labels?.locate(text) ?? -1;
     let start = this.main.locate(text, true);
+    if (known >= 0) start = known;
+    else if (start >= 0) this.labels?.learn(text, start);
     this.current = start >= 0 ? this.main : undefined;
     for (const other of start >= 0 ? [] : this.others) {
       start = other.locate(text, false);
@@ -105,10 +125,31 @@ export class NotationReader implements LineReader {
   }
 
   private read(line: Line, from: number): void {
-    if (!this.current) return;
+    const { current, assembler } = this;
+    if (!current) return;
     this.started = true;
-    this.carried = this.current.read(line, from, this.assembler.bytes);
-    if (line.more || (this.current.open && this.assembler.bytes.length > RUN_BYTES)) this.assembler.drain();
-    else if (!this.current.open) this.assembler.endBlock();
+    const { index, tail } = current.read(line, from, assembler.bytes);
+    const rest = line.text.slice(index);
+    this.carried = tail ? undefined : rest;
+    if (tail && rest !== '') {
+      refuseMoreBytes(line, index, rest, current);
+      assembler.trailer(line, rest);
+    }
+    if (line.more || (current.open && assembler.bytes.length > RUN_BYTES)) assembler.drain();
+    else if (!current.open) assembler.endBlock();
   }
+}
+
+/** Throws if the text before or after a line's bytes names more of them in the same notation. */
+function refuseMoreBytes(line: Line, index: number, text: string, { name }: Notation): void {
+  const found = isComment(text) ? undefined : findBytes(text);
+  // Hex in pairs is a list of numbers too.
+  if (!found || (found.notation !== name && !(found.notation === 'list' && name === 'hex'))) return;
+  const label = text.slice(0, found.index).replace(/(?:b?["']|[[{<]+)[^\s=:]*$/, '');
+  if (!namesData(label, label.length) && directionOf(label.slice(-16))?.by !== 'verb') return;
+  throw new DumpError(
+    line,
+    index + found.index,
+    'this line has more bytes here, and nothing says how they relate to the others; put each on a line of its own',
+  );
 }

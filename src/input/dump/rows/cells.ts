@@ -1,5 +1,5 @@
 import { type ByteBuffer, skipHexDigits } from '../byte-buffer.js';
-import { matchAt, skipSpaces } from '../lines.js';
+import { matchAt, skip, skipSpaces } from '../lines.js';
 
 /** Where a cell lies in its line, and how many bytes the row has up to and with it. */
 export interface Cell {
@@ -10,6 +10,9 @@ export interface Cell {
 
 /** Reads as many cells as there are from this index on into an empty buffer. It may run on into a text column. */
 export type CellStyle = (text: string, from: number, bytes: ByteBuffer) => Cell[];
+
+/** What some tools put between two halves of a row. */
+const DIVIDER = / {1,2}[-|:] (?= ?[\da-f]{2}(?: |$))/iy;
 
 function endsCell(text: string, index: number): boolean {
   return index === text.length || ' \t-|'.includes(text[index]);
@@ -27,9 +30,11 @@ function hexCells(littleEndian: boolean): CellStyle {
       width ||= end - digits;
       if (end === digits || (end - digits) % 2 === 1 || end - digits > width || !endsCell(text, end)) return cells;
       bytes.appendHex(text, digits, end, littleEndian);
-      cells.push({ start, end, total: bytes.length });
-      if (end - digits < width) return cells;
+      // OpenSSL puts a dash after the eighth cell, even if it is the last.
       at = text[end] === '-' ? end + 1 : end;
+      cells.push({ start, end: text[at] === ' ' ? at : end, total: bytes.length });
+      if (end - digits < width) return cells;
+      if (bytes.length % 8 === 0) at = skip(DIVIDER, text, at);
     }
   };
 }
@@ -37,9 +42,9 @@ function hexCells(littleEndian: boolean): CellStyle {
 export const WIRE_HEX = hexCells(false);
 export const LITTLE_ENDIAN_HEX = hexCells(true);
 
-/** Cells that each hold one little-endian number of `size` bytes. */
+/** Cells that each hold one little-endian number of `size` bytes. gdb can add its character. */
 function numberCells(digits: string, radix: number, size: number): CellStyle {
-  const pattern = new RegExp(`(\\s*)(${digits})(?=\\s|$)`, 'y');
+  const pattern = new RegExp(`(\\s*)(${digits})(?: '(?:.|\\\\.{1,3})')?(?=\\s|$)`, 'y');
   return (text, from, bytes) => {
     const cells: Cell[] = [];
     for (let cell = matchAt(pattern, text, from); cell; cell = pattern.exec(text)) {
@@ -69,11 +74,13 @@ export const CHARACTERS: CellStyle = (text, from, bytes) => {
 /** `xxd -b`. */
 export const BITS = numberCells('[01]{8}', 2, 1);
 
+export const DECIMAL = numberCells('0|-?[1-9]\\d{0,2}', 10, 1);
+
 /** What od and hexdump can print in place of hex, the stricter first. */
 export const OD_STYLES: readonly CellStyle[] = [
   numberCells('[0-7]{3}', 8, 1),
   numberCells('[0-7]{6}', 8, 2),
-  numberCells('0|-?[1-9]\\d{0,2}', 10, 1),
+  DECIMAL,
   numberCells('-?\\d{1,5}', 10, 2),
   CHARACTERS,
 ];

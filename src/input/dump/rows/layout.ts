@@ -2,10 +2,12 @@ import { ByteBuffer } from '../byte-buffer.js';
 import type { DumpFormat } from '../formats.js';
 import { DumpError, type Line, skipSpaces } from '../lines.js';
 import { isComment, isPrompt } from '../prose.js';
-import { BITS, type CellStyle, CHARACTERS, LITTLE_ENDIAN_HEX, OD_STYLES, WIRE_HEX } from './cells.js';
+import { isLittleEndian, type Reading } from '../reading.js';
+import { BITS, type CellStyle, CHARACTERS, DECIMAL, LITTLE_ENDIAN_HEX, OD_STYLES, WIRE_HEX } from './cells.js';
 import {
   distance,
   isZero,
+  LEAST_DIGITS,
   type OffsetShape,
   offsetsIn,
   parseRow,
@@ -31,7 +33,7 @@ interface SampleRow extends Row {
   readonly afterStar: boolean;
 }
 
-interface Reading {
+interface Candidate {
   readonly format: RowFormat;
   readonly rows: readonly SampleRow[];
   /** The rows whose offset follows from the row before. */
@@ -80,7 +82,7 @@ function rowsOf(lines: readonly Line[], format: RowFormat, most: number): Sample
 }
 
 /** hexdump without -C prints its offsets in the same way. */
-function isFromOd({ marks, digits }: OffsetShape): boolean {
+export function isFromOd({ marks, digits }: OffsetShape): boolean {
   return marks === '' && (digits === 6 || digits === 7);
 }
 
@@ -108,7 +110,7 @@ function countExact(rows: readonly SampleRow[]): number {
   return rows.filter(({ line, cells, bytes }) => showsExactly(line.text, cells.at(-1)?.end ?? 0, bytes)).length;
 }
 
-function read(lines: readonly Line[], shape: OffsetShape, style: CellStyle): Reading {
+function read(lines: readonly Line[], shape: OffsetShape, style: CellStyle): Candidate {
   const plain = rowsOf(lines, { shape, style, hasText: false }, ROWS_COMPARED);
   const withText = style === CHARACTERS ? [] : rowsOf(lines, { shape, style, hasText: true }, ROWS_COMPARED);
   const format = { shape, style, hasText: plain.some((row) => row.confirmed) || withText.length > plain.length };
@@ -126,7 +128,7 @@ function read(lines: readonly Line[], shape: OffsetShape, style: CellStyle): Rea
 }
 
 /** Every row follows from the last and agrees with its text, so no other style needs trying. */
-function isFlawless({ rows, steps }: Reading, lines: number): boolean {
+function isFlawless({ rows, steps }: Candidate, lines: number): boolean {
   const mostLines = rows.length * 2 > Math.min(lines, ROWS_COMPARED);
   return (
     mostLines && steps > 0 && steps === rows.length - 1 && rows.every((row) => row.confirmed || row.cells.length === 0)
@@ -134,7 +136,7 @@ function isFlawless({ rows, steps }: Reading, lines: number): boolean {
 }
 
 /** Whether the first column is offsets, and not the first group of plain hex or a number in a log prefix. */
-function isConvincing({ format, rows, steps }: Reading): boolean {
+function isConvincing({ format, rows, steps }: Candidate): boolean {
   const first = rows.find((row) => row.cells.length > 0);
   if (!first) return false;
   const { marks, digits } = format.shape;
@@ -148,6 +150,13 @@ function isConvincing({ format, rows, steps }: Reading): boolean {
       isZero(first.offset.digits)
     );
   if (rows.some((row) => row.confirmed)) return true;
+  // Short numbers that do not count the bytes count the lines.
+  if (
+    marks === ':' &&
+    first.offset.end - first.offset.start <= LEAST_DIGITS &&
+    !rows.every(({ offset }) => isZero(offset.digits))
+  )
+    return false;
   // A lone row: hex in groups by field can start with zeros too, but its groups differ in width.
   const even = first.cells.length > 2 || marks !== '' || digits % 2 === 1;
   return (
@@ -168,45 +177,52 @@ function littleEndianVotes(wire: readonly SampleRow[], little: readonly SampleRo
   return cell.total - (before?.total ?? 0) < (wire[0].cells[0]?.total ?? 0) && gap === 1 ? -1 : 0;
 }
 
-function wordOrder(lines: readonly Line[], format: RowFormat, first: SampleRow): CellStyle {
+function hasLittleEndianWords(lines: readonly Line[], format: RowFormat, first: SampleRow, reading: Reading): boolean {
   const size = first.cells[0].total;
-  const [wire, little] = [WIRE_HEX, LITTLE_ENDIAN_HEX].map((style) =>
-    rowsOf(lines, { ...format, style }, Number.POSITIVE_INFINITY),
-  );
-  const votes = format.hasText ? littleEndianVotes(wire, little) : 0;
-  if (votes !== 0) return votes > 0 ? LITTLE_ENDIAN_HEX : WIRE_HEX;
+  const rowsIn = (style: CellStyle): SampleRow[] => rowsOf(lines, { ...format, style }, Number.POSITIVE_INFINITY);
+  const votes = format.hasText ? littleEndianVotes(rowsIn(WIRE_HEX), rowsIn(LITTLE_ENDIAN_HEX)) : 0;
+  if (votes !== 0) return votes > 0;
 
   const fromDebugger = /^0x/i.test(first.line.text.slice(first.cells[0].start));
-  if (isFromOd(format.shape) || fromDebugger) return LITTLE_ENDIAN_HEX;
-  if (format.shape.marks === ':' && format.hasText && (size === 4 || size === 8)) {
-    throw new DumpError(
-      first.line,
-      first.cells[0].start,
-      `nothing shows the byte order of these ${size}-byte groups; use --input-format hex-le for xxd -e, or --input-format hex for xxd -g${size}`,
-    );
-  }
-  return WIRE_HEX;
+  if (isFromOd(format.shape) || fromDebugger) return isLittleEndian(reading, true);
+  if (format.shape.marks !== ':' || !format.hasText || (size !== 4 && size !== 8))
+    return isLittleEndian(reading, false);
+  const refusal = new DumpError(
+    first.line,
+    first.cells[0].start,
+    `nothing shows the byte order of these ${size}-byte groups; use --input-format hex-le for xxd -e, or --input-format hex for xxd -g${size}`,
+  );
+  return isLittleEndian(reading, false, refusal);
 }
 
 /** The layout under which the sample's offsets and text column best agree with its cells, if it is rows at all. */
-export function findRowLayout(sample: readonly Line[], forced: DumpFormat | undefined): RowLayout | undefined {
+export function findRowLayout(
+  sample: readonly Line[],
+  forced: DumpFormat | undefined,
+  reading: Reading,
+): RowLayout | undefined {
   const lines = sample.filter(
     ({ text, column }) => column === 0 && !isComment(text) && !isPrompt(text) && !STARTS_WITH_HEX.test(text),
   );
-  let best: Reading | undefined;
+  let best: Candidate | undefined;
   for (const shape of commonShapes(lines)) {
-    for (const style of [WIRE_HEX, LITTLE_ENDIAN_HEX, ...(isFromOd(shape) ? OD_STYLES : [BITS])]) {
-      const reading = read(lines, shape, style);
-      if (reading.score > (best?.score ?? 0) && isConvincing(reading)) best = reading;
-      if (best === reading && isFlawless(reading, lines.length)) break;
+    for (const style of [
+      WIRE_HEX,
+      LITTLE_ENDIAN_HEX,
+      ...(isFromOd(shape) ? OD_STYLES : [BITS, ...(shape.marks === '0x:' ? [DECIMAL] : [])]),
+    ]) {
+      const candidate = read(lines, shape, style);
+      if (candidate.score > (best?.score ?? 0) && isConvincing(candidate)) best = candidate;
+      if (best === candidate && isFlawless(candidate, lines.length)) break;
     }
   }
   const first = best?.rows.find((row) => row.cells.length > 0);
   if (!best || !first) return undefined;
   let { style } = best.format;
   if ((style === WIRE_HEX || style === LITTLE_ENDIAN_HEX) && first.cells[0].total > 1) {
-    if (forced === 'hex' || forced === 'hex-le') style = forced === 'hex' ? WIRE_HEX : LITTLE_ENDIAN_HEX;
-    else style = wordOrder(lines, best.format, first);
+    const little =
+      forced === 'hex-le' || (forced !== 'hex' && hasLittleEndianWords(lines, best.format, first, reading));
+    style = little ? LITTLE_ENDIAN_HEX : WIRE_HEX;
   }
   const format = { ...best.format, style };
   const rows = rowsOf(lines, format, Number.POSITIVE_INFINITY);

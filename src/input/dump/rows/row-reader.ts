@@ -1,10 +1,10 @@
-import { KIB, LIMITS } from '../../../base/limits.js';
-import { byteSize, plural, quote } from '../../../base/words.js';
-import { type Assembler, RUN_BYTES } from '../assembly/assembler.js';
+import { KIB } from '../../../base/limits.js';
+import { plural, quote } from '../../../base/words.js';
+import { type Assembler, createRepeat, type Repeat, RUN_BYTES } from '../assembly/assembler.js';
 import { ByteBuffer } from '../byte-buffer.js';
 import { DumpError, type Line, type LineReader, skipSpaces, wordAt } from '../lines.js';
 import { isComment, isPrompt } from '../prose.js';
-import type { RowLayout } from './layout.js';
+import { isFromOd, type RowLayout } from './layout.js';
 import { distance, isZero, parseRow, type Row, STAR, startsLine } from './row.js';
 import { isBitField, isStray } from './strays.js';
 
@@ -18,6 +18,14 @@ interface Place {
   readonly length: number;
 }
 
+/** OpenSSL before 1.1.1 ends a dump so, and does not say which of the two each byte was. */
+function refuseTrailingBlanks(line: Line): void {
+  const index = line.text.endsWith('>') ? line.text.search(/(?<=\w - )<SPACES\/NULS>$/i) : -1;
+  if (index < 0) return;
+  const cause = '<SPACES/NULS> stands for last bytes that may each be 00 or 20';
+  throw new DumpError(line, index, `${cause}; dump with OpenSSL 1.1.1 or later`);
+}
+
 /** Reads rows that start with an offset, and checks by the offsets that none is missing. */
 export class RowReader implements LineReader {
   private readonly layout: RowLayout;
@@ -29,7 +37,10 @@ export class RowReader implements LineReader {
   private radixes: readonly number[];
   private star: Line | undefined;
   private prefixed = false;
-  private repeated = 0;
+  private firstOffset: string | undefined;
+  /** Other text has come since the last row. */
+  private isTitled = false;
+  private readonly repeat: Repeat;
   private previousIndent: number | undefined;
   private indentIsDirection: boolean | undefined;
 
@@ -37,10 +48,12 @@ export class RowReader implements LineReader {
     this.layout = layout;
     this.assembler = assembler;
     this.radixes = layout.radixes;
+    this.repeat = createRepeat(assembler);
   }
 
   line(line: Line): void {
     if (line.column > 0) return;
+    refuseTrailingBlanks(line);
     const row = parseRow(line.text, this.layout, this.row);
     if (row && this.belongs(line, row)) this.takeRow(line, row);
     else if (this.previous && line.text.length < KIB && this.isStar(line.text)) this.star = line;
@@ -102,6 +115,16 @@ export class RowReader implements LineReader {
 
   private takeOther(line: Line): void {
     const { text } = line;
+    // od prints each further format under the row, with no offset.
+    if (
+      this.previous &&
+      !this.isTitled &&
+      isFromOd(this.layout.shape) &&
+      /^ {7,11}\S{1,3} +\S{1,3}(?: |$)/.test(text) &&
+      !isStray(text, this.layout.shape)
+    )
+      return;
+    this.isTitled ||= text.trim() !== '';
     if (isStray(text, this.layout.shape)) {
       throw new DumpError(
         line,
@@ -117,7 +140,7 @@ export class RowReader implements LineReader {
       const cause = `${quote(wordAt(line.text, row.damage))} is neither a part of this row's bytes nor a text column that fits them`;
       throw new DumpError(line, row.damage, `${cause}; mend the row or ${COPY_AGAIN}`);
     }
-    const restarts = isZero(row.offset.digits);
+    const restarts = isZero(row.offset.digits) || this.startsBuffer(line, row);
     if (restarts) {
       this.refuseOpenStar();
       this.assembler.endBlock();
@@ -127,6 +150,7 @@ export class RowReader implements LineReader {
       this.assembler.label(line, line.text.slice(0, row.offset.start));
     }
     if (!restarts) this.join(line, row);
+    this.isTitled = false;
     if (row.cells.length === 0) {
       this.assembler.endBlock();
       this.previous = this.places[this.assembler.side] = { offset: row.offset.digits, length: 0 };
@@ -137,6 +161,16 @@ export class RowReader implements LineReader {
     this.assembler.bytes.append(this.row.view());
     this.previous = this.places[this.assembler.side] = { offset: row.offset.digits, length: this.row.length };
     [this.row, this.previousRow] = [this.previousRow, this.row];
+  }
+
+  /** Where rows start with addresses in memory, each dump starts at that of its buffer. */
+  private startsBuffer({ text }: Line, row: Row): boolean {
+    const { digits, start, end } = row.offset;
+    this.firstOffset ??= digits;
+    if (!this.previous || this.star || row.cells.length === 0 || this.follows(this.previous, row)) return false;
+    if (!/^0*[^0].{3}/.test(this.firstOffset) || this.layout.shape.marks === '') return false;
+    const isSymbol = /<\w+>/.test(text.slice(start, end));
+    return this.isTitled || isSymbol || digits === this.firstOffset || this.row.length > this.previousRow.length;
   }
 
   /** Follow Stream indents one side, and counts offsets for each. Indentation with offsets that run on means nothing. */
@@ -172,7 +206,7 @@ export class RowReader implements LineReader {
       throw new DumpError(
         line,
         row.offset.start,
-        `offset ${row.offset.digits} ${cause} the row at ${place.offset}; ${COPY_AGAIN}`,
+        `offset ${row.offset.digits} ${cause} the row at ${place.offset}; ${this.isTitled ? `${COPY_AGAIN}, and with no other output mixed in by 2>&1` : COPY_AGAIN}`,
       );
     }
     this.radixes = radixes;
@@ -184,27 +218,9 @@ export class RowReader implements LineReader {
         'nothing shows whether the offsets are hex, octal or decimal, so the length is unknown; dump again with -v',
       );
     }
-    if (this.star) this.repeat(this.star, extra);
+    if (this.star) this.repeat(this.star, this.previousRow.view(), extra);
     else this.assembler.bytes.length += extra;
-  }
-
-  private repeat(star: Line, length: number): void {
     this.star = undefined;
-    this.repeated += length;
-    if (this.repeated > LIMITS.decompressedBytes) {
-      throw new DumpError(
-        star,
-        0,
-        `the "*" rows stand for more than the limit of ${byteSize(LIMITS.decompressedBytes)}; dump again with -v`,
-      );
-    }
-    const row = this.previousRow.view();
-    const rows = Buffer.alloc(Math.min(length, Math.ceil(RUN_BYTES / row.length) * row.length), row);
-    for (let left = length; left > 0; left -= rows.length) {
-      this.assembler.label(star, '');
-      this.assembler.bytes.append(rows.subarray(0, left));
-      if (this.assembler.bytes.length >= RUN_BYTES) this.assembler.drain();
-    }
   }
 
   private refuseOpenStar(): void {

@@ -35,9 +35,12 @@ export interface Row {
 }
 
 /** gdb puts a symbol after the address; the other marks are those of xxd, ncat, Netty and OpenSSL. */
-const OFFSET = /(?<![\w./-])(0x)?([\da-f]{4,16})(?: <[^>]{1,80}>)?(:|\]|\||h:?| -(?= )|)(?=\s|$)/gi;
+const OFFSET =
+  /(?<![\w./-])(0x)?([\da-f]{4,16}|(?<=^\s{0,16}(?:0x)?)[\da-f]{1,3}(?=: ))(?: <[^>]{1,80}>)?(:|\]|\||h:?| -(?= )|)(?=\s|$)/gi;
 /** `xxd -c 256 -b` is the widest that a tool prints. */
 const LONGEST_ROW = 4096;
+/** A shorter offset counts only at the start of a line and before a colon. */
+export const LEAST_DIGITS = 4;
 const OFFSETS_TRIED = 4;
 export const STAR = /(?:^|\s)\*\s*$/;
 
@@ -59,7 +62,7 @@ function nextOffset(text: string, from: number): Offset | undefined {
   if (!match || match.index > LONGEST_LABEL) return undefined;
   return {
     marks: `${match[1] ?? ''}${match[3]}`.toLowerCase(),
-    digits: match[2],
+    digits: match[2].padStart(LEAST_DIGITS, '0'),
     start: match.index,
     end: OFFSET.lastIndex,
   };

@@ -1,11 +1,10 @@
+import { RULER } from '../byte-finder.js';
 import { isComment, isPrompt } from '../prose.js';
 import type { OffsetShape } from './row.js';
 
 const CELLS = /^\s*(?:\S+\s+)?(?:(?:[\da-f]{2}){1,4}\s+){7}|^\s*[\da-f]{16,}\s*$/i;
 /** A first word, and the cell that follows it or else the end of the line. */
 const WORD_AND_CELL = /^[\s<>|[]*(?:0x)?(\w+)(?: <[^>]*>)?[:\]|]?(?:\s*$|\s+(\w+)(?:\s|$))/i;
-/** PowerShell and Netty head the columns with their numbers. */
-const RULER = /\b0?0 +0?1 +0?2 +0?3 +0?4 +0?5 +0?6 +0?7 +0?8 +0?9 +0?a\b/i;
 
 /** tshark -V draws bit fields as `0000 00.. = Name`. */
 export function isBitField(text: string): boolean {

@@ -7,7 +7,9 @@ const TELLING = Uint8Array.from({ length: 256 }, (_, code) =>
   Number(code > 0x20 && code < 0x7f && !'.|<>#'.includes(String.fromCharCode(code))),
 );
 const LOWER_CASE = 0x20;
-const FRAME = /^(?:[|>]|# )|\s*[|<]$/g;
+const FRAME = /^(?:\| ?|>|# )|\s*[|<]$/g;
+/** Text with a space after every eighth, fourth or second character. */
+const IN_GROUPS = [8, 4, 2].map((size) => ({ size, pattern: new RegExp(`^(?:.{${size}} )+.{0,${size}}$`) }));
 
 function skipFiller(text: string, index: number): number {
   let at = index;
@@ -46,13 +48,14 @@ export function confirmedEnd(
   return undefined;
 }
 
-/** A row that has lost a cell is left with more text than bytes. Wireshark adds a space after every eighth. */
+/** A row that has lost a cell is left with more text than bytes. */
 function fits(text: string, column: number, count: number): boolean {
-  if (text.length - column <= count) return true;
+  if (text.length - column <= count) return count <= 3 || !/^(?:\.{3}|…)$/.test(text.slice(column));
   const shown = text.slice(column).trimEnd().replace(FRAME, '');
   return (
     shown.length <= count ||
     (shown[8] === ' ' && shown.length <= count + (count >> 3)) ||
+    IN_GROUPS.some(({ size, pattern }) => shown.length < count + count / size && pattern.test(shown)) ||
     shown.replaceAll(' ', '').length <= count - 2
   );
 }
@@ -68,5 +71,6 @@ export function likelyEnd(text: string, cells: readonly Cell[]): Cell | undefine
 /** The stricter test that tells byte orders apart: every dot must be in its place too. */
 export function showsExactly(text: string, from: number, bytes: Uint8Array): boolean {
   const shown = Array.from(bytes, (byte) => (byte >= 0x20 && byte < 0x7f ? String.fromCharCode(byte) : '.')).join('');
-  return `${text.slice(from)}${' '.repeat(bytes.length)}`.toLowerCase().includes(shown.toLowerCase());
+  const plain = (column: string): string => column.replaceAll(' ', '').toLowerCase();
+  return plain(text.slice(from)).includes(plain(shown));
 }

@@ -1,8 +1,9 @@
 import { LIMITS } from '../../../base/limits.js';
 import { RecentMap } from '../../../base/recent-map.js';
-import type { Endpoint, Side } from '../../../model/endpoint.js';
-import type { Channel } from '../../sink.js';
+import type { Channel } from '../../../model/channel.js';
+import { type Endpoint, endpointText, type Peer, type Side } from '../../../model/endpoint.js';
 import type { DumpError } from '../lines.js';
+import { type Batch, Flow } from './flows.js';
 import { endpointsOf } from './syntax.js';
 
 /** `unknown`: a pipe, or anything whose opening the trace does not show. `other`: files, datagrams, timers. */
@@ -18,8 +19,18 @@ export interface Descriptor {
   peer?: Endpoint | string;
   /** What -y calls it. */
   identity?: string;
-  /** Made when its first bytes are passed on. */
-  channel?: Channel;
+  /** A pipe has one flow for both. The other end, if it is traced too, has the same flows the other way round. */
+  outgoing: Flow;
+  incoming: Flow;
+  hasTwin?: boolean;
+  /** How many numbers in all processes stand for it. */
+  holders: number;
+  /** The process that last moved bytes through it. */
+  user?: string;
+  hasTraffic?: boolean;
+  /** The trace shows calls of each kind on it, if only failed ones, so neither was filtered out. */
+  seenReading?: boolean;
+  seenWriting?: boolean;
   written?: boolean;
   /** Whether its data has come by recv and its kin, which a file's cannot. */
   received?: boolean;
@@ -29,13 +40,23 @@ export interface Descriptor {
   loss?: DumpError;
 }
 
-export function channelOf(descriptor: Descriptor): Channel {
-  const { fd, client, local, peer } = descriptor;
+/** `from` is the role of the traced process, if the user has named it. */
+export function channelOf({ fd, client, local, peer }: Descriptor, from: Peer | undefined): Channel {
   const endpoints = local && typeof peer === 'object' ? ([local, peer] as const) : undefined;
-  const place =
-    typeof peer === 'object' ? `${peer.address.includes(':') ? `[${peer.address}]` : peer.address}:${peer.port}` : peer;
-  descriptor.channel ??= { client, endpoints, label: place && !endpoints ? `fd ${fd}, ${place}` : `fd ${fd}` };
-  return descriptor.channel;
+  const place = typeof peer === 'object' ? endpointText(peer) : peer;
+  const label = place && !endpoints ? `fd ${fd}, ${place}` : `fd ${fd}`;
+  return { client: from === undefined ? client : from === 'client' ? 0 : 1, endpoints, label };
+}
+
+function pairUp(descriptor: Descriptor, twin: Descriptor): void {
+  descriptor.outgoing = twin.incoming;
+  descriptor.incoming = twin.outgoing;
+  descriptor.hasTwin = twin.hasTwin = true;
+}
+
+/** A server that listens on IPv6 sees an IPv4 client's address mapped. */
+function connectionKey(...endpoints: readonly Endpoint[]): string {
+  return endpoints.map(({ address, port }) => `${address.replace(/^::ffff:(?=\d+\.)/i, '')} ${port}`).join();
 }
 
 function kindOf(about: string): Kind {
@@ -55,7 +76,11 @@ const REMEMBERED = 2 * LIMITS.openStreams;
 
 function createTable(inherited: Iterable<[number, Descriptor]> = []): Table {
   const table: Table = new RecentMap(REMEMBERED);
-  for (const [fd, descriptor] of inherited) table.set(fd, descriptor);
+  for (const [fd, descriptor] of inherited) {
+    table.set(fd, descriptor);
+    // A child drops the parent's end of its pipes, mostly unseen as it runs another program.
+    if (descriptor.kind === 'stream') descriptor.holders++;
+  }
   return table;
 }
 
@@ -66,6 +91,12 @@ export class Descriptors {
   private readonly shared: Table = createTable();
   private readonly tables = new RecentMap<string, Table>(REMEMBERED);
   private readonly sockets = new RecentMap<string, Descriptor>(REMEMBERED);
+  private readonly connections = new RecentMap<string, Descriptor>(REMEMBERED);
+  private readonly pipes = new RecentMap<string, Flow>(REMEMBERED);
+  /** The pipes made since the last fork or close, and those whose making the trace does not show. */
+  private batch: Batch = { used: [], size: 0 };
+  private readonly inherited: Batch = { used: [], size: 0 };
+  private showsForks = false;
 
   knows(pid: string): boolean {
     return this.tables.has(pid);
@@ -73,23 +104,47 @@ export class Descriptors {
 
   spawn(parent: string, child: string, sharesTable: boolean): void {
     const table = this.table(parent);
+    this.showsForks = true;
+    if (!sharesTable) this.endBatch();
     if (!this.knows(child)) this.tables.set(child, sharesTable ? table : createTable(table));
   }
 
   open(pid: string, fd: number, kind: Kind, about?: string): Descriptor {
-    const descriptor: Descriptor = { kind, fd };
+    const descriptor: Descriptor = { kind, fd, outgoing: new Flow(), incoming: new Flow(), holders: 0 };
     this.closesUnseen ||= about === undefined && this.table(pid).get(fd)?.ended === true;
     this.set(pid, fd, descriptor);
     if (about) this.describe(descriptor, about);
     return descriptor;
   }
 
+  /** The two ends of a pipe or socketpair. */
+  openPair(pid: string, kind: Kind, ends: readonly { fd: number; about: string | undefined }[]): void {
+    const [first, second] = ends.map(({ fd, about }) => this.open(pid, fd, kind, about));
+    const place = this.batch.size++;
+    first.outgoing = new Flow(this.batch, place);
+    first.incoming = kind === 'stream' ? new Flow(this.batch, place) : first.outgoing;
+    pairUp(second, first);
+    if (first.identity && kind !== 'stream') this.pipes.set(first.identity, first.outgoing);
+  }
+
   set(pid: string, fd: number, descriptor: Descriptor): void {
+    descriptor.holders++;
     this.table(pid).set(fd, descriptor);
   }
 
-  close(pid: string, fd: number): void {
+  /** Returns the descriptor if this close is known to be its last. */
+  close(pid: string, fd: number, about: string | undefined): Descriptor | undefined {
+    const descriptor = this.table(pid).get(fd);
     this.table(pid).delete(fd);
+    if (!descriptor) return undefined;
+    if (descriptor.hasTwin) this.endBatch();
+    // Where forks are not shown, another process may be closing a copy of its own.
+    const isOwn = this.showsForks || pid === descriptor.user;
+    // A TCP socket that has lost its addresses is shown by its inode again.
+    const isSame = about === undefined || /^TCP/i.test(about) || identityOf(about) === descriptor.identity;
+    if (!isOwn || !isSame || --descriptor.holders > 0) return undefined;
+    this.sockets.delete(descriptor.identity ?? '');
+    return descriptor;
   }
 
   /** What -y says outranks the number, which may have been closed and reused unseen. */
@@ -102,7 +157,7 @@ export class Descriptors {
     if (known) return known;
     // A TCP socket is shown by its inode until it has addresses, and again once it has lost them.
     const renamed =
-      /^TCP/i.test(about) && descriptor?.kind === 'stream' && (identity.startsWith('socket') || !descriptor.channel);
+      /^TCP/i.test(about) && descriptor?.kind === 'stream' && (identity.startsWith('socket') || !descriptor.hasTraffic);
     if (!descriptor || !renamed) return this.open(pid, fd, kindOf(about), about);
     this.describe(descriptor, about);
     return descriptor;
@@ -118,6 +173,10 @@ export class Descriptors {
         : this.closesUnseen && about === undefined && call === 'read' && (descriptor.received || descriptor.ended);
     const current = reused ? this.open(pid, fd, 'unknown', about) : descriptor;
     if (onSocket && current.kind === 'unknown') current.kind = 'stream';
+    if (/^re/.test(call)) current.seenReading = true;
+    else current.seenWriting = true;
+    // A writer that is traced from connect or accept on has written nothing unseen.
+    if (current.client !== undefined) current.outgoing.isWhole = true;
     return current;
   }
 
@@ -126,6 +185,20 @@ export class Descriptors {
     if (kindOf(about) === 'stream') this.sockets.set(descriptor.identity, descriptor);
     const endpoints = endpointsOf(about);
     if (endpoints) [descriptor.local, descriptor.peer] = endpoints;
+    if (endpoints) this.connections.set(connectionKey(...endpoints), descriptor);
+    const twin = endpoints
+      ? this.connections.get(connectionKey(...endpoints.toReversed()))
+      : this.sockets.get(`socket ${/^UNIX[\w-]*:\[\d+->(\d+)/i.exec(about)?.[1]}`);
+    if (twin && !twin.hasTwin && !descriptor.hasTraffic) pairUp(descriptor, twin);
+    const inode = /^pipe:\[(\d+)/i.exec(about)?.[1];
+    if (inode === undefined) return;
+    descriptor.outgoing = this.pipes.getOrCreate(descriptor.identity, () => new Flow(this.inherited, Number(inode)));
+    descriptor.incoming = descriptor.outgoing;
+    descriptor.hasTwin = true;
+  }
+
+  private endBatch(): void {
+    if (this.batch.size > 0) this.batch = { used: [], size: 0 };
   }
 
   private table(pid: string): Table {

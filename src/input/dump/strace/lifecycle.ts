@@ -28,7 +28,7 @@ export function trackDescriptors(descriptors: Descriptors, { line, pid, name, ar
   // A connect that does not block fails with EINPROGRESS, and goes on.
   if (name === 'connect' && first) {
     const descriptor = descriptors.find(pid, first.fd, first.about);
-    const fresh = descriptor.kind === 'unknown' || (descriptor.channel && result === 0);
+    const fresh = descriptor.kind === 'unknown' || (descriptor.hasTraffic && result === 0);
     const socket = fresh ? descriptors.open(pid, first.fd, 'stream', first.about) : descriptor;
     socket.client = 0;
     socket.peer ??= socketAddress(line, args);
@@ -40,7 +40,12 @@ export function trackDescriptors(descriptors: Descriptors, { line, pid, name, ar
   else if (/^(?:pipe2?|socketpair)$/.test(name)) {
     const pair = /\[(\d+)(?:<(.*?)>)?, (\d+)(?:<(.*?)>)?\](?=[,)])/.exec(args.slice(0, 1000));
     const kind = /SOCK_STREAM/i.test(args) ? 'stream' : 'unknown';
-    for (const at of pair ? [1, 3] : []) descriptors.open(pid, Number(pair?.[at]), kind, pair?.[at + 1]);
+    if (pair)
+      descriptors.openPair(
+        pid,
+        kind,
+        [1, 3].map((at) => ({ fd: Number(pair[at]), about: pair[at + 1] })),
+      );
   } else if (/^accept4?$/.test(name)) {
     const socket = descriptors.open(pid, result, 'stream', about);
     socket.client = 1;

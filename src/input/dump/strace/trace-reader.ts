@@ -108,7 +108,7 @@ export class TraceReader implements LineReader {
   private begin(line: Line, start: CallStart): void {
     const lost = this.broken;
     this.broken = undefined;
-    if (lost?.descriptor?.channel && lost.args.includes('"')) {
+    if (lost?.descriptor?.hasTraffic && lost.args.includes('"')) {
       throw new DumpError(
         lost.line,
         lost.line.text.length,
@@ -121,7 +121,7 @@ export class TraceReader implements LineReader {
     if (this.spawning && start.pid !== this.spawning.pid)
       this.descriptors.spawn(this.spawning.pid, start.pid, sharesTable(this.spawning.args));
     if (!start.resumed) {
-      const descriptor = this.descriptorFor(start, text);
+      const descriptor = this.descriptorFor(start, text, time);
       this.extend({ ...start, line, time, args: '', descriptor }, text);
       return;
     }
@@ -148,11 +148,14 @@ export class TraceReader implements LineReader {
     return { seconds: Math.floor(this.elapsed / 1e9), nanoseconds: this.elapsed % 1e9 };
   }
 
-  private descriptorFor({ pid, name }: CallStart, args: string): Descriptor | undefined {
+  private descriptorFor({ pid, name }: CallStart, args: string, time: Time | null): Descriptor | undefined {
     const first = descriptorOf(args);
     if (!first) return undefined;
     // The number is free for another thread as soon as close starts.
-    if (name === 'close') this.descriptors.close(pid, first.fd);
+    const closed = name === 'close' && this.descriptors.close(pid, first.fd, first.about);
+    if (closed) this.transfers.close(closed, time);
+    if (name === 'shutdown' && /SHUT_(?:WR|RDWR)/i.test(args))
+      this.transfers.finish(this.descriptors.find(pid, first.fd, first.about), true, 'fin', time);
     if (!TRANSFER.test(name) && name !== 'sendfile') return undefined;
     return this.descriptors.use(pid, first.fd, first.about, name);
   }
@@ -174,7 +177,7 @@ export class TraceReader implements LineReader {
   private finish({ descriptor, time, index }: Begun, call: Call): void {
     if (!descriptor) trackDescriptors(this.descriptors, call);
     if (!descriptor || descriptor.kind === 'other') return;
-    const { line, name, args, result } = call;
+    const { line, pid, name, args, result } = call;
     const [, write, vector] = TRANSFER.exec(name) ?? [];
     const writes = write !== undefined;
     if (name === 'sendfile' && result > 0 && descriptor.kind === 'stream') {
@@ -184,7 +187,13 @@ export class TraceReader implements LineReader {
         'strace cannot show the bytes that sendfile sends; capture the connection with tcpdump instead',
       );
     }
-    if (result === 0 && !writes && !/, 0\)\s+=/.test(name === 'read' ? args : '')) descriptor.ended = true;
+    // A read of no bytes returns 0 too.
+    if (result === 0 && !writes && !/"", 0[,)]/.test(args) && !/, 0\)\s+=/.test(name === 'read' ? args : '')) {
+      descriptor.ended = true;
+      this.transfers.finish(descriptor, false, 'fin', time);
+    }
+    if (result < 0 && /= -1 ECONNRESET/i.test(args.slice(-LONGEST_LABEL)))
+      this.transfers.finish(descriptor, false, 'rst', time);
     if (!(result > 0) || name === 'sendfile') {
       if (writes) this.transfers.release(descriptor);
       return;
@@ -196,7 +205,7 @@ export class TraceReader implements LineReader {
       vector === 'mmsg'
         ? [...rest.matchAll(/\bmsg_len=(\d+)/gi)].reduce((sum, [, each]) => sum + Number(each), 0)
         : result;
-    const transfer = { descriptor, writes, length, bytes, time, line, index: Math.max(index + end, 0) };
+    const transfer = { descriptor, pid, writes, length, bytes, time, line, index: Math.max(index + end, 0) };
     if (bytes.length >= length) this.pass(transfer);
     else this.cut = transfer;
   }

@@ -1,7 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { isControl } from '../../../base/text-encoding.js';
+import { otherSide } from '../../../model/endpoint.js';
+import type { Close } from '../../../model/stream.js';
 import type { Time } from '../../../model/time.js';
-import type { ByteRun, InputSink } from '../../sink.js';
+import type { InputSink } from '../../sink.js';
 import type { ByteBuffer } from '../byte-buffer.js';
 import { DUMP_SKIPPED } from '../findings.js';
 import { DumpError, type Line } from '../lines.js';
@@ -10,6 +12,7 @@ import { channelOf, type Descriptor } from './descriptors.js';
 /** One read or write that moved bytes. */
 export interface Transfer {
   readonly descriptor: Descriptor;
+  readonly pid: string;
   readonly writes: boolean;
   readonly length: number;
   /** As much as the trace shows, which can be less than `length` or, after a partial write, more. */
@@ -34,7 +37,7 @@ function isNoise(bytes: Buffer): boolean {
 export class Transfers {
   private readonly sink: InputSink;
   /** Reads that another thread finished while a write was under way, so that a reply does not overtake its request. */
-  private readonly held = new Map<Descriptor, ByteRun[]>();
+  private readonly held = new Map<Descriptor, (() => void)[]>();
   private readonly losses = new Set<Descriptor>();
   private passed = false;
 
@@ -48,7 +51,7 @@ export class Transfers {
   }
 
   release(descriptor: Descriptor): void {
-    for (const run of this.held.get(descriptor) ?? []) this.sink.run(run);
+    for (const pass of this.held.get(descriptor) ?? []) pass();
     this.held.delete(descriptor);
   }
 
@@ -56,12 +59,17 @@ export class Transfers {
     for (const descriptor of this.held.keys()) this.release(descriptor);
   }
 
-  take({ descriptor, writes, length, bytes, time, line, index }: Transfer): void {
+  take({ descriptor, pid, writes, length, bytes, time, line, index }: Transfer): void {
     const shown = bytes.view().subarray(0, length);
+    const [flow, opposite] = writes
+      ? [descriptor.outgoing, descriptor.incoming]
+      : [descriptor.incoming, descriptor.outgoing];
+    const offset = flow.advance(pid, writes, length);
+    const isNew = !flow.conversation && !opposite.conversation;
+    descriptor.user = pid;
     const unsure = descriptor.kind === 'unknown' && !descriptor.written;
     if (descriptor.loss && writes) throw descriptor.loss;
-    if (descriptor.loss || (descriptor.kind === 'unknown' && !descriptor.channel && shown.length > 0 && isNoise(shown)))
-      return;
+    if (descriptor.loss || (descriptor.kind === 'unknown' && isNew && shown.length > 0 && isNoise(shown))) return;
     if (shown.length < length) {
       const loss = new DumpError(
         line,
@@ -75,10 +83,41 @@ export class Transfers {
     }
     descriptor.written ||= writes;
     this.passed = true;
-    const run: ByteRun = { channel: channelOf(descriptor), side: writes ? 0 : 1, bytes: shown, time };
+    descriptor.hasTraffic = true;
+    if (!flow.believes(writes)) return;
+    const { channel } = flow.join(opposite, writes ? 0 : 1, () => channelOf(descriptor, this.sink.from));
+    const pass = (): void => {
+      const unseen = flow.unseen(shown, offset);
+      if (unseen.length > 0) this.sink.run({ channel, side: flow.side, bytes: unseen, time });
+    };
     const held = writes ? undefined : this.held.get(descriptor);
-    if (!held) this.sink.run(run);
-    else if (held.push(run) >= HELD_READS) this.release(descriptor);
+    if (!held) pass();
+    else if (held.push(pass) >= HELD_READS) this.release(descriptor);
+  }
+
+  /** The traced process has finished writing or, if not `writes`, has learnt that its peer has. */
+  finish(descriptor: Descriptor, writes: boolean, how: Close['how'], time: Time | null): void {
+    const { outgoing, incoming, seenReading, seenWriting } = descriptor;
+    const [flow, opposite] = writes ? [outgoing, incoming] : [incoming, outgoing];
+    const conversation = flow.conversation ?? opposite.conversation;
+    if (!conversation || (flow.ended && how === 'fin') || !flow.believes(writes)) return;
+    // A trace that leaves out one direction's calls would make every request seem to go unanswered.
+    if (!(conversation.flows[0] && conversation.flows[1]) && !(seenReading && seenWriting)) return;
+    const side = flow.conversation ? flow.side : otherSide(opposite.side);
+    // The side of a socketpair that it never used may belong to the child's other one.
+    if ((conversation.flows[side] ?? flow) !== flow) return;
+    flow.ended = true;
+    this.release(descriptor);
+    this.sink.end(conversation.channel, side, how, time);
+  }
+
+  close(descriptor: Descriptor, time: Time | null): void {
+    const { outgoing, incoming, kind, written, hasTwin } = descriptor;
+    if (kind === 'stream' || written) this.finish(descriptor, true, 'fin', time);
+    this.release(descriptor);
+    const conversation = outgoing.conversation ?? incoming.conversation;
+    const isOver = !hasTwin || conversation?.flows.filter((flow) => flow?.ended).length === 2;
+    if (conversation && isOver) this.sink.close(conversation.channel, time);
   }
 
   /** A descriptor that was only read, and to its end, is most likely a file. */

@@ -1,0 +1,112 @@
+import { LIMITS } from '../../../base/limits.js';
+import { RecentMap } from '../../../base/recent-map.js';
+import type { Channel } from '../../../model/channel.js';
+import { type Endpoint, endpointText, type Side } from '../../../model/endpoint.js';
+
+/** One conversation in a dump. */
+export interface Connection {
+  /** By side; or, if `fromLocal` is set, the end that wrote the log and then its peer. */
+  readonly endpoints?: readonly [Endpoint, Endpoint];
+  readonly fromLocal?: boolean;
+  readonly label?: string;
+  /** Made when its first bytes are passed on. */
+  channel?: Channel;
+}
+
+/** What a text says of its connection. */
+export interface Mention extends Connection {
+  /** The way in which it is named, such as `conn`. */
+  readonly kind: string;
+  readonly key: string;
+  /** Where the text names a sender and a receiver: the text without them, since their arrow is no direction mark. */
+  readonly rest?: string;
+}
+
+/** Python prints an address as a tuple, and tcpdump and tcpflow put a dot before the port. */
+const ENDPOINT = String.raw`(?:\(')?(?:(\d{1,3}(?:\.\d{1,3}){3})|\[([\da-f:.]{2,45})\])(?:[:.]|', )(\d{1,5})\b`;
+const ANY_ENDPOINT = new RegExp(String.raw`(?<![\d.])${ENDPOINT}`, 'i');
+const TOWARDS = String.raw`[-=]{0,2}>|→|-(?=\d)|to|(?:dst|dest(?:ination)?)=`;
+/** `10.0.0.1:5000 -> 10.0.0.2:9009`, with an arrow either way, or as tcpflow and structured logs have it. */
+const PAIR = new RegExp(String.raw`(?<![\d.])${ENDPOINT} ?(?:${TOWARDS}|(<[-=]{0,2}|←)) ?${ENDPOINT}`, 'i');
+const end = (names: string): RegExp =>
+  new RegExp(String.raw`\b(?:${names})"?[:=] ?"?(?:[\w.-]{0,80}/)?${ENDPOINT}`, 'i');
+const LOCAL = end(String.raw`L|laddr|local[\w.]{0,8}`);
+const REMOTE = end(String.raw`R|raddr|(?:remote|peer)[\w.]{0,8}`);
+
+/** A value with a digit in it that is no count of bytes. */
+const VALUE = String.raw`((?=[\w.:[\]-]{0,60}\d)(?:\[[\da-f:.]+\])?[\w.:-]{0,60}\w)\b(?! ?(?:bytes?|b)\b|[.:-]\w)`;
+const field = (names: string): RegExp =>
+  new RegExp(`(?<![a-z])(${names})(?:[_.-]?(?:id|addr(?:ess)?|port))?(?:"?=|": ?)"?${VALUE}`, 'i');
+/** The ways to name a connection without both of its addresses, the surest first. */
+const NAMES: readonly RegExp[] = [
+  field('conn(?:ection)?|cid|sock(?:et)?|fd'),
+  /\b(conn(?:ection)?|fd)(?:[ -]#?|#|: )(\d{1,20})\b(?! ?(?:bytes?|b)\b|[.:]\d)/i,
+  // Netty's channels, Traccar's sessions, and the sockets of OpenSSL.
+  /\[(id): (0x[\da-f]{8})\b|\[()([tu]?[\da-f]{8}): /i,
+  /(?:write to|read from) ()(0x[\da-f]{6,16}) \[/i,
+  field('peer|remote|client|r?addr'),
+  field('session|chan(?:nel)?'),
+];
+
+function endpointOf([ipv4, ipv6, port]: readonly string[]): Endpoint {
+  // tcpflow pads each number with zeros.
+  return { address: ipv4?.split('.').map(Number).join('.') ?? ipv6.toLowerCase(), port: Number(port) };
+}
+
+function keyOf(endpoints: readonly Endpoint[]): string {
+  return endpoints.map(endpointText).sort().join();
+}
+
+/** All the ways in which a text names a connection, the surest first. */
+function* mentionsIn(text: string): Generator<Mention> {
+  const address = ANY_ENDPOINT.exec(text);
+  const pair = address && PAIR.exec(text);
+  if (pair) {
+    const [left, right] = [endpointOf(pair.slice(1)), endpointOf(pair.slice(5))];
+    const endpoints = pair[4] ? ([right, left] as const) : ([left, right] as const);
+    yield { kind: 'pair', key: keyOf(endpoints), endpoints, rest: text.replace(pair[0], '') };
+  }
+  const [local, remote] = address ? [LOCAL.exec(text), REMOTE.exec(text)] : [];
+  if (local && remote) {
+    const endpoints = [endpointOf(local.slice(1)), endpointOf(remote.slice(1))] as const;
+    yield { kind: 'ends', key: keyOf(endpoints), endpoints, fromLocal: true };
+  }
+  for (const pattern of NAMES) {
+    const [kind, key] = (pattern.exec(text) ?? []).slice(1).filter((group) => group !== undefined);
+    if (key) yield { kind: kind.toLowerCase(), key, label: `${kind} ${key}`.trim() };
+  }
+  const key = address && endpointText(endpointOf(address.slice(1)));
+  if (key) yield { kind: 'address', key, label: key };
+}
+
+/** The conversations of a log. */
+export class Connections {
+  private readonly known = new RecentMap<string, Connection>(2 * LIMITS.openStreams);
+  /** A log names all its connections in one way. Taking a second way for another connection would split them. */
+  private kind: string | undefined;
+
+  mentionIn(text: string): Mention | undefined {
+    for (const mention of mentionsIn(text)) if (mention.kind === (this.kind ?? mention.kind)) return mention;
+    return undefined;
+  }
+
+  /** `unnamed` is the connection of the bytes so far, which the first name is taken to mean. */
+  find(mention: Mention, unnamed: Connection | undefined): Connection {
+    const isFirst = this.kind === undefined;
+    this.kind = mention.kind;
+    return this.known.getOrCreate(mention.key, () => (isFirst && unnamed) || mention);
+  }
+
+  /** The connection has closed, so that its name may come to mean another. */
+  remove({ key }: Mention): Connection | undefined {
+    const connection = this.known.get(key);
+    this.known.delete(key);
+    return connection;
+  }
+}
+
+/** The side of the sender that a pair of addresses names. */
+export function senderSide({ endpoints }: Connection, mention: Mention): Side {
+  const sender = mention.endpoints?.[0];
+  return endpoints && sender && endpointText(endpoints[1]) === endpointText(sender) ? 1 : 0;
+}

@@ -1,0 +1,68 @@
+import { directionOf } from '../assembly/directions.js';
+import { findBytes, type NotationName, namesData } from '../byte-finder.js';
+import { matchAt } from '../lines.js';
+import { LONGEST_LABEL } from '../prose.js';
+import { skipLead, startsRemark } from './notation.js';
+
+const MOST_LABELS = 32;
+const NUMBER = String.raw`(?:0x|\\x|-)?(?:(?:[\da-f]{2})+|[a-f]*\d[\da-f]*|(?<=x)[a-f])(?![\w=])`;
+/** Whole groups, and no plain word. */
+const BASE64 = String.raw`(?![A-Z]?[a-z]+\b(?!=))(?:[\w+/=-]{4})+(?![\w+/=-])`;
+
+/** What stands between the lead and this index, with every number made the same. */
+export function labelOf(text: string, index: number): string {
+  return text.slice(skipLead(text), index).replace(/\d+/g, '0');
+}
+
+function literal(text: string): string {
+  return text.replace(/[^\w ]/g, (character) => `\\${character}`);
+}
+
+/** A few bytes, written as those at the start of this text are. */
+function fewLike(bytes: string, notation: NotationName): string | undefined {
+  if (notation === 'base64') return BASE64;
+  const opening = /^(?:b?["']|<<|[[{(<])/i.exec(bytes)?.[0];
+  if (opening) return notation === 'escaped' ? `(?=${literal(opening)}).*` : `(?=${literal(opening)} ?${NUMBER}).*`;
+  const gap = /^-?\w+([ ,.:;-])/.exec(bytes)?.[1] ?? ' ';
+  return notation === 'escaped' ? undefined : `${NUMBER}(?:[ ${literal(gap)}]{1,2}${NUMBER})*`;
+}
+
+/**
+ * The labels that have stood before unmistakable bytes. After one of them, a byte or two are bytes as well, as when
+ * a program reads a header field by field.
+ */
+export class KnownLabels {
+  private readonly notation: NotationName;
+  private readonly patterns = new Map<string, RegExp>();
+
+  constructor(notation: NotationName) {
+    this.notation = notation;
+  }
+
+  learn(text: string, start: number): void {
+    if (this.patterns.size === MOST_LABELS || start > LONGEST_LABEL) return;
+    const label = labelOf(text, start);
+    if (this.patterns.has(label)) return;
+    // Any string can follow a label such as `msg=`, so only one that speaks of traffic will do.
+    if (this.notation === 'escaped' && !namesData(text, start) && !directionOf(text.slice(0, start))) return;
+    const bytes = fewLike(text.slice(start, start + 16), this.notation);
+    const pattern = `(${literal(label).replaceAll('0', '\\d+')})(${bytes})`;
+    if (bytes) this.patterns.set(label, new RegExp(pattern, this.notation === 'base64' ? 'y' : 'iy'));
+  }
+
+  /** Where the bytes start in a short line with a known label, or -1. */
+  locate(text: string): number {
+    if (text.length > LONGEST_LABEL) return -1;
+    const lead = skipLead(text);
+    for (const pattern of this.patterns.values()) {
+      const [, label, bytes] = matchAt(pattern, text, lead) ?? [];
+      if (!bytes) continue;
+      const rest = text.slice(pattern.lastIndex).trim();
+      // `sent 12 items` is no byte with a remark.
+      const isCount = /^[1-9]\d*$/.test(bytes) && /^[a-z]+\b(?![=:])/i.test(rest);
+      if (rest === '' || (!isCount && !findBytes(rest) && startsRemark(text, text.indexOf(rest, pattern.lastIndex))))
+        return lead + label.length;
+    }
+    return -1;
+  }
+}

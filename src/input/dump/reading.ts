@@ -1,0 +1,91 @@
+import type { Report } from '../../model/finding.js';
+import { DUMP_ASSUMED } from './findings.js';
+import type { DumpError } from './lines.js';
+
+/** What the text of a dump can leave open. */
+export type Doubt = 'direction' | 'word order' | 'radix' | 'sign' | 'charset' | 'base64' | `final zero ${number}`;
+
+type Choices = Readonly<Partial<Record<Doubt, number>>>;
+
+/** One way to read a dump: an answer to each doubt that its readers meet. */
+export class Reading {
+  /** The doubts met so far, with the number of answers to each. */
+  readonly doubts = new Map<Doubt, number>();
+  /** Set by a doubt that has no usual answer. It is thrown unless the content decides. */
+  refusal: DumpError | undefined;
+  private readonly choices: Choices;
+  private readonly assumptions = new Map<string, string>();
+  private report: Report | undefined;
+
+  constructor(choices: Choices = {}) {
+    this.choices = choices;
+  }
+
+  /** The first answer is the usual one. */
+  choose<Answer>(doubt: Doubt, answers: readonly Answer[]): Answer {
+    if (!this.report) this.doubts.set(doubt, answers.length);
+    return answers[this.choices[doubt] ?? 0] ?? answers[0];
+  }
+
+  /** Tells the user of an answer, once for each subject. */
+  assume(subject: string, text: string): void {
+    if (this.assumptions.has(subject)) return;
+    this.assumptions.set(subject, text);
+    this.report?.(DUMP_ASSUMED, text);
+  }
+
+  /** The trial is over and this reading has won, so its assumptions are reported. */
+  adopt(report: Report): void {
+    this.report = report;
+    for (const text of this.assumptions.values()) report(DUMP_ASSUMED, text);
+  }
+
+  /** The readings that also answer a later doubt in an unusual way. Each combination is reached once. */
+  variants(): Reading[] {
+    const doubts = [...this.doubts];
+    return doubts
+      .slice(doubts.findLastIndex(([doubt]) => doubt in this.choices) + 1)
+      .flatMap(([doubt, count]) =>
+        Array.from({ length: count - 1 }, (_, index) => new Reading({ ...this.choices, [doubt]: index + 1 })),
+      );
+  }
+}
+
+/** What the start of a dump gives under one reading. */
+export interface Trial {
+  readonly reading: Reading;
+  /** The share of its bytes that are clean messages. */
+  share(): number;
+}
+
+const MOST_TRIALS = 12;
+
+/** The usual trial, unless another reading leaves less than half as much unexplained. */
+export function bestTrial<Result extends Trial>(attempt: (reading: Reading) => Result): Result {
+  let best = attempt(new Reading());
+  if (best.reading.doubts.size === 0) return best;
+  let unexplained = 1 - best.share();
+  const readings = best.reading.variants();
+  for (let index = 0; index < Math.min(readings.length, MOST_TRIALS) && unexplained > 0; index++) {
+    const trial = attempt(readings[index]);
+    const left = 1 - trial.share();
+    if (left < unexplained / 2) [best, unexplained] = [trial, left];
+    readings.push(...trial.reading.variants());
+  }
+  if (best.reading.refusal && unexplained >= 0.5) throw best.reading.refusal;
+  return best;
+}
+
+/** Whether words are little-endian, where no text column shows it. A doubt with no `usual` answer needs a `refusal`. */
+export function isLittleEndian(reading: Reading, usual: boolean, refusal?: DumpError): boolean {
+  const little = reading.choose('word order', [usual, !usual]);
+  reading.refusal ??= refusal;
+  if (refusal || little !== usual) {
+    const [order, other] = little ? ['as little-endian', 'hex'] : ['in wire order', 'hex-le'];
+    reading.assume(
+      'word order',
+      `words were read ${order}, since that gives messages; if not, use --input-format ${other}`,
+    );
+  }
+  return little;
+}

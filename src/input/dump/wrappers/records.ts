@@ -1,0 +1,120 @@
+import { findBytes, namesData, namesIdentifier } from '../byte-finder.js';
+import { contextOf, directionWords, type LogField, MESSAGE_KEY } from '../fields.js';
+import { matchAt } from '../lines.js';
+import { LONGEST_LABEL } from '../prose.js';
+
+/** Text that a wrapper holds. */
+export interface Content {
+  readonly text: string;
+  /** About where it starts in the wrapper's line. */
+  readonly index: number;
+  /** What the wrapper says of it: the time, direction and connection. */
+  readonly context: string;
+  /** The next wrapper goes on with the same line. */
+  readonly partial?: boolean;
+}
+
+interface RecordField extends LogField {
+  /** A string as it was written, where it holds the bytes themselves and is to be read with its escapes. */
+  readonly literal?: string;
+  readonly isNumber?: boolean;
+}
+
+/** An object of indexes is a list of bytes, and no record. */
+export const JSON_RECORD = /\{\s*"(?![01]")/;
+export const LOGFMT_RECORD = /(?<!\S)(?:(?:time|ts|level|lvl|msg)=|[\w.-]{1,40}=")/;
+const FIRST_PAIR = /(?<!\S)[\w.-]{1,40}=/;
+const PAIR = /([\w.-]{1,40})=(?:("[^"\\]*(?:\\.[^"\\]*)*")|([^\s"]*))(?:\s+|$)/y;
+/** Control characters, but for white space and the start of a colour code. U+FFFD stands for a byte that was lost. */
+const BINARY = /(?![\t\n\r]|.\[[\d;]*m)[\p{Cc}\ufffd]/u;
+const ROW = /^\s*\w+:?\s+[\da-f]{2}/i;
+
+function stringField(key: string, value: string): RecordField {
+  // Docker's `log` is whatever the program printed, so a control character in it is no notation.
+  return { key, value, literal: key !== 'log' && BINARY.test(value) ? JSON.stringify(value) : undefined };
+}
+
+function flatten(key: string, value: unknown): RecordField[] {
+  if (typeof value === 'string') return [stringField(key, value)];
+  if (typeof value !== 'object' || value === null) return [{ key, value: String(value), isNumber: true }];
+  if (Array.isArray(value) || '0' in value) return [{ key, value: '', literal: JSON.stringify(value) }];
+  const prefix = key && `${key}.`;
+  return Object.entries(value).flatMap(([name, part]) => flatten(prefix + name, part));
+}
+
+function parseJson(text: string): { start: number; fields: RecordField[] } | undefined {
+  const start = text.slice(0, LONGEST_LABEL).search(JSON_RECORD);
+  if (start < 0 || !/\},?$/.test(text.trimEnd().slice(-2))) return undefined;
+  try {
+    return { start, fields: flatten('', JSON.parse(text.slice(start, text.lastIndexOf('}') + 1))) };
+  } catch {
+    // It is not JSON, or is nested past the stack, and is read as any other line.
+    return undefined;
+  }
+}
+
+function quotedField(key: string, literal: string): RecordField {
+  try {
+    return stringField(key, JSON.parse(literal.replaceAll('\\x1b[', '\\u001b[')));
+  } catch {
+    // JSON has every escape of text, so this string holds bytes.
+    return { key, value: '', literal };
+  }
+}
+
+function parseLogfmt(text: string): { start: number; fields: RecordField[] } | undefined {
+  const head = text.slice(0, LONGEST_LABEL);
+  if (!LOGFMT_RECORD.test(head)) return undefined;
+  const start = head.search(FIRST_PAIR);
+  const fields: RecordField[] = [];
+  for (let at = start; at < text.length; at = PAIR.lastIndex) {
+    const [, key, quoted, bare] = matchAt(PAIR, text, at) ?? [];
+    if (!key) return undefined;
+    fields.push(quoted ? quotedField(key, quoted) : { key, value: bare, isNumber: /^[1-9]\d*$/.test(bare) });
+  }
+  return { start, fields };
+}
+
+function isData({ key }: LogField): boolean {
+  return namesData(`${key}=`, key.length + 1);
+}
+
+/** The fields that may hold bytes. A record that names its data is believed, and its other hex is left out. */
+function bodiesOf(fields: readonly RecordField[]): RecordField[] {
+  const values = fields.filter(({ key }) => !namesIdentifier(key, key.length));
+  const holding = values.filter(({ value, literal }) => findBytes(literal ?? value) || literal?.startsWith('{"0"'));
+  const named = holding.filter((field) => isData(field) || MESSAGE_KEY.test(field.key));
+  const short = (field: RecordField): boolean => isData(field) && !MESSAGE_KEY.test(field.key) && !field.isNumber;
+  const bodies = values.filter((field) => (named.length > 0 ? named : holding).includes(field) || short(field));
+  return bodies.length > 0 ? bodies : fields.filter(({ key }) => MESSAGE_KEY.test(key)).slice(-1);
+}
+
+/** Writes a field as a plain log would have it. */
+function textOf({ key, value, literal }: RecordField, direction: string): string {
+  if (MESSAGE_KEY.test(key)) return literal ?? value;
+  const label = `${direction} ${key}:`.trimStart();
+  if (literal) return `${label} ${literal}`;
+  if (value.includes('\n') || ROW.test(value)) return `${label}\n${value}`;
+  return /["'\\]/.test(value) ? `${label} ${value}` : `${label} "${value}"`;
+}
+
+/** What a line of a structured log holds, in JSON or logfmt and after any plain prefix. */
+export function unwrapRecord(text: string): Content[] | undefined {
+  const record = parseJson(text) ?? parseLogfmt(text);
+  const prefix = text.slice(0, record?.start ?? 0);
+  // A text column, or a string of bytes, can look like a record.
+  if (!record || findBytes(prefix) || /["'\\]/.test(prefix)) return undefined;
+  const { fields } = record;
+  const bodies = bodiesOf(fields);
+  if (bodies.length === 0) return undefined;
+  const others = fields.filter((field) => !bodies.includes(field));
+  const context = prefix + contextOf(others);
+  // Docker cuts a long line into several records, of which only the last ends in a line feed.
+  const isDocker = fields.some(({ key }) => key === 'stream');
+  return bodies.map((body) => ({
+    text: textOf(body, directionWords(others)),
+    index: Math.max(0, text.indexOf(body.key.replace(/.*\./, ''), record.start)),
+    context,
+    partial: isDocker && body.key === 'log' && !body.value.endsWith('\n'),
+  }));
+}

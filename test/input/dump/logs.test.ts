@@ -1,0 +1,282 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { type DecodeOptions, decode, dissect } from '../../../src/api/index.js';
+import { cli, fixture } from '../../support/cli.js';
+import { readDump, startDump } from './read.js';
+
+interface Scenario {
+  name: string;
+  args: string[];
+  exit?: number;
+  says?: string;
+  frames?: Record<string, string[]>;
+  summary?: { messages?: number; streams?: number };
+  pairs?: number;
+  clean?: boolean;
+}
+
+const scenarios: Scenario[] = JSON.parse(readFileSync(fixture('logs/scenarios.json'), 'utf8'));
+const log = (name: string) => readFileSync(fixture(`logs/${name}`));
+
+async function analyse(input: string | Buffer, keyLogs: string[] = []) {
+  const findings: { code: string; severity: string }[] = [];
+  const messages = [];
+  for await (const message of dissect(input, { keyLogs, onFinding: (each) => findings.push(each) })) {
+    messages.push(message);
+    findings.push(...message.findings);
+  }
+  return { messages, alarms: findings.filter(({ severity }) => severity !== 'note').map(({ code }) => code) };
+}
+
+describe('the logs of real tools', () => {
+  // xz needs a program, and has a test of its own.
+  it.each(scenarios.filter(({ name }) => name !== 'xz'))('$name', async ({ args, exit, says = '', ...want }) => {
+    const result = analyse(fixture(`logs/${args[0]}`), args[1] === '--keylog' ? [fixture(`logs/${args[2]}`)] : []);
+    if (exit === 2) return expect(result).rejects.toThrow(new RegExp(says, 'i'));
+    const { messages, alarms } = await result;
+    if (want.clean) expect(alarms).toEqual([]);
+    else expect(alarms).toContain('dump.mixed_connections');
+    for (const [from, frames] of Object.entries(want.frames ?? {})) {
+      const sent = messages.filter((message) => message.from === from).map(({ type, length }) => `${type} ${length}`);
+      expect(sent.sort()).toEqual(frames.toSorted());
+    }
+    const streams = new Set(messages.map(({ stream }) => stream)).size;
+    expect({ messages: messages.length, streams }).toMatchObject(want.summary ?? {});
+    if (want.pairs) expect(messages.filter((message) => message.response_to !== null)).toHaveLength(want.pairs);
+  });
+
+  const texts = scenarios.filter(({ args, frames }) => frames && /(?<!debug)\.txt$/.test(args[0]));
+  it.each(texts)('$name is the same in another encoding, line ending or cut', ({ args: [name] }) => {
+    const text = log(name).toString();
+    const sides = readDump(text).sides();
+    const saved = [
+      text.replaceAll('\n', '\r\n'),
+      text.replaceAll('\n', '\r'),
+      `\ufeff${text.trimEnd()}`,
+      Buffer.from(`\ufeff${text}`, 'utf16le'),
+      Buffer.from(text, 'utf16le').swap16(),
+    ];
+    for (const each of saved) expect(readDump(each, undefined, 61).sides()).toEqual(sides);
+  });
+});
+
+const HELLO = '1500000001000000010000000000000001000d006669656c642d6b69742f302e3300000000';
+const WELCOME = '0a000000010000000100000000000000c9000000000000000100';
+const CREATE = '080000000200000002000000000000000000000000000000';
+const CREATED = '140000000200000002000000000000009b00000000000000000000000000000000000000';
+const spaced = (hex: string) => hex.replace(/..(?!$)/g, '$& ');
+const numbers = (hex: string) => [...Buffer.from(hex, 'hex')];
+
+/** Each message with its findings, and then the dump's own. */
+function listOf(text: string, options: DecodeOptions = {}): string[] {
+  const codes: string[] = [];
+  const messages = decode(text, { ...options, onFinding: ({ code }) => codes.push(code) });
+  return [
+    ...messages.map((each) => [each.from, each.type, ...each.findings.map(({ code }) => code)].join(' ')),
+    ...codes,
+  ];
+}
+
+describe('the content judges', () => {
+  const EXCHANGE = ['client CTX_CREATE', 'server CTX_CREATE'];
+
+  it('which arrow is the client, and says so only if that is unusual', () => {
+    expect(listOf(`> ${CREATE}\n< ${CREATED}`)).toEqual(EXCHANGE);
+    expect(listOf(`< ${CREATE}\n> ${CREATED}`)).toEqual([...EXCHANGE, 'dump.assumed']);
+  });
+
+  it('without explaining a real fault away', () => {
+    expect(listOf(`> ${HELLO}\n< ${WELCOME}\n> 09${CREATE.slice(2)}00`).slice(0, 3)).toEqual([
+      'client HELLO',
+      'server HELLO',
+      expect.stringMatching(/^client CTX_CREATE trailing_bytes/),
+    ]);
+  });
+
+  it.each([`> ${CREATE}\n< ${CREATED}`, `< ${CREATE}\n> ${CREATED}`, `C: ${CREATE}\nS: ${CREATED}`, `> ${CREATE}`])(
+    'unless --from names who sent the first bytes: %j',
+    (text) => {
+      for (const from of ['client', 'server'] as const) {
+        const list = listOf(text, { from, protocol: 'cxdb' });
+        expect(list[0]).toMatch(new RegExp(`^${from} CTX_CREATE`));
+        expect(list).not.toContain('dump.assumed');
+      }
+    },
+  );
+
+  const words = (size: number) => CREATE.match(new RegExp(`.{${2 * size}}`, 'g')) ?? [];
+  const swapped = (size: number) => words(size).map((word) => Buffer.from(word, 'hex').reverse().toString('hex'));
+  const rows = (groups: string[]) =>
+    `00000000: ${groups.slice(0, 4).join(' ')}  ${'.'.repeat(16)}\n00000010: ${groups.slice(4).join(' ')}    ........`;
+
+  it.each([
+    ['xxd -e', rows(swapped(4))],
+    ['xxd -g4', rows(words(4))],
+    ['od -An -x', ` ${swapped(2).slice(0, 8).join(' ')}\n ${swapped(2).slice(8).join(' ')}`],
+    [
+      'words of C',
+      swapped(4)
+        .map((word) => `0x${word}`)
+        .join(', '),
+    ],
+    [
+      'bits',
+      numbers(CREATE)
+        .map((byte) => byte.toString(2).padStart(8, '0'))
+        .join(' '),
+    ],
+  ])('the words of %s', (_, text) => {
+    expect(listOf(text)).toEqual(['client CTX_CREATE', 'dump.assumed']);
+  });
+
+  it.each([
+    ['hex that fits decimal too', `[14, 0, 0, 0, 2, 0, 0, 0, 2${', 0'.repeat(27)}]`],
+    [
+      'octal',
+      numbers(CREATED)
+        .map((byte) => byte.toString(8).padStart(3, '0'))
+        .join(' '),
+    ],
+    ['signs extended with no spaces', CREATED.replace('9b', 'ffffff9b')],
+    ['a binary string of JavaScript', JSON.stringify(Buffer.from(CREATED, 'hex').toString('latin1'))],
+    [
+      "gdb's string without its final zero",
+      String.raw`$1 = "\024\0\0\0\2\0\0\0\2\0\0\0\0\0\0\0\233", '\000' <repeats 18 times>`,
+    ],
+  ])('the bytes of %s', (_, text) => {
+    expect(listOf(text)).toEqual(['server CTX_CREATE', 'dump.assumed']);
+  });
+
+  it('and leaves real bytes ff alone', () => {
+    const hex = `${CREATE.slice(0, 32)}ffffff9bffffffff`;
+    for (const text of [hex, `${spaced(hex.slice(0, 32))} ffffff9b ffffffff`])
+      expect(decode(text, { onFinding: () => expect.unreachable() })).toMatchObject([{ length: 24, findings: [] }]);
+  });
+});
+
+describe('a message in other words', () => {
+  const list = numbers(WELCOME);
+  it.each([
+    `recv ${spaced(WELCOME)} 26 bytes`,
+    `recv ${spaced(WELCOME)} dead peer`,
+    `recv ${spaced(WELCOME)} ok`,
+    `recv ${list.join()} (26 bytes)`,
+    `recv 26 ${list.join(' ')}`,
+    `10:00:01,recv,26,${WELCOME}`,
+    `DEBUG:root:recv b'${WELCOME}'`,
+    list.join('.'),
+    WELCOME.replace(/.{4}(?!$)/g, '$&.'),
+    WELCOME.replace(/../g, '<$&>'),
+    list.map((byte, index) => `buf[${index + 90}] = 0x${byte.toString(16)}`).join('\n'),
+    list.map((byte, index) => `    [${index + 1}] => ${byte}`).join('\n'),
+    `$1 = {${list.map((byte) => `${byte} '\\${byte.toString(8).padStart(3, '0')}'`).join(', ')}}`,
+    `00: ${spaced(WELCOME.slice(0, 32))}\n10: ${spaced(WELCOME.slice(32))}`,
+    `${spaced(WELCOME.slice(0, 32))} ................\n${spaced(WELCOME.slice(32))} ..........`,
+    `I (31) net: 0x3ffb4280   ${spaced(WELCOME.slice(0, 32))}  |................|\nI (32) net: 0x3ffb4290   ${spaced(WELCOME.slice(32))}  |..........|`,
+    JSON.stringify({ level: 20, chunk: new Uint8Array(list), etag: '4b2f'.repeat(8) }),
+    `{"log":"${WELCOME.slice(0, 9)}","stream":"stdout"}\n{"log":"${WELCOME.slice(9)}\\n","stream":"stdout"}`,
+  ])('%j', (text) => {
+    expect(readDump(text).sides()).toEqual([[WELCOME, '']]);
+  });
+
+  it('is read from a record too long for one piece', () => {
+    const hex = WELCOME.repeat(8000);
+    const dump = readDump(`{"data":"${hex}","dir":"in"}\n{"data":"${CREATE}","dir":"out"}\n`);
+    expect(dump.sides()[0].map((side) => side.length)).toEqual([hex.length, CREATE.length]);
+  });
+
+  it("takes its time from the wrapper's field", () => {
+    const [run] = readDump(JSON.stringify({ data: WELCOME, time: 1_797_846_721_554 })).runs;
+    expect(run.time).toEqual({ seconds: 1_797_846_721, nanoseconds: 554_000_000 });
+  });
+
+  it('is a reply, if it comes on a live pipe after > was taken for a quote', () => {
+    const dump = startDump();
+    for (const line of [`> ${HELLO}`, `< ${WELCOME}`, `> ${CREATE}`]) {
+      dump.parser.write(Buffer.from(`${line}\n`));
+      dump.parser.idle?.();
+    }
+    expect(dump.sides()).toEqual([[HELLO + CREATE, WELCOME]]);
+  });
+});
+
+describe('every line is accounted for', () => {
+  it.each([
+    [`send: ${HELLO}\nrecv: [${numbers(CREATED).slice(0, 9)}]`, /^dump.unread: bytes on line 2 were not read/],
+    [`00000000  ${spaced(CREATE.slice(0, 32))}  |................|\nrecv b'\\x01\\x02'`, /^dump.unread: .*line 2/],
+    [
+      `send: ${HELLO}\nstored ${'4b2f'.repeat(8)}\nstored ${'4b2f'.repeat(8)}`,
+      /^dump.skipped: .*line 2 and 1 later line/,
+    ],
+  ])('%j', (text, note) => {
+    expect(readDump(text).notes).toEqual([expect.stringMatching(note)]);
+  });
+
+  it('but an identifier, a date and a comment are no bytes', () => {
+    const noise = `trace_id=${'4b2f'.repeat(8)} at 2026-12-21 09:52:01.123 took 1 2 3\n# ${spaced(CREATE)}`;
+    expect(readDump(`send: ${HELLO}\n${noise}`).notes).toEqual([]);
+  });
+
+  it.each([
+    [`${spaced(CREATE.slice(0, 32))}  ...`, /left out/],
+    [`recv ${WELCOME} (+12 more)`, /left out/],
+    [String.raw`$1 = "\000\001"...`, /left out here; .*set print elements 0/],
+    [`${spaced(CREATE)} ......`, /"\.{6}" is not hex/],
+    [`${spaced(CREATE)} oops 01 02`, /"oops" is not hex/],
+    ['{"0":8,"1":0,"2":0,"4":0,"5":2}', /index 4 stands where 3 should/],
+    ['$1 = {0x1, 0x0 <repeats 999999999999 times>}', /more than the limit/],
+    [`sent [${numbers(CREATE)}] got [${numbers(CREATED)}]`, /this line has more bytes/],
+  ])('%j is refused', (text, cause) => {
+    expect(() => readDump(text)).toThrow(cause);
+  });
+});
+
+describe('connections', () => {
+  it.each([
+    (id: number, verb: string, hex: string) => `[conn ${id}] ${verb} ${hex}`,
+    (id: number, verb: string, hex: string) => `${verb} fd=${id} len=24 ${hex}`,
+    (id: number, verb: string, hex: string) => `${verb} data=${hex} peer=10.0.0.1:500${id}`,
+    (id: number, verb: string, hex: string) => `${verb} ('10.0.0.1', 500${id}): ${hex}`,
+    (id: number, verb: string, hex: string) => `connection #${id}: ${verb}\n${hex}`,
+    (id: number, dir: string, hex: string) => JSON.stringify({ hex, dir, net: { conn_id: id } }, null, 2),
+  ])('are kept apart by their names: %s', (line) => {
+    const lines = [line(1, 'send', HELLO), line(2, 'send', CREATE), line(2, 'recv', CREATED), line(1, 'recv', WELCOME)];
+    expect(readDump(lines.join('\n')).sides()).toEqual([
+      [HELLO, WELCOME],
+      [CREATE, CREATED],
+    ]);
+  });
+
+  it('are not split by numbers that name none', () => {
+    const text = `client:88 send to socket: 37 bytes ${HELLO}\nmetrics on 10.0.0.7:9090\nclient:97 recv from socket: 26 bytes ${WELCOME}`;
+    expect(readDump(text).sides()).toEqual([[HELLO, WELCOME]]);
+  });
+
+  it('may have one name after another has closed', () => {
+    const dump = readDump(`conn=1 send ${HELLO}\nconn=1 closed\nconn=1 send ${CREATE}`);
+    expect(dump.channels()).toHaveLength(2);
+    expect(dump.ends).toEqual(['close']);
+  });
+
+  it("name Netty's ends by who sent, also in a server's log", () => {
+    const [channel] = readDump(`[id: 0x998d1af3, L:/10.0.0.2:9009 - R:/10.0.0.1:5000] READ: ${HELLO}`).channels();
+    expect(channel.endpoints?.map(({ port }) => port)).toEqual([5000, 9009]);
+  });
+
+  it('of socat are in doubt only if they overlap', () => {
+    const block = (mark: string, from: number) =>
+      `${mark} 2026/12/21 09:52:04.5  length=1 from=${from} to=${from}\n 01\n`;
+    const [request, reply, next] = [block('>', 0), block('<', 0), block('>', 1)];
+    expect(readDump((request + reply).repeat(2) + next).notes).toEqual([]);
+    expect(readDump(request + request + reply + reply).notes).toEqual([
+      expect.stringMatching(/^dump.mixed_connections: .*line 5 .*--relay/),
+    ]);
+  });
+});
+
+describe('the command line', () => {
+  it('fails a gate on a socat log that mixes connections', () => {
+    const { status, stdout } = cli(['--fail-on', 'warning', fixture('sessions/socat-4-concurrent.txt')]);
+    expect([status, stdout]).toEqual([1, expect.stringContaining('--relay')]);
+  });
+});
