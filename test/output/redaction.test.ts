@@ -165,10 +165,16 @@ test.each([
   ['--export-streams', { exportStreams: 'out' }],
   ['--export-objects', { exportObjects: 'out' }],
   ['-z follow,tcp,hex,0', { statistics: ['follow,tcp,hex,0'] }],
-  ['-z cxdb,contexts', { statistics: ['cxdb,contexts'] }],
 ])('%s is refused before anything is written', async (flag, asked) => {
   const folder = scratchFolder();
   const options = JSON.parse(JSON.stringify(asked), (_, value) => (value === 'out' ? join(folder, value) : value));
   await expect(run([BASIC], { ...options, redact: true })).rejects.toThrow(`${flag} cannot be redacted`);
   expect(readdirSync(folder)).toEqual([]);
+});
+
+test("a dissector's own statistics are refused", async () => {
+  const own = { name: 'own', byteOrder: 'big', probe: () => 'no', frame: () => 1, decode() {} } as const;
+  const dissectors = [{ ...own, statistics: { words: 'what was said' }, createTracker: () => ({}) }];
+  const refused = run([BASIC], { dissectors, statistics: ['own,words'], redact: true });
+  await expect(refused).rejects.toThrow('-z own,words cannot be redacted');
 });
