@@ -178,3 +178,17 @@ test("a dissector's own statistics are refused", async () => {
   const refused = run([BASIC], { dissectors, statistics: ['own,words'], redact: true });
   await expect(refused).rejects.toThrow('-z own,words cannot be redacted');
 });
+
+test("a budget gives its figure only if the field's values stay", async () => {
+  const budgets = [
+    'max(casper.length) < 1',
+    'max(casper.payment_amount) < 1',
+    'max(request.casper.payment_amount) < 1',
+  ];
+  const { gates } = await report(fixture('casper/transactions.pcapng'), { budgets, redact: true, maxPackets: 10 });
+  expect(gates.map(({ passed, value }) => [passed, value])).toEqual([
+    [false, expect.any(Number)],
+    [false, null],
+    [false, null],
+  ]);
+});

@@ -17,8 +17,10 @@ export function redactedInfo(message: Message, tree: RedactedTree, policy: Polic
   const visit = (field: Field): void => {
     const { name, value, children } = field;
     if (parts.size >= MOST_PARTS) return;
-    if (value !== undefined && value !== null && !parts.has(name) && isWorthShowing(field))
-      parts.set(name, `${name}=${field.enumName ?? plainScalar(value)}`);
+    if (value !== undefined && !parts.has(name) && isWorthShowing(field)) {
+      const text = field.enumName ?? plainScalar(value) ?? '';
+      if (text !== '') parts.set(name, `${name}=${text}`);
+    }
     if (wanted || !policy.holdsPayload(name)) children?.forEach(visit);
   };
   tree.fields.forEach(visit);

@@ -29,8 +29,11 @@ export function describeUndecoded({ plain, encrypted, ports, examples }: Undecod
   const more = busiest.length > NAMED_PORTS ? ` and ${busiest.length - NAMED_PORTS} more` : '';
   const where = named.length > 0 ? ` on ${named.length > 1 ? 'ports' : 'port'} ${named.join(', ')}${more}` : '';
   const remedy = named.length > 0 ? `-d tcp.port==${busiest[0][0]},PROTOCOL` : '--protocol NAME';
+  const bare = named.length > 0 ? '' : ', and --as TYPE reads a bare value';
   return [
-    ...(plain > 0 ? [`${plural(plain, 'stream')} not decoded${where}: no protocol fits; ${remedy} forces one`] : []),
+    ...(plain > 0
+      ? [`${plural(plain, 'stream')} not decoded${where}: no protocol fits; ${remedy} forces one${bare}`]
+      : []),
     ...adviseOnUndecoded(examples),
     ...(encrypted > 0 ? [`${plural(encrypted, 'stream')} not decoded: TLS that could not be decrypted`] : []),
   ];
@@ -42,7 +45,10 @@ export function placeText({ message, stream, text }: Offence): string {
 }
 
 /** A line for each of a gate's first offenders, and one for the rest. */
-export function describeOffenders({ offenders, matches }: GateResult, most: number): string[] {
+export function describeOffenders({ gate, offenders, matches }: GateResult, most: number): string[] {
   const named = offenders.slice(0, most).map(placeText);
-  return named.length > 0 && matches > named.length ? [...named, `and ${matches - named.length} more`] : named;
+  // A budget's matches are all the values that it counted.
+  return named.length > 0 && matches > named.length && gate !== 'budget'
+    ? [...named, `and ${matches - named.length} more`]
+    : named;
 }

@@ -18,10 +18,12 @@ export interface RowSink {
 }
 
 const LONGEST_NAME = 80;
+const HASH_DIGITS = 64;
 
 /** Walks a message's tree, with each finding after its field. */
 export function visitRows({ fields, findings }: Message, sink: RowSink): void {
   const unplaced = new Set(findings);
+  const isSound = findings.every(({ kind }) => kind.severity === 'note');
   const place = (finding: MessageFinding, depth: number): void => {
     unplaced.delete(finding);
     sink.finding(
@@ -33,8 +35,20 @@ export function visitRows({ fields, findings }: Message, sink: RowSink): void {
   };
   const visit = (siblings: readonly Field[], depth: number): void => {
     for (const field of siblings) {
+      if (isSound && isIndex(field)) continue;
       const name = printable(clip(nameWithKey(field), LONGEST_NAME));
-      sink.field(field.offset, field.length, depth, name, valueText(field), meaningOf(field));
+      const meaning = meaningOf(field);
+      // A long value is abridged, so a meaning that gives it whole takes its place.
+      const value = meaning.length > HASH_DIGITS && meaning === field.value ? '' : valueText(field);
+      // `contract-…` says all that the meaning adds to a hash in the same row.
+      sink.field(
+        field.offset,
+        field.length,
+        depth,
+        name,
+        value,
+        value.length >= HASH_DIGITS ? meaning.replace(value, '…') : meaning,
+      );
       if (unplaced.size > 0)
         for (const finding of unplaced) if (belongsTo(finding, field, depth)) place(finding, depth + 1);
       if (field.children) visit(field.children, depth + 1);
@@ -42,6 +56,11 @@ export function visitRows({ fields, findings }: Message, sink: RowSink): void {
   };
   visit(fields, 0);
   for (const finding of unplaced) place(finding, 0);
+}
+
+/** Framing with neither a value nor parts only says where other fields lie. It matters when something is wrong. */
+function isIndex({ use, value, children }: Field): boolean {
+  return use === 'framing' && value === undefined && children?.length === 0;
 }
 
 function belongsTo({ target, field: name }: MessageFinding, field: Field, depth: number): boolean {
