@@ -3,7 +3,7 @@ import { Talk } from '../support/traffic.js';
 import { contents, reassemble, text, timeAt } from './reassemble.js';
 
 /** Room for about a hundred connections. */
-const maxMemory = 190_000;
+const maxMemory = 150_000;
 const talks = (count: number, first = 1) =>
   Array.from({ length: count }, (_, index) => new Talk({ clientPort: first + index }));
 const ofFirst = (result: ReturnType<typeof reassemble>) => contents(result).filter((line) => line.startsWith('0 '));

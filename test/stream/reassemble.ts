@@ -1,4 +1,5 @@
 import { MemoryBudget } from '../../src/base/memory-budget.js';
+import type { Side } from '../../src/model/endpoint.js';
 import type { Stream } from '../../src/model/stream.js';
 import type { Stamp, Time } from '../../src/model/time.js';
 import { PacketDecoder } from '../../src/network/index.js';
@@ -38,17 +39,31 @@ export function reassemble(packets: (Buffer | CapturedPacket)[], { finish = true
       },
       open(stream) {
         const seen: Reassembled = { number: stream.number, stream, sides: ['', ''], deliveries: [], closed: false };
+        const ended = new Set<Side>();
+        const check = (holds: boolean) => {
+          if (!holds || seen.closed) throw new Error(`stream ${seen.number} breaks the order of a sink's calls`);
+        };
         streams.push(seen);
         return {
           data(side, bytes, start, end, stamp) {
+            check(end > start && !ended.has(side));
             const text = bytes.toString('latin1', start, end);
             if (seen.deliveries.length === 0 && !text.startsWith('?')) stream.claim();
             seen.sides[side] += text;
             seen.deliveries.push({ text, stamp });
           },
-          gap: (side, length) => (seen.sides[side] += `<${length}>`),
-          end() {},
-          close: () => (seen.closed = true),
+          gap(side, length) {
+            check(length > 0 && !ended.has(side));
+            seen.sides[side] += `<${length}>`;
+          },
+          end(side) {
+            check(!ended.has(side));
+            ended.add(side);
+          },
+          close() {
+            check(ended.size === 2);
+            seen.closed = true;
+          },
         };
       },
     },

@@ -1,47 +1,43 @@
 import type { Side } from '../../model/endpoint.js';
 import type { Segment } from '../../network/segment.js';
-import type { RecencyList } from '../recency-list.js';
 
-/** A connection's addresses and ports, and its links in the table. */
-export class Entry<T> {
-  value: T;
+/** A connection's addresses and ports, and its link in the table. */
+export class Entry {
   /** Of the latest segment looked up. */
   side: Side = 0;
-  /** The source's words and then the destination's: two in all for IPv4, and eight for IPv6. */
-  readonly addresses: readonly number[];
-  readonly sourcePort: number;
-  readonly destinationPort: number;
   readonly hash: number;
-  nextInBucket: Entry<T> | null = null;
-  list: RecencyList<Entry<T>> | null = null;
-  older: Entry<T> | null = null;
-  newer: Entry<T> | null = null;
+  nextInBucket: this | null = null;
+  /** The first word of each address, which is all of it in IPv4. */
+  private readonly source: number;
+  private readonly destination: number;
+  private readonly ipv6Words: readonly number[] | null;
+  private readonly ports: number;
 
-  constructor(segment: Segment, hash: number, value: T) {
-    this.value = value;
-    this.addresses =
-      segment.ipVersion === 4 ? [segment.addresses[0], segment.addresses[4]] : Array.from(segment.addresses);
-    this.sourcePort = segment.sourcePort;
-    this.destinationPort = segment.destinationPort;
-    this.hash = hash;
+  constructor(segment: Segment) {
+    const { addresses } = segment;
+    this.hash = hashOf(segment);
+    this.source = addresses[0];
+    this.destination = addresses[4];
+    this.ipv6Words = segment.ipVersion === 6 ? Array.from(addresses) : null;
+    this.ports = (segment.sourcePort << 16) | segment.destinationPort;
   }
 
   /** Whether the segment belongs to this connection. Sets `side`. */
-  matches({ addresses, ipVersion, sourcePort, destinationPort }: Segment): boolean {
-    if (this.addresses.length !== (ipVersion === 4 ? 2 : 8)) return false;
-    if (sourcePort === this.sourcePort && destinationPort === this.destinationPort && this.has(addresses, 0)) {
+  matches(segment: Segment): boolean {
+    const { sourcePort, destinationPort } = segment;
+    if (((sourcePort << 16) | destinationPort) === this.ports && this.hasAddresses(segment, 0)) {
       this.side = 0;
       return true;
     }
     this.side = 1;
-    return sourcePort === this.destinationPort && destinationPort === this.sourcePort && this.has(addresses, 4);
+    return ((destinationPort << 16) | sourcePort) === this.ports && this.hasAddresses(segment, 4);
   }
 
-  private has(addresses: Int32Array, swap: 0 | 4): boolean {
-    if (this.addresses.length === 2)
-      return addresses[swap] === this.addresses[0] && addresses[4 ^ swap] === this.addresses[1];
-    for (let word = 0; word < 8; word++) if (addresses[word ^ swap] !== this.addresses[word]) return false;
-    return true;
+  private hasAddresses({ addresses, ipVersion }: Segment, swap: 0 | 4): boolean {
+    const words = this.ipv6Words;
+    if (!words) return ipVersion === 4 && addresses[swap] === this.source && addresses[4 ^ swap] === this.destination;
+    for (let word = 0; word < 8; word++) if (addresses[word ^ swap] !== words[word]) return false;
+    return ipVersion === 6;
   }
 }
 
@@ -50,25 +46,22 @@ const FIRST_BUCKETS = 4096;
 const SEED = (Math.random() * 2 ** 32) | 0;
 
 /** Finds a segment's connection without building a key for each packet. */
-export class ConnectionTable<T> {
-  private buckets: (Entry<T> | null)[] = new Array(FIRST_BUCKETS).fill(null);
+export class ConnectionTable<T extends Entry> {
+  private buckets: (T | null)[] = new Array(FIRST_BUCKETS).fill(null);
   private size = 0;
 
-  find(segment: Segment): Entry<T> | null {
+  find(segment: Segment): T | null {
     let entry = this.buckets[this.bucketOf(hashOf(segment))];
     while (entry !== null && !entry.matches(segment)) entry = entry.nextInBucket;
     return entry;
   }
 
-  add(segment: Segment, value: T): Entry<T> {
+  add(entry: T): void {
     if (++this.size > this.buckets.length) this.grow();
-    const entry = new Entry(segment, hashOf(segment), value);
     this.link(entry);
-    return entry;
   }
 
-  /** The entry stays in its recency list. */
-  remove(entry: Entry<T>): void {
+  remove(entry: T): void {
     const bucket = this.bucketOf(entry.hash);
     let before = this.buckets[bucket];
     if (before === entry) this.buckets[bucket] = entry.nextInBucket;
@@ -84,7 +77,7 @@ export class ConnectionTable<T> {
     return hash >>> (Math.clz32(this.buckets.length) + 1);
   }
 
-  private link(entry: Entry<T>): void {
+  private link(entry: T): void {
     const bucket = this.bucketOf(entry.hash);
     entry.nextInBucket = this.buckets[bucket];
     this.buckets[bucket] = entry;
@@ -95,7 +88,7 @@ export class ConnectionTable<T> {
     this.buckets = new Array(4 * old.length).fill(null);
     for (let entry of old) {
       while (entry !== null) {
-        const next: Entry<T> | null = entry.nextInBucket;
+        const next: T | null = entry.nextInBucket;
         this.link(entry);
         entry = next;
       }

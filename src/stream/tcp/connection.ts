@@ -13,10 +13,11 @@ import { ACK, FIN, RST, SYN } from '../../network/segment.js';
 import { OuterStream } from '../outer-stream.js';
 import { timingOf } from '../timing.js';
 import { reportDelayedAcks } from './delayed-acks.js';
-import { Direction, type SharedBuffers } from './direction.js';
+import { Direction } from './direction.js';
 import { Monitor } from './monitor.js';
 import { dataSequence, distance, lengthOf, type Payload } from './payload.js';
 import type { Sender } from './sender.js';
+import type { SharedBuffers } from './shared-buffers.js';
 
 /** An acknowledgment further than this from the peer's bytes was made up, and says nothing about their order. */
 const MOST_IN_FLIGHT = 64 * MIB;
@@ -24,10 +25,13 @@ const MOST_IN_FLIGHT = 64 * MIB;
 /** One TCP connection. Side 0 sent the first packet that was captured. */
 export class Connection extends OuterStream implements Stream {
   readonly endpoints: readonly [Endpoint, Endpoint];
-  readonly directions: readonly [Direction, Direction];
+  readonly shared: SharedBuffers;
   readonly tcp = new Monitor();
   client: Side | null = null;
   closed = false;
+  /** Two fields, because an array would add 64 bytes to each of a busy server's connections. */
+  private readonly first: Direction = new Direction(this, 0);
+  private readonly second: Direction = new Direction(this, 1);
   private openSink: StreamSink | null = null;
   private responses = 0;
   private latencyMs = 0;
@@ -35,7 +39,7 @@ export class Connection extends OuterStream implements Stream {
   constructor(number: number, endpoints: readonly [Endpoint, Endpoint], downstream: Downstream, shared: SharedBuffers) {
     super(number, downstream);
     this.endpoints = endpoints;
-    this.directions = [new Direction(this, 0, shared), new Direction(this, 1, shared)];
+    this.shared = shared;
   }
 
   get tells(): Capabilities {
@@ -52,11 +56,11 @@ export class Connection extends OuterStream implements Stream {
   }
 
   get finished(): boolean {
-    return this.directions[0].ended && this.directions[1].ended;
+    return this.first.ended && this.second.ended;
   }
 
   get isEmpty(): boolean {
-    return this.directions[0].isEmpty && this.directions[1].isEmpty;
+    return this.first.isEmpty && this.second.isEmpty;
   }
 
   /** Whether a reset came with exactly the number that the receiver expects. Modern stacks challenge any other. */
@@ -64,12 +68,16 @@ export class Connection extends OuterStream implements Stream {
     return this.closes.some(({ side, how, stamp }) => how === 'rst' && (stamp.offset ?? 0) <= this.highest(side) + 1);
   }
 
+  direction(side: Side): Direction {
+    return side === 0 ? this.first : this.second;
+  }
+
   seenFromStart(side: Side): boolean {
-    return this.directions[side].fromStart;
+    return this.direction(side).fromStart;
   }
 
   hasHole(side: Side): boolean {
-    return this.directions[side].hasHole;
+    return this.direction(side).hasHole;
   }
 
   timing(request: Stamp, firstByte: Stamp, lastByte: Stamp): Timing | null {
@@ -83,23 +91,22 @@ export class Connection extends OuterStream implements Stream {
   /** Whether segments that come a little later in the capture could change what this one means. */
   isDoubtful(side: Side, segment: Payload): boolean {
     if (this.closed) return false;
-    const own = this.directions[side];
-    if (segment.flags & ACK && this.acknowledgesUnseen(this.directions[otherSide(side)], segment)) return true;
-    if (own.started) return own.lacks(own.acknowledged) && own.offsetOf(segment.sequence) > own.next;
-    if (own.announcedStart !== null)
-      return distance(own.announcedStart, segment.sequence) !== 0 && !(segment.flags & SYN);
+    const own = this.direction(side);
+    if (segment.flags & ACK && this.acknowledgesUnseen(this.direction(otherSide(side)), segment)) return true;
+    if (!own.hints) return own.lacks(own.acknowledged) && own.offsetOf(segment.sequence) > own.next;
+    if (own.hints.start !== null) return distance(own.hints.start, segment.sequence) !== 0 && !(segment.flags & SYN);
     return !(segment.flags & SYN) && (lengthOf(segment) + segment.padding > 0 || (segment.flags & FIN) !== 0);
   }
 
   /** A lone byte that the peer had acknowledged before any other was seen. Its content is no part of the stream. */
   isKeepAlive(side: Side, segment: Payload): boolean {
-    return lengthOf(segment) === 1 && this.directions[side].earlyAcknowledgment === ((segment.sequence + 1) | 0);
+    return lengthOf(segment) === 1 && this.direction(side).hints?.acknowledgment === ((segment.sequence + 1) | 0);
   }
 
   /** A hole that the peer has acknowledged past will not be filled: pass on those that this segment shows. */
   giveUpHoles(side: Side, segment: Payload): void {
-    const own = this.directions[side];
-    const peer = this.directions[otherSide(side)];
+    const own = this.direction(side);
+    const peer = this.direction(otherSide(side));
     this.noteNumbers(side, segment);
     // An acknowledgment alone may be wrong, so it counts only as far as the sender's own numbers bear it out.
     if (segment.flags & ACK && peer.lacks(peer.acknowledged)) {
@@ -112,7 +119,7 @@ export class Connection extends OuterStream implements Stream {
 
   take(side: Side, segment: Payload, { packet, time }: Stamp): void {
     const { flags } = segment;
-    const own = this.directions[side];
+    const own = this.direction(side);
     if (!own.started) this.begin(side, segment);
     const length = lengthOf(segment);
     const offset = own.started ? own.offsetOf(dataSequence(segment)) : 0;
@@ -135,21 +142,21 @@ export class Connection extends OuterStream implements Stream {
 
   /** Notes how far the segment shows that both sides have sent. */
   noteNumbers(side: Side, segment: Payload): void {
-    const own = this.directions[side];
-    const peer = this.directions[otherSide(side)];
+    const own = this.direction(side);
+    const peer = this.direction(otherSide(side));
     const sent = own.offsetOf(dataSequence(segment)) + lengthOf(segment);
     if (sent > own.sent && own.lacks(sent) && !(segment.flags & RST)) own.sent = sent;
     if (!(segment.flags & ACK)) return;
-    if (!peer.started) peer.earlyAcknowledgment = segment.acknowledgment | 0;
+    if (peer.hints) peer.hints.acknowledgment = segment.acknowledgment | 0;
     const acknowledged = peer.offsetOf(segment.acknowledgment);
     if (acknowledged > peer.acknowledged && peer.lacks(acknowledged)) peer.acknowledged = acknowledged;
   }
 
   /** Restores what the handshake had told of a connection that was evicted before it carried anything. */
-  resumeHandshake(senders: readonly [Sender, Sender]): void {
+  resumeHandshake(senderOf: (side: Side) => Sender): void {
     for (const side of SIDES) {
-      const { base, sawSyn, isClient } = senders[side];
-      if (base !== null && (sawSyn || isClient)) this.directions[side].announcedStart = (base + 1) | 0;
+      const { base, sawSyn, isClient } = senderOf(side);
+      if (base !== null && (sawSyn || isClient)) this.announceStart(side, base + 1);
       if (isClient) this.client = side;
     }
   }
@@ -161,9 +168,9 @@ export class Connection extends OuterStream implements Stream {
     this.endTime = (isOver ? this.closes.at(-1)?.stamp.time : null) ?? now;
     for (const { side, how, stamp } of this.closes) {
       // A reset's number shows the bytes before it, and may count a FIN.
-      if (how === 'rst' && (stamp.offset ?? 0) > this.highest(side) + 1) this.directions[side].sent = stamp.offset ?? 0;
+      if (how === 'rst' && (stamp.offset ?? 0) > this.highest(side) + 1) this.direction(side).sent = stamp.offset ?? 0;
     }
-    for (const direction of this.directions) direction.end();
+    for (const side of SIDES) this.direction(side).end();
     this.closed = true;
     const responses = { count: this.responses, latencyMs: this.latencyMs };
     reportDelayedAcks(this.tcp.stalls, responses, this.client ?? likelyClient(this), this.report.bind(this));
@@ -172,21 +179,21 @@ export class Connection extends OuterStream implements Stream {
   }
 
   private highest(side: Side): number {
-    const { next, sent, acknowledged } = this.directions[side];
+    const { next, sent, acknowledged } = this.direction(side);
     return Math.max(next, sent, acknowledged);
   }
 
   private acknowledgesUnseen(peer: Direction, segment: Payload): boolean {
     // A bare ACK that is one ahead is mostly that of a FIN, which is not worth a wait.
-    if (peer.started) return peer.lacks(peer.offsetOf(segment.acknowledgment) - (lengthOf(segment) > 0 ? 0 : 1));
-    const before = peer.announcedStart ?? peer.earlyAcknowledgment;
-    return !peer.isAbsent && before !== null && distance(before, segment.acknowledgment) > 0;
+    if (!peer.hints) return peer.lacks(peer.offsetOf(segment.acknowledgment) - (lengthOf(segment) > 0 ? 0 : 1));
+    const before = peer.hints.start ?? peer.hints.acknowledgment;
+    return !peer.hints.isAbsent && before !== null && distance(before, segment.acknowledgment) > 0;
   }
 
   private acknowledgedBy(side: Side, { flags, acknowledgment }: Payload): number | undefined {
-    const peer = this.directions[otherSide(side)];
+    const peer = this.direction(otherSide(side));
     if (!(flags & ACK)) return undefined;
-    if (!peer.started) return peer.announcedStart === (acknowledgment | 0) ? 0 : undefined;
+    if (peer.hints) return peer.hints.start === (acknowledgment | 0) ? 0 : undefined;
     const offset = peer.offsetOf(acknowledgment);
     return Math.abs(offset - peer.next) > MOST_IN_FLIGHT ? undefined : offset;
   }
@@ -198,15 +205,21 @@ export class Connection extends OuterStream implements Stream {
     if (goesOn) this.closes = this.closes.filter((close) => close !== forged);
   }
 
+  private announceStart(side: Side, sequence: number): void {
+    const { hints } = this.direction(side);
+    if (hints) hints.start = sequence | 0;
+  }
+
   /** Ties the side's sequence numbers to offsets, if this segment or the handshake allows it. */
   private begin(side: Side, segment: Payload): void {
     const { flags, acknowledgment } = segment;
-    const own = this.directions[side];
+    const own = this.direction(side);
+    const announced = own.hints?.start ?? null;
     if (flags & SYN) {
       this.client ??= flags & ACK ? otherSide(side) : side;
-      if (flags & ACK) this.directions[otherSide(side)].announcedStart = acknowledgment | 0;
+      if (flags & ACK) this.announceStart(otherSide(side), acknowledgment);
       own.start(dataSequence(segment), true);
-    } else if (own.announcedStart !== null && !(flags & RST)) own.start(own.announcedStart, true);
+    } else if (announced !== null && !(flags & RST)) own.start(announced, true);
     else if (lengthOf(segment) + segment.padding > 0 || flags & FIN) own.start(segment.sequence, false);
   }
 }

@@ -1,55 +1,48 @@
 import { LIMITS, MIB } from '../../base/limits.js';
-import type { MemoryBudget } from '../../base/memory-budget.js';
 import { plural } from '../../base/words.js';
 import type { Side } from '../../model/endpoint.js';
-import { type FindingKind, LIMIT_EXCEEDED, MEMORY_EXCEEDED } from '../../model/finding.js';
-import type { Stream, StreamSink } from '../../model/stream.js';
+import { type FindingKind, LIMIT_EXCEEDED, type Report } from '../../model/finding.js';
+import type { StreamSink } from '../../model/stream.js';
 import type { Stamp, TcpStamp, Time } from '../../model/time.js';
 import { LATE_BYTES, OVERLAP_DIFFERS } from './findings.js';
 import { HeldPieces } from './held-pieces.js';
-import { History, NO_HISTORY } from './history.js';
+import { NO_HISTORY } from './history.js';
 import { PossiblePadding, ZEROS } from './padding.js';
-
-/** The buffers that all directions share. */
-export class SharedBuffers {
-  readonly history: History = new History();
-  /** Directions that hold bytes, the one that has waited longest first. */
-  readonly holders: Set<Direction> = new Set();
-  private readonly memory: MemoryBudget;
-  private held = 0;
-
-  constructor(memory: MemoryBudget) {
-    this.memory = memory;
-    memory.onPressure('held bytes', (bytes) => this.shrinkTo(this.held - bytes, MEMORY_EXCEEDED, '--max-memory'));
-  }
-
-  charge(bytes: number): void {
-    this.held += bytes;
-    this.memory.charge(bytes);
-  }
-
-  enforceLimit(): void {
-    const limit = LIMITS.outOfOrderBytes;
-    if (this.held > limit) this.shrinkTo(limit * 0.9, LIMIT_EXCEEDED, `${limit / MIB} MiB in all`);
-  }
-
-  private shrinkTo(bytes: number, kind: FindingKind, limit: string): void {
-    for (const holder of this.holders) {
-      if (this.held <= bytes) return;
-      while (this.holders.has(holder)) holder.overflow(kind, limit);
-    }
-  }
-}
+import type { SharedBuffers } from './shared-buffers.js';
 
 /** Further than any TCP window reaches: a number beyond this says nothing about the stream. */
 const WINDOW = 1024 * MIB;
 const REMEMBERED_GAPS = 8;
 
+/** What a direction needs of its connection. */
+interface Owner {
+  readonly sink: StreamSink;
+  readonly shared: SharedBuffers;
+  readonly tcp: Pick<TcpStamp, 'stalls'>;
+  report: Report;
+}
+
+/** What the peer has told of a direction that has not started. */
+class Hints {
+  /** The number of its first byte according to the peer's SYN-ACK, and the peer's latest acknowledgment. */
+  start: number | null = null;
+  acknowledgment: number | null = null;
+  /** Its segments were waited for in vain, as in a capture of one direction. */
+  isAbsent = false;
+}
+
+/** What only a direction with losses or padding needs. */
+class Damage {
+  gaps: [from: number, to: number][] = [];
+  readonly padding = new PossiblePadding();
+  readonly reported = new Set<string>();
+}
+
 /** Puts the bytes that one side sent in order. Offsets count from its first byte, and don't wrap. */
 export class Direction {
   readonly side: Side;
-  /** Whether sequence numbers have been tied to offsets. */
-  started = false;
+  /** Null once sequence numbers have been tied to offsets. */
+  hints: Hints | null = new Hints();
   fromStart = false;
   ended = false;
   /** The offset of the next byte to deliver. */
@@ -57,32 +50,31 @@ export class Direction {
   /** How far the peer has acknowledged, and how far this side's own segments show that it has sent. */
   acknowledged = 0;
   sent = 0;
-  /** Before it has started: the number of its first byte according to the peer's SYN-ACK, and the peer's latest ACK. */
-  announcedStart: number | null = null;
-  earlyAcknowledgment: number | null = null;
-  /** Its segments were waited for in vain, as in a capture of one direction. */
-  isAbsent = false;
-  private padding: PossiblePadding | null = null;
-  private finOffset = Number.POSITIVE_INFINITY;
+  private fin: number | null = null;
   private firstSequence = 0;
   private held: HeldPieces | null = null;
-  private gaps: [from: number, to: number][] | null = null;
+  private damage: Damage | null = null;
   private chain = NO_HISTORY;
   /** Of the latest packet that brought bytes in order. */
   private packet = 0;
   private time: Time | null = null;
-  private reported: Set<string> | null = null;
-  private readonly owner: Stream & { readonly sink: StreamSink; readonly tcp: { readonly stalls: TcpStamp['stalls'] } };
-  private readonly shared: SharedBuffers;
+  private readonly owner: Owner;
 
-  constructor(owner: Direction['owner'], side: Side, shared: SharedBuffers) {
+  constructor(owner: Owner, side: Side) {
     this.owner = owner;
     this.side = side;
-    this.shared = shared;
+  }
+
+  get started(): boolean {
+    return this.hints === null;
+  }
+
+  private get finOffset(): number {
+    return this.fin ?? Number.POSITIVE_INFINITY;
   }
 
   start(sequence: number, fromStart: boolean): void {
-    this.started = true;
+    this.hints = null;
     this.fromStart = fromStart;
     this.firstSequence = sequence | 0;
   }
@@ -112,16 +104,17 @@ export class Direction {
   /** Keeps zeros aside that may be the link's padding. */
   suspectPadding(stamp: TcpStamp): void {
     if (!this.started || this.ended) return;
-    this.padding ??= new PossiblePadding();
-    this.padding.add(stamp);
+    this.damage ??= new Damage();
+    this.damage.padding.add(stamp);
   }
 
-  /** Other numbers point at this offset, so the zeros that end there were data. */
-  confirmZeros(offset: number): void {
-    const stamp = this.padding?.confirm(offset, this.next);
-    if (!stamp) return;
+  /** Other numbers point at this offset, so the zeros that end there were data. Returns whether there were any. */
+  confirmZeros(offset: number): boolean {
+    const stamp = this.damage?.padding.confirm(offset, this.next);
+    if (!stamp) return false;
     this.confirmZeros(stamp.offset);
     this.receive(ZEROS, 0, stamp.end - stamp.offset, 0, stamp);
+    return true;
   }
 
   /** `missing` bytes after `end` were cut off by the snaplen. */
@@ -139,7 +132,7 @@ export class Direction {
   }
 
   finishAt(offset: number): void {
-    if (offset >= this.next) this.finOffset = Math.min(this.finOffset, offset);
+    if (offset >= this.next) this.fin = Math.min(this.finOffset, offset);
     this.release();
   }
 
@@ -148,8 +141,7 @@ export class Direction {
     const limit = Math.min(offset, this.finOffset);
     while (this.next < limit && !this.ended) {
       const resume = Math.min(this.held?.first?.offset ?? limit, limit);
-      this.confirmZeros(resume);
-      if (this.next >= resume) continue;
+      if (this.confirmZeros(resume)) continue;
       // A FIN takes one sequence number too, so one byte with nothing after it may be a FIN that was not captured.
       if (resume === this.next + 1 && this.held === null && resume < this.finOffset) return;
       this.skipTo(resume, { packet: this.packet, time: this.time });
@@ -159,7 +151,7 @@ export class Direction {
 
   end(): void {
     while (this.held !== null) this.giveUpFirstHole();
-    this.giveUpTo(this.finOffset < Number.POSITIVE_INFINITY ? this.finOffset : Math.max(this.acknowledged, this.sent));
+    this.giveUpTo(this.fin ?? Math.max(this.acknowledged, this.sent));
     this.finishAt(this.next);
   }
 
@@ -175,14 +167,14 @@ export class Direction {
   private checkRepeat(offset: number, bytes: Buffer, stamp: TcpStamp): void {
     const end = offset + bytes.length;
     if (offset < 0) this.reportLate(Math.min(end, 0) - offset, 'from before the first byte that was captured', stamp);
-    else if (this.gaps?.some(([from, to]) => offset < to && end > from)) {
+    else if (this.damage?.gaps.some(([from, to]) => offset < to && end > from)) {
       this.reportLate(bytes.length, `for offset ${offset}, which had been given up as a gap`, stamp);
     }
-    if (!this.shared.history.agrees(this.chain, offset, bytes)) this.reportOverlap(offset, stamp);
+    if (!this.owner.shared.history.agrees(this.chain, offset, bytes)) this.reportOverlap(offset, stamp);
   }
 
   private hold(offset: number, end: number, bytes: Buffer | null, stamp: TcpStamp): void {
-    const { shared } = this;
+    const { shared } = this.owner;
     this.held ??= new HeldPieces();
     shared.holders.add(this);
     shared.charge(-this.held.size);
@@ -205,14 +197,14 @@ export class Direction {
 
   private giveUpFirstHole(): void {
     const resume = this.held?.first?.offset ?? this.next;
-    this.confirmZeros(resume);
-    if (this.next < resume) this.skipTo(resume, { packet: this.packet, time: this.time });
+    if (!this.confirmZeros(resume)) this.skipTo(resume, { packet: this.packet, time: this.time });
     this.release();
   }
 
   /** Delivers the held pieces that are now in order, and the end if it has been reached. */
   private release(): void {
-    const { held, shared } = this;
+    const { held } = this;
+    const { shared } = this.owner;
     if (held !== null) {
       shared.charge(-held.size);
       for (let piece = held.first; piece?.offset === this.next; piece = held.first) {
@@ -231,7 +223,7 @@ export class Direction {
   }
 
   private deliver(bytes: Buffer, start: number, end: number, stamp: TcpStamp): void {
-    this.chain = this.shared.history.add(this.chain, this.next, bytes, start, end);
+    this.chain = this.owner.shared.history.add(this.chain, this.next, bytes, start, end);
     const delivery = this.stampFor(stamp, end - start);
     this.next += end - start;
     this.owner.sink.data(this.side, bytes, start, end, delivery);
@@ -254,7 +246,8 @@ export class Direction {
 
   private skipTo(offset: number, stamp: Stamp): void {
     const from = this.next;
-    this.gaps = [[from, offset], ...(this.gaps ?? []).slice(0, REMEMBERED_GAPS - 1)];
+    this.damage ??= new Damage();
+    this.damage.gaps = [[from, offset], ...this.damage.gaps.slice(0, REMEMBERED_GAPS - 1)];
     this.next = offset;
     this.owner.sink.gap(this.side, offset - from, stamp);
   }
@@ -270,7 +263,8 @@ export class Direction {
   }
 
   private isFirstReport(topic: string): boolean {
-    this.reported ??= new Set();
-    return this.reported.size < this.reported.add(topic).size;
+    this.damage ??= new Damage();
+    const { reported } = this.damage;
+    return reported.size < reported.add(topic).size;
   }
 }

@@ -129,13 +129,13 @@ function isDoubtful({ connection, side, segment }: Arrival): boolean {
 }
 
 function prepare({ connection, side, segment }: Arrival, ownLater: Waiting, peerLater: Waiting): void {
-  const own = connection.directions[side];
-  const peer = connection.directions[otherSide(side)];
+  const own = connection.direction(side);
+  const peer = connection.direction(otherSide(side));
   if (!own.started) takeSyn(ownLater);
   if (!peer.started) takeSyn(peerLater);
   if (!own.started) anchor(ownLater);
   if (!peer.started) anchor(peerLater);
-  peer.isAbsent = !peer.started;
+  if (peer.hints) peer.hints.isAbsent = true;
   connection.noteNumbers(side, segment);
   // What is taken early acknowledges bytes in turn, which may also be out of place.
   for (let moved = true; moved; ) {
@@ -162,8 +162,9 @@ function anchor(arrivals: Waiting): void {
       starts.push(segment.sequence + (connection.isKeepAlive(side, segment) ? 1 : 0));
     return true;
   });
-  const direction = connection.directions[side];
-  if (direction.announcedStart !== null) direction.start(direction.announcedStart, true);
+  const direction = connection.direction(side);
+  const announced = direction.hints?.start ?? null;
+  if (announced !== null) direction.start(announced, true);
   else if (starts.length > 0) {
     const distances = starts.map((start) => distance(start, starts[0])).filter((each) => each < MOST_EARLIER_BYTES);
     direction.start(starts[0] - Math.max(...distances), false);

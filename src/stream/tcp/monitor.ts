@@ -52,7 +52,8 @@ export class Monitor implements TcpFigures {
   zeroWindows = 0;
   /** Replaced, never changed, because stamps keep it. */
   stalls = NONE_STALLED;
-  private readonly flows: readonly [Flow, Flow] = [new Flow(), new Flow()];
+  private readonly first = new Flow();
+  private readonly second = new Flow();
   /** The time of the last SYN, or else of the first packet. */
   private origin: Time | null = null;
   /** A bit for each side that has sent a SYN. */
@@ -78,16 +79,20 @@ export class Monitor implements TcpFigures {
     const peer = otherSide(side);
     if (!(flags & (SYN | FIN | RST))) this.observeWindow(peer, segment.window, now);
     const length = lengthOf(segment);
-    if (acknowledged !== undefined) this.flows[peer].noteAck(acknowledged, segment.window, length === 0);
+    if (acknowledged !== undefined) this.flow(peer).noteAck(acknowledged, segment.window, length === 0);
     if (length > 0 || flags & FIN) this.observeData(own, offset, length, flags & FIN ? 1 : 0, now);
-    else if (this.smallWriter === peer && this.acknowledgedAt === NEVER && acknowledged === this.flows[peer].highest) {
+    else if (this.smallWriter === peer && this.acknowledgedAt === NEVER && acknowledged === this.flow(peer).highest) {
       this.acknowledgedAt = now;
     }
   }
 
+  private flow(side: Side): Flow {
+    return side === 0 ? this.first : this.second;
+  }
+
   private observeSyn({ side, next }: Direction, { flags, mss }: Payload, now: number, time: Time | null): void {
     const bit = 1 << side;
-    const flow = this.flows[side];
+    const flow = this.flow(side);
     if (this.syns & bit && now - flow.highestAt >= DUPLICATE_WITHIN) this.retransmissions++;
     this.syns |= bit;
     flow.highestAt = now;
@@ -95,7 +100,8 @@ export class Monitor implements TcpFigures {
     if (flags & ACK || this.rttMs !== null || next > 0) return;
     this.origin = time;
     this.opener = side;
-    for (const each of this.flows) each.highestAt -= now;
+    this.first.highestAt -= now;
+    this.second.highestAt -= now;
   }
 
   private endHandshake(client: Direction, time: Time | null): void {
@@ -104,7 +110,7 @@ export class Monitor implements TcpFigures {
   }
 
   private observeWindow(blocked: Side, window: number, now: number): void {
-    const flow = this.flows[blocked];
+    const flow = this.flow(blocked);
     if (window === 0) {
       this.zeroWindows++;
       if (flow.blockedSince === NEVER) flow.blockedSince = now;
@@ -115,7 +121,7 @@ export class Monitor implements TcpFigures {
   }
 
   private observeData(own: Direction, offset: number, length: number, fin: number, now: number): void {
-    const flow = this.flows[own.side];
+    const flow = this.flow(own.side);
     const end = offset + length + fin;
     const isProbe = length === 1 && fin === 0 && (end === flow.highest || flow.blockedSince !== NEVER);
     if (offset >= flow.highest) {
@@ -147,7 +153,7 @@ export class Monitor implements TcpFigures {
     const rtt = (this.rttMs ?? 0) * MS;
     const waited = now - this.progressAt;
     if (waited < rtt + LEAST_ACK_DELAY || waited > 2 * rtt + MOST_ACK_DELAY) return;
-    if (now - this.acknowledgedAt > 1.5 * rtt + RELEASED_WITHIN || this.flows[side].blockedSince !== NEVER) return;
+    if (now - this.acknowledgedAt > 1.5 * rtt + RELEASED_WITHIN || this.flow(side).blockedSince !== NEVER) return;
     this.add(side, 'delayedAck', waited / MS);
     this.add(side, 'delayedAcks', 1);
   }
@@ -156,21 +162,21 @@ export class Monitor implements TcpFigures {
   private addLossTime(since: number, now: number): void {
     const waited = now - Math.max(since, this.progressAt);
     if (waited <= 0) return;
-    if (this.flows[0].blockedSince === NEVER) this.add(0, 'retransmission', waited / MS);
-    if (this.flows[1].blockedSince === NEVER) this.add(1, 'retransmission', waited / MS);
+    if (this.flow(0).blockedSince === NEVER) this.add(0, 'retransmission', waited / MS);
+    if (this.flow(1).blockedSince === NEVER) this.add(1, 'retransmission', waited / MS);
     this.progress(now);
   }
 
   private progress(now: number): void {
-    if (this.flows[0].blockedSince !== NEVER) this.addBlockedTime(0, now);
-    if (this.flows[1].blockedSince !== NEVER) this.addBlockedTime(1, now);
+    if (this.flow(0).blockedSince !== NEVER) this.addBlockedTime(0, now);
+    if (this.flow(1).blockedSince !== NEVER) this.addBlockedTime(1, now);
     this.progressAt = now;
     this.smallWriter = null;
     this.acknowledgedAt = NEVER;
   }
 
   private addBlockedTime(side: Side, now: number): void {
-    const flow = this.flows[side];
+    const flow = this.flow(side);
     if (now <= flow.blockedSince) return;
     this.add(side, 'zeroWindow', (now - flow.blockedSince) / MS);
     flow.blockedSince = now;

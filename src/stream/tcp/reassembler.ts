@@ -1,6 +1,6 @@
 import { MIB } from '../../base/limits.js';
 import { MemoryBudget } from '../../base/memory-budget.js';
-import { otherSide, type Side } from '../../model/endpoint.js';
+import { type Endpoint, otherSide, type Side } from '../../model/endpoint.js';
 import type { Downstream } from '../../model/stream.js';
 import type { Stamp, Time } from '../../model/time.js';
 import { endpointsOf } from '../../network/index.js';
@@ -9,14 +9,14 @@ import { OpenStreams } from '../open-streams.js';
 import { WORTH } from '../outer-stream.js';
 import { RecencyList } from '../recency-list.js';
 import { Connection } from './connection.js';
-import { ConnectionTable, type Entry } from './connection-table.js';
-import { SharedBuffers } from './direction.js';
+import { ConnectionTable } from './connection-table.js';
 import { Lookahead } from './lookahead.js';
 import { lengthOf, type Payload } from './payload.js';
+import { SharedBuffers } from './shared-buffers.js';
 import { Challenger, Slot } from './slot.js';
 
-/** The memory of an idle connection, from its table entry to its carrier detector. */
-const CONNECTION_BYTES = 1900;
+/** The memory of an idle connection, from its slot to its carrier detector. */
+const CONNECTION_BYTES = 1500;
 /** After a reset the peer's bytes may still be on their way. */
 const LINGER_SEGMENTS = 256;
 /** How many port pairs are remembered after their connection has ended, so that its last packets keep their number. */
@@ -25,7 +25,7 @@ const REMEMBERED_ENDED = 16_384;
 const REMEMBERED_EVICTED = 4096;
 const MOST_EVICTED = 131_072;
 const EVICTED_SHARE = 1 / 3;
-const EVICTED_BYTES = 520;
+const EVICTED_BYTES = 380;
 /** Bytes this far before where a connection ended belong to a new one, whose handshake was missed. */
 const FAR_BYTES = 16 * MIB;
 
@@ -33,10 +33,10 @@ const FAR_BYTES = 16 * MIB;
 export class Reassembler {
   private readonly table = new ConnectionTable<Slot>();
   private readonly open: OpenStreams<Connection>;
-  private readonly ended = new RecencyList<Entry<Slot>>();
-  private readonly evicted = new RecencyList<Entry<Slot>>();
+  private readonly ended = new RecencyList<Slot>();
+  private readonly evicted = new RecencyList<Slot>();
   /** Of the open connections, in the order in which they began. */
-  private readonly entries = new Map<Connection, Entry<Slot>>();
+  private readonly slots = new Map<Connection, Slot>();
   private readonly challenged = new Set<Slot>();
   /** Connections that were reset, with the segment count at which to close each. */
   private readonly lingering = new Map<Connection, number>();
@@ -45,6 +45,7 @@ export class Reassembler {
   private readonly downstream: Downstream;
   private readonly memory: MemoryBudget;
   private evictedBytes = 0;
+  private server: Endpoint | null = null;
   private segments = 0;
   private now: Time | null = null;
 
@@ -58,19 +59,19 @@ export class Reassembler {
   /** Returns the segment's stream number. */
   push(segment: Segment, stamp: Stamp): number {
     this.now = stamp.time ?? this.now;
-    let entry = this.table.find(segment) ?? this.add(segment, this.downstream.nextNumber());
-    if (entry.value.challenger) entry = this.settleChallenge(entry, entry.value.challenger, segment);
-    const { side, value: slot } = entry;
-    const sender = slot.senders[side];
-    const peer = slot.senders[otherSide(side)];
+    let slot = this.table.find(segment) ?? this.add(segment, this.downstream.nextNumber());
+    if (slot.challenger) slot = this.settleChallenge(slot, slot.challenger, segment);
+    const { side } = slot;
+    const sender = slot.sender(side);
+    const peer = slot.sender(otherSide(side));
     sender.separatePadding(segment);
-    if (segment.flags & SYN && sender.contradicts(segment, peer)) return this.challenge(entry, segment, stamp);
+    if (segment.flags & SYN && sender.contradicts(segment, peer)) return this.challenge(slot, segment, stamp);
     if (sender.isStray(segment, peer)) return slot.number;
-    if (!slot.connection) this.resume(entry, segment);
+    if (!slot.connection) this.resume(slot, segment);
     else if (slot.connection.closed && startsAfresh(slot.connection, side, segment)) {
-      entry = this.replace(entry, segment, slot.number);
+      slot = this.replace(slot, segment, slot.number);
     }
-    return this.feed(entry, segment, stamp);
+    return this.feed(slot, segment, stamp);
   }
 
   /** Stops waiting for segments that might still come. */
@@ -81,13 +82,14 @@ export class Reassembler {
 
   finish(): void {
     this.flush();
-    for (const connection of this.entries.keys()) this.close(connection);
+    for (const connection of this.slots.keys()) this.close(connection);
     for (const slot of this.challenged) this.dismissChallenger(slot);
     this.open.finish();
   }
 
-  private feed({ side, value: slot }: Entry<Slot>, segment: Segment, stamp: Stamp): number {
-    slot.senders[side].note(segment, slot.senders[otherSide(side)]);
+  private feed(slot: Slot, segment: Segment, stamp: Stamp): number {
+    const { side } = slot;
+    slot.sender(side).note(segment, slot.sender(otherSide(side)));
     const { connection } = slot;
     if (!connection) return slot.number;
     if (lengthOf(segment) > 0) connection.promote(WORTH.undecoded);
@@ -125,14 +127,14 @@ export class Reassembler {
   }
 
   /** Takes a SYN or SYN-ACK that does not fit the connection. Wireshark gives only a SYN a new stream number. */
-  private challenge(entry: Entry<Slot>, segment: Segment, stamp: Stamp): number {
-    const { side, value: slot } = entry;
+  private challenge(slot: Slot, segment: Segment, stamp: Stamp): number {
+    const { side } = slot;
     const { connection, challenger } = slot;
     if (challenger?.side === side && challenger.segment.sequence === segment.sequence) return challenger.number;
     const isAnswer = (segment.flags & ACK) !== 0;
     const number = isAnswer ? slot.number : this.downstream.nextNumber();
     if (!connection || connection.closed || connection.isReset || (!isAnswer && slot.isEmpty)) {
-      return this.feed(this.replace(entry, segment, number), segment, stamp);
+      return this.feed(this.replace(slot, segment, number), segment, stamp);
     }
     this.dismissChallenger(slot);
     slot.challenger = new Challenger(number, side, segment, stamp);
@@ -140,20 +142,19 @@ export class Reassembler {
     return number;
   }
 
-  /** Returns the segment's entry, which is a new one if the segment goes on from the challenger's numbers. */
-  private settleChallenge(entry: Entry<Slot>, challenger: Challenger, segment: Segment): Entry<Slot> {
-    const slot = entry.value;
-    const sender = slot.senders[challenger.side];
-    if (!challenger.isConfirmedBy(entry.side, segment, sender)) return entry;
+  /** Returns the segment's slot, which is a new one if the segment goes on from the challenger's numbers. */
+  private settleChallenge(slot: Slot, challenger: Challenger, segment: Segment): Slot {
+    const sender = slot.sender(challenger.side);
+    if (!challenger.isConfirmedBy(slot.side, segment, sender)) return slot;
     slot.challenger = null;
     this.challenged.delete(slot);
     if (slot.connection?.closed === false && slot.isSecondAnswer(challenger)) {
       this.lookahead.flush(slot.connection);
       sender.restart(challenger.segment.sequence);
-      slot.connection.directions[challenger.side].start(challenger.segment.sequence + 1, true);
-      return entry;
+      slot.connection.direction(challenger.side).start(challenger.segment.sequence + 1, true);
+      return slot;
     }
-    const successor = this.replace(entry, challenger.segment, challenger.number);
+    const successor = this.replace(slot, challenger.segment, challenger.number);
     this.feed(successor, challenger.segment, challenger.stamp);
     successor.matches(segment);
     return successor;
@@ -171,7 +172,10 @@ export class Reassembler {
   }
 
   private connect(number: number, segment: Segment, side: Side): Connection {
-    const [source, destination] = endpointsOf(segment);
+    const [source, fresh] = endpointsOf(segment);
+    // Most connections go to the same server as the one before, and can share its endpoint.
+    const destination = fresh.port === this.server?.port && fresh.address === this.server.address ? this.server : fresh;
+    this.server = destination;
     return new Connection(
       number,
       side === 0 ? [source, destination] : [destination, source],
@@ -180,19 +184,20 @@ export class Reassembler {
     );
   }
 
-  private add(segment: Segment, number: number): Entry<Slot> {
-    const entry = this.table.add(segment, new Slot(number));
-    this.attach(entry, this.connect(number, segment, 0));
-    return entry;
+  private add(segment: Segment, number: number): Slot {
+    const slot = new Slot(segment, number);
+    this.table.add(slot);
+    this.attach(slot, this.connect(number, segment, 0));
+    return slot;
   }
 
-  private attach(entry: Entry<Slot>, connection: Connection): void {
-    entry.value.connection = connection;
-    this.entries.set(connection, entry);
+  private attach(slot: Slot, connection: Connection): void {
+    slot.connection = connection;
+    this.slots.set(connection, slot);
   }
 
-  private replace(old: Entry<Slot>, segment: Segment, number: number): Entry<Slot> {
-    const { connection } = old.value;
+  private replace(old: Slot, segment: Segment, number: number): Slot {
+    const { connection } = old;
     if (connection) {
       // Its last messages come before those of its successor.
       this.lookahead.flush(connection);
@@ -203,8 +208,8 @@ export class Reassembler {
   }
 
   /** Picks up an evicted connection as in a late capture, or from its start if it had sent nothing. */
-  private resume(entry: Entry<Slot>, segment: Segment): void {
-    const { side, value: slot } = entry;
+  private resume(slot: Slot, segment: Segment): void {
+    const { side } = slot;
     const length = lengthOf(segment);
     if (length === 0 && !(segment.flags & SYN)) return;
     if (!slot.isEmpty && !this.open.hasRoom(this.now)) {
@@ -212,20 +217,20 @@ export class Reassembler {
       return;
     }
     const connection = this.connect(slot.number, segment, side);
-    if (slot.isEmpty) connection.resumeHandshake(slot.senders);
-    entry.list?.remove(entry);
+    if (slot.isEmpty) connection.resumeHandshake((each) => slot.sender(each));
+    slot.list?.remove(slot);
     this.chargeEvicted();
-    this.attach(entry, connection);
+    this.attach(slot, connection);
   }
 
   private evict(connection: Connection): void {
-    const entry = this.entries.get(connection);
+    const slot = this.slots.get(connection);
     this.lookahead.flush(connection);
-    if (!entry || connection.closed) return;
+    if (!slot || connection.closed) return;
     connection.evicted = true;
     const most = REMEMBERED_EVICTED + (this.memory.limit * EVICTED_SHARE) / EVICTED_BYTES;
     this.close(connection, this.evicted, Math.min(most, MOST_EVICTED));
-    entry.value.connection = null;
+    slot.connection = null;
     this.chargeEvicted();
   }
 
@@ -236,21 +241,21 @@ export class Reassembler {
   }
 
   private close(connection: Connection, remembered = this.ended, most = REMEMBERED_ENDED): void {
-    const entry = this.entries.get(connection);
-    if (!entry) return;
-    this.entries.delete(connection);
+    const slot = this.slots.get(connection);
+    if (!slot) return;
+    this.slots.delete(connection);
     this.lingering.delete(connection);
     this.open.remove(connection);
     connection.close(this.now);
-    remembered.touch(entry);
+    remembered.touch(slot);
     if (remembered.oldest && remembered.size > most) this.forget(remembered.oldest);
   }
 
-  private forget(entry: Entry<Slot>): void {
-    if (entry.value.challenger) this.dismissChallenger(entry.value);
-    entry.list?.remove(entry);
+  private forget(slot: Slot): void {
+    if (slot.challenger) this.dismissChallenger(slot);
+    slot.list?.remove(slot);
     this.chargeEvicted();
-    this.table.remove(entry);
+    this.table.remove(slot);
   }
 }
 
@@ -258,7 +263,7 @@ export class Reassembler {
 function startsAfresh(closed: Connection, side: Side, segment: Segment): boolean {
   if (segment.flags & SYN) return closed.isEmpty;
   if (lengthOf(segment) === 0) return false;
-  const direction = closed.directions[side];
+  const direction = closed.direction(side);
   const beyond = direction.offsetOf(segment.sequence) + lengthOf(segment) - direction.next;
   return !direction.started || beyond > 1 || beyond < -FAR_BYTES;
 }

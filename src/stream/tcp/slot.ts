@@ -1,7 +1,9 @@
 import { otherSide, type Side } from '../../model/endpoint.js';
 import type { Stamp } from '../../model/time.js';
 import { ACK, Segment, SYN } from '../../network/segment.js';
+import type { RecencyList } from '../recency-list.js';
 import type { Connection } from './connection.js';
+import { Entry } from './connection-table.js';
 import { copyOf, type Payload } from './payload.js';
 import { Sender } from './sender.js';
 
@@ -30,25 +32,35 @@ export class Challenger {
 }
 
 /** What is kept for an address and port pair, also for a while after its connection has ended. */
-export class Slot {
+export class Slot extends Entry {
   readonly number: number;
   /** Null once it was evicted. */
   connection: Connection | null = null;
   challenger: Challenger | null = null;
-  readonly senders: readonly [Sender, Sender] = [new Sender(), new Sender()];
+  /** Its place among those whose connection has ended or was evicted. */
+  list: RecencyList<Slot> | null = null;
+  older: Slot | null = null;
+  newer: Slot | null = null;
+  private readonly first = new Sender();
+  private readonly second = new Sender();
 
-  constructor(number: number) {
+  constructor(segment: Segment, number: number) {
+    super(segment);
     this.number = number;
   }
 
+  sender(side: Side): Sender {
+    return side === 0 ? this.first : this.second;
+  }
+
   get isEmpty(): boolean {
-    return this.senders[0].isEmpty && this.senders[1].isEmpty;
+    return this.first.isEmpty && this.second.isEmpty;
   }
 
   /** Whether the challenger is only a second answer to the same SYN, which a server with SYN cookies may give. */
   isSecondAnswer({ side, segment }: Challenger): boolean {
-    const own = this.senders[side];
+    const own = this.sender(side);
     if (!(segment.flags & ACK) || !own.isEmpty) return false;
-    return !own.sawSyn || this.senders[otherSide(side)].couldBeginAt(segment.acknowledgment - 1);
+    return !own.sawSyn || this.sender(otherSide(side)).couldBeginAt(segment.acknowledgment - 1);
   }
 }
