@@ -1,6 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { ACK, PSH, readPcap } from '../support/packets.js';
+import { fixture } from '../support/cli.js';
+import { getHead, headReply } from '../support/cxdb.js';
+import { ACK, PSH, pcapFile, readPcap } from '../support/packets.js';
+import { report } from '../support/report.js';
 import { Talk } from '../support/traffic.js';
 import { reassemble, text, timeAt } from './reassemble.js';
 
@@ -131,4 +134,37 @@ test('a packet that is captured twice, or only reordered, is no retransmission',
   const [first, second] = [path.withhold('client', 'one'), path.withhold('client', 'two')];
   const [{ stream }] = reassemble(path.at(1, second).at(1.01, second).at(1.02, first).packets).streams;
   expect(stream.tcp).toMatchObject({ rttMs: 1, retransmissions: 0 });
+});
+
+describe('the note on delayed ACKs', () => {
+  const notesOf = async (input) => (await report(input)).findings.filter(({ code }) => code === 'tcp.delayed_ack');
+
+  test('is on the one stream of the incident that they dominate', async () => {
+    expect(await notesOf(fixture('sessions/incident.pcap'))).toMatchObject([
+      {
+        severity: 'note',
+        stream: 0,
+        text: expect.stringMatching(/^3 times, the server .* TCP_NODELAY.* single write/),
+      },
+    ]);
+  });
+
+  test('names a client that writes each request in two parts', async () => {
+    const path = new Path();
+    for (const id of [1, 2, 3]) {
+      const [request, at] = [getHead(id), 100 * id];
+      path.at(at, path.talk.withhold('client', request.subarray(0, 9))).ack(at + 40, 'server');
+      path.at(at + 40.1, path.talk.withhold('client', request.subarray(9)));
+      path.at(at + 41, path.talk.withhold('server', headReply(id)));
+    }
+    expect(await notesOf(pcapFile(path.packets))).toMatchObject([
+      { text: expect.stringContaining('3 times, the client held bytes back for about 40 ms') },
+    ]);
+  });
+
+  test('rests on timing that also comes through TLS', async () => {
+    const keyLogs = [fixture('cxdb/tls-13-aes128-gcm.keylog')];
+    const { messages } = await report(fixture('cxdb/tls-13-aes128-gcm.pcap'), { keyLogs });
+    expect(messages.map(({ timing }) => timing?.delay)).toContain('delayed_ack');
+  });
 });

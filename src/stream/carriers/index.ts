@@ -1,5 +1,5 @@
 import { LIMITS } from '../../base/limits.js';
-import { MemoryBudget } from '../../base/memory-budget.js';
+import type { MemoryBudget } from '../../base/memory-budget.js';
 import { type FindingKind, LIMIT_EXCEEDED } from '../../model/finding.js';
 import type { OpenStream, Stream, StreamSink } from '../../model/stream.js';
 import { asNote, type Carrier, type Unwrap } from './carrier.js';
@@ -27,7 +27,7 @@ export class Carriers implements Chain {
   private readonly isWanted: (stream: Stream) => boolean;
 
   /** `isWanted` tells whether the user has reason to expect a stream to be decoded. */
-  constructor(keys: KeyLog, isWanted: (stream: Stream) => boolean, memory = new MemoryBudget()) {
+  constructor(keys: KeyLog, isWanted: (stream: Stream) => boolean, memory: MemoryBudget) {
     this.carriers = [proxy, socks5, httpConnect, websocket, tls(keys)];
     this.keys = keys;
     this.memory = memory;

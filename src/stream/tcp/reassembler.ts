@@ -1,5 +1,5 @@
 import { MIB } from '../../base/limits.js';
-import { MemoryBudget } from '../../base/memory-budget.js';
+import type { MemoryBudget } from '../../base/memory-budget.js';
 import { type Endpoint, otherSide, type Side } from '../../model/endpoint.js';
 import type { Downstream } from '../../model/stream.js';
 import type { Stamp, Time } from '../../model/time.js';
@@ -49,7 +49,7 @@ export class Reassembler {
   private segments = 0;
   private now: Time | null = null;
 
-  constructor(downstream: Downstream, memory = new MemoryBudget()) {
+  constructor(downstream: Downstream, memory: MemoryBudget) {
     this.downstream = downstream;
     this.memory = memory;
     this.shared = new SharedBuffers(memory);
