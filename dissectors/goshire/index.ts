@@ -7,6 +7,7 @@ import { InfoLine } from './info.js';
 import { ALL_LAYOUTS, LAYOUTS, nameOf } from './layouts.js';
 import { request, response } from './messages.js';
 import { type Connection, FINDINGS, LAYOUT_CHANGED, type Message, type Options, type Transaction } from './protocol.js';
+import { REDACTION } from './redaction.js';
 import { createTracker } from './tracker.js';
 
 const DECODERS = { HELLO: hello, REQUEST: request, RESPONSE: response };
@@ -24,6 +25,7 @@ export const goshire: Dissector<Connection, Transaction, Options> = {
     },
   },
   findings: FINDINGS,
+  redaction: REDACTION,
   messageTypes: Object.keys(DECODERS),
   fields,
   comparison,

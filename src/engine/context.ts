@@ -41,8 +41,8 @@ export class Context {
     listener: Listener,
     needs: Needs,
     messageLimit: number,
-    memory: MemoryBudget = new MemoryBudget(),
-    carriers: Context['carriers'] = { startTls: (stream, last) => last(stream) },
+    memory: MemoryBudget,
+    carriers: Context['carriers'],
   ) {
     this.memory = memory;
     this.carriers = carriers;
