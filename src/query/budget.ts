@@ -42,6 +42,8 @@ const OPERATORS: Readonly<Record<string, (figure: number, limit: number) => bool
 
 /** The field ends at the first bracket that an operator follows, since a field holds no comparison. */
 const BUDGET = /^\s*(\w+)\s*\(((?:"(?:[^"\\]|\\.)*"|[^"<>=!])*)\)\s*([<>=!]=?)\s*(\S+)(?:\s+where\s+(\S.*))?\s*$/s;
+/** A protocol's field of an earlier message is read from the real one, so nothing shows whether it would be redacted. */
+const LOOKS_BACK = /\b(?:request|first)\.(?!msg\.|frame\.|tcp\.)/;
 const NUMBER = /^(?:[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|0x[\da-f]+)$/i;
 const FORM = 'write STAT(FIELD) OP NUMBER [where FILTER], such as p95(msg.latency_ms) < 50 where msg.type == "GET"';
 
@@ -114,7 +116,8 @@ class Budget implements Gate {
       return;
     }
     const numbers = found.map(toNumber);
-    if (shown !== message) this.isSecret ||= String(column.values(shown).map(toNumber)) !== String(numbers);
+    if (shown !== message)
+      this.isSecret ||= LOOKS_BACK.test(this.subject) || String(column.values(shown).map(toNumber)) !== String(numbers);
     for (const number of numbers) {
       if (Number.isNaN(number)) this.notNumbers++;
       else this.add(number, shown);

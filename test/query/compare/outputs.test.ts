@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { cli, fixture, scratchFile } from '../../support/cli.js';
+import { cli, fixture, scratchFile, scratchFolder } from '../../support/cli.js';
 import { appendTurn } from '../../support/cxdb.js';
 import { join, pcapFile, u8 } from '../../support/packets.js';
 import { render } from '../../support/report.js';
@@ -104,6 +104,30 @@ describe('the command line', () => {
       stdout: '',
       stderr: expect.stringMatching(reason),
     });
+  });
+
+  test('compares what a relay passed on', () => {
+    const folder = scratchFolder();
+    cli(['-q', session('go2'), '--export-streams', folder]);
+    const server = `process.stdin.resume().on('end', () => process.stdout.write(fs.readFileSync(process.argv[1])))`;
+    const relayed = (baseline: string) =>
+      cli(
+        [
+          '-q',
+          '--relay',
+          'stdio',
+          '--baseline',
+          session(baseline),
+          '--fail-on-diff',
+          '--',
+          process.execPath,
+          '-e',
+          server,
+          `${folder}/0.server.bin`,
+        ],
+        { input: readFileSync(`${folder}/0.client.bin`) },
+      );
+    expect([relayed('go').status, relayed('py').status]).toEqual([0, 1]);
   });
 
   test('writes no report over its baseline', () => {

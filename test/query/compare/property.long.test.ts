@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { run } from '../../../src/api/index.js';
 import { capture, random, randomScript, type Script, type Step } from './simulation.js';
 
+/** Set COMPARE_ROUNDS for a longer search. */
 const ROUNDS = Number(process.env.COMPARE_ROUNDS ?? 60);
 
 async function compared(baseline: Script, current: Script, seed: number) {
