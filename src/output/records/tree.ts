@@ -7,6 +7,8 @@ export interface TreeNode {
   name: string;
   /** The tag of a map's entry as it was sent, which may be `30` or `"30"`. */
   key?: number | string;
+  /** A bit field's bits among those of its bytes, as in `..01 1...`. */
+  mask?: string;
   /** As on the wire. Bytes or text of more than 128 bytes have only a `display`. */
   value?: PlainScalar;
   display?: string;
@@ -31,6 +33,7 @@ export function buildNode<Target>(field: Field, builder: NodeBuilder<Target>, ta
   const beginning = abridged(field);
   const display = field.display ?? beginning;
   if (field.key !== undefined) builder.key(target, field.key);
+  if (field.mask !== undefined) builder.mask(target, field.mask);
   if (beginning === null && field.value !== undefined) builder.value(target, plainScalar(field.value));
   if (display !== null) builder.display(target, display);
   if (field.offset !== NO_OFFSET) {
@@ -49,6 +52,7 @@ function assign<Key extends keyof TreeNode>(key: Key): (node: TreeNode, value: T
 
 const OBJECT_BUILDER: NodeBuilder<TreeNode> = {
   key: assign('key'),
+  mask: assign('mask'),
   value: assign('value'),
   display: assign('display'),
   offset: assign('offset'),

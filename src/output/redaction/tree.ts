@@ -74,6 +74,7 @@ export class RedactedTree {
     const copy = new Field(keepsName ? name : tags.word(name), offset, length, shown, keepsFormat ? format : undefined);
     copy.shape = field.shape;
     copy.use = field.use;
+    if (keepsValue) copy.mask = field.mask;
     if (keepsName && SMALL_TAG.test(String(field.key))) copy.key = field.key;
     if (!keepsValue && typeof value === 'string') policy.withheld(value);
     if (!children) source.add(field, keepsValue && !inPayload && hasOwnBytes(field));

@@ -15,6 +15,7 @@ export interface FieldNode {
   readonly name: string;
   /** The tag of a map's entry, as it was sent. */
   readonly key: number | string | undefined;
+  readonly mask: string | undefined;
   readonly offset: number;
   readonly length: number;
   readonly value: Scalar | undefined;
@@ -76,6 +77,7 @@ class BodyReader {
     const name = this.word();
     const flags = this.count();
     const key = flags & HAS.key ? JSON.parse(this.word()) : undefined;
+    const mask = flags & HAS.mask ? this.text() : undefined;
     const start = flags & HAS.range ? position + this.signed() : position;
     const length = this.count();
     const kind = this.bytes[this.at++];
@@ -87,6 +89,7 @@ class BodyReader {
     const node: FieldNode = {
       name,
       key,
+      mask,
       offset: flags & HAS.range ? start : NO_OFFSET,
       length,
       value,

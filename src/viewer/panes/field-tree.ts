@@ -1,5 +1,5 @@
 import { NO_OFFSET } from '../../model/field.js';
-import { nameWithKey } from '../../output/text/field-name.js';
+import { fieldLabel } from '../../output/text/field-name.js';
 import type { FieldNode } from '../data/body.js';
 import { fieldAtFault, pathTo } from '../data/fields.js';
 import { Outline } from '../data/outline.js';
@@ -100,7 +100,7 @@ export class FieldTree {
       'span',
       'name',
       el('span', isParent ? 'twist' : 'leaf', isParent && icon(isOpen ? 'down' : 'right')),
-      el('span', 'label', line(nameWithKey(field))),
+      el('span', 'label', line(fieldLabel(field))),
       finding && titled(el('span', 'badge', severityIcon(finding.kind.severity)), line(finding.text)),
     );
     name.style.setProperty('--depth', String(Math.min(field.depth, DEEPEST_INDENT)));

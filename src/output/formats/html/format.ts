@@ -72,7 +72,7 @@ export type Head = readonly [
  *
  *   body   = run fields
  *   fields = count field*
- *   field  = word(name) count(flags) [word(key as JSON)] [offset] count(length) kind value
+ *   field  = word(name) count(flags) [word(key as JSON)] [text(mask)] [offset] count(length) kind value
  *            [word(enum name)] [text(display)] [word(source) run] [fields]
  *   run    = count(whole length) count(kept length) byte*
  *   text   = count(2 × length + is JSON) byte*
@@ -81,7 +81,7 @@ export type Head = readonly [
  * `kind` is one byte: the value's tag × 16 + the use × 4 + the shape. An offset is a signed distance from the end of
  * the field before, which is nearly always 0.
  */
-export const HAS = { range: 1, children: 2, enumName: 4, display: 8, source: 16, key: 32 } as const;
+export const HAS = { range: 1, children: 2, enumName: 4, display: 8, source: 16, key: 32, mask: 64 } as const;
 
 /** `bytesAt` and `textAt` point into the bytes that the field was read from: a signed distance from it, and a length. */
 export const TAG = {

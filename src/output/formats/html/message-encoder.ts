@@ -92,9 +92,11 @@ export class MessageEncoder {
         (enumName === undefined ? 0 : HAS.enumName) |
         (display === undefined ? 0 : HAS.display) |
         (field.source ? HAS.source : 0) |
-        (field.key === undefined ? 0 : HAS.key),
+        (field.key === undefined ? 0 : HAS.key) |
+        (field.mask === undefined ? 0 : HAS.mask),
     );
     if (field.key !== undefined) this.word(JSON.stringify(field.key));
+    if (field.mask !== undefined) this.text(field.mask);
     if (hasRange) out.signed(start - position);
     out.count(field.length);
     this.value(field, source, start);

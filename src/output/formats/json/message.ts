@@ -21,6 +21,7 @@ function member<T>(
 const NODE_STARTS = new NameWriter('{"name":', '');
 const JSON_BUILDER: NodeBuilder<Writer> = {
   key: member('key'),
+  mask: member('mask'),
   value: member('value'),
   display: member('display'),
   offset: member('offset'),

@@ -5,7 +5,7 @@ import { clip, plural } from '../../../base/words.js';
 import type { Field } from '../../../model/field.js';
 import type { MessageFinding } from '../../../model/finding.js';
 import type { Message } from '../../../model/message.js';
-import { nameWithKey } from '../../text/field-name.js';
+import { fieldLabel } from '../../text/field-name.js';
 import { describeAdvice } from '../../text/findings.js';
 import { abridged } from '../../text/long-values.js';
 
@@ -36,7 +36,7 @@ export function visitRows({ fields, findings }: Message, sink: RowSink): void {
   const visit = (siblings: readonly Field[], depth: number): void => {
     for (const field of siblings) {
       if (isSound && isIndex(field)) continue;
-      const name = printable(clip(nameWithKey(field), LONGEST_NAME));
+      const name = printable(clip(fieldLabel(field), LONGEST_NAME));
       const meaning = meaningOf(field);
       // A long value is abridged, so a meaning that gives it whole takes its place.
       const value = meaning.length > HASH_DIGITS && meaning === field.value ? '' : valueText(field);
