@@ -68,7 +68,8 @@ export class Outputs {
     if ((reports ?? exportStreams ?? exportObjects ?? writePackets) !== undefined)
       await this.addFiles(await inputFiles(sources, dissectors, options), dissectors);
     const readers = renderers.filter((renderer) => renderer.streamBytes);
-    if (readers.length === 0) return;
+    // A stream's bytes cannot be redacted, so no output gets them then.
+    if (readers.length === 0 || options.redact) return;
     this.streamBytes = (stream, side, bytes) => {
       for (const reader of readers) reader.streamBytes?.(stream, side, bytes);
     };
