@@ -91,10 +91,10 @@ describe('finding.code', () => {
     expect([status, stderr]).toEqual([2, expect.stringMatching(/did you mean "?cxdb.hash_mismatch/)]);
   });
 
-  test('of a stream is beyond --fail-if, which is said', () => {
+  test('may be that of a late finding', () => {
     const input = pcapFile(exchange().send('client', getHead(2)).close().packets);
     const { status, stderr } = cli(['-q', '--fail-if', 'finding.code == "unanswered_request"'], { input });
-    expect([status, stderr]).toEqual([0, expect.stringMatching(/^warning: unanswered_request .*--fail-on does\n$/)]);
+    expect([status, stderr]).toEqual([1, expect.stringMatching(/^gate failed: .*\n {2}#3 .*GET_HEAD/m)]);
   });
 
   test('may be that of any part', () => {

@@ -22,7 +22,8 @@ function seededBytes(seed: number) {
 }
 
 describe.each(LAYOUTS)('%s', (layout) => {
-  const good = request(layout, { id: 'good' });
+  // Nothing answers them, so each needs an id of its own.
+  const [first, good, last] = ['first', 'good', 'last'].map((id) => request(layout, { id }));
   const broken = {
     'a method out of range': request(layout, { method: 9 }),
     'two enums out of range': request(layout, { accept: 0xff, label: 7 }),
@@ -37,13 +38,13 @@ describe.each(LAYOUTS)('%s', (layout) => {
   };
 
   test.each(Object.entries(broken))('%s costs only its message', async (_, bytes) => {
-    for (const before of [[], [good]]) {
-      const { messages } = await afterHello(layout, [...before, bytes, good, good]);
+    for (const before of [[], [first]]) {
+      const { messages } = await afterHello(layout, [...before, bytes, good, last]);
       const [faulty, ...after] = messages.slice(1 + before.length);
       expect(faulty).toMatchObject({ type: 'REQUEST', length: bytes.length, values: { txn_id: '1' } });
       expect(codes(faulty)).toContain('malformed');
       expect(treeFaults(faulty)).toEqual([]);
-      expect(after).toMatchObject(Array(2).fill({ values: { txn_id: 'good', layout }, findings: [] }));
+      expect(after).toMatchObject(['good', 'last'].map((txn_id) => ({ values: { txn_id, layout }, findings: [] })));
     }
   });
 
@@ -72,7 +73,7 @@ describe.each(LAYOUTS)('%s', (layout) => {
   });
 
   test('a second hello is an error', async () => {
-    const { messages } = await afterHello(layout, [good, hello(layout), good]);
+    const { messages } = await afterHello(layout, [good, hello(layout), last]);
     expect(messages.map(codes)).toEqual([[], [], ['goshire.late_hello'], []]);
   });
 
@@ -121,7 +122,11 @@ test.each([
   ['legacy', { shardSkew: 1 }, 'shard_header_length'],
   ['documented', { skew: 3 }, 'header_length'],
 ])('a %s request with %o is read by its fields', async (layout, skew, field) => {
-  const { messages } = await afterHello(layout, [request(layout), request(layout, skew), request(layout)]);
+  const { messages } = await afterHello(layout, [
+    request(layout, { id: 'a' }),
+    request(layout, skew),
+    request(layout, { id: 'b' }),
+  ]);
   expect(messages.map((message) => message.findings)).toMatchObject([
     [],
     [],
