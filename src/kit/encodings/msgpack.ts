@@ -6,6 +6,10 @@ import type { Cursor } from '../cursor.js';
 import type { Reader } from '../reader.js';
 import { itemName, narrowInteger, readText, textPreview } from './items.js';
 
+/** Integers are `unsigned` or `negative` by their value, whatever their form on the wire. */
+export type MsgpackType =
+  'nil' | 'boolean' | 'unsigned' | 'negative' | 'float' | 'string' | 'binary' | 'array' | 'map' | 'extension';
+
 /** What is known of a value beyond what msgpack says. */
 export interface Schema {
   /** For a map whose keys are tags: integers, or strings of digits. */
@@ -18,6 +22,10 @@ export interface Schema {
   readonly format?: Format<number>;
   /** For a string: the slot of `Glimpse` that takes the first such text. */
   readonly glimpse?: number;
+  /** What the value may be, the usual type first. The observer hears of any other. */
+  readonly types?: readonly MsgpackType[];
+  /** The observer hears of this entry and its value. */
+  readonly watched?: boolean;
 }
 
 export interface Tagged extends Schema {
@@ -28,62 +36,117 @@ export interface Tagged extends Schema {
 /** The beginnings of a few strings, for an Info line. */
 export type Glimpse = (string | undefined)[];
 
+/** Hears how a value compares with its schema, while it is read. A path has the names from the top down. */
+export interface MsgpackObserver {
+  wrongType?(schema: Schema, found: MsgpackType, path: readonly string[]): void;
+  /** A map with `tags` has a key that is none of them. */
+  unknownKey?(map: Schema, key: number | string, path: readonly string[]): void;
+  /** A watched tag has a value other than nil. `isTextKey` tells "30" from 30. */
+  entry?(tag: Tagged, isTextKey: boolean): void;
+  /** A watched scalar. Bytes are a view, and a long string is cut short. */
+  value?(schema: Schema, value: Scalar): void;
+}
+
+export interface MsgpackSettings {
+  /** Shows tags and values without the schema's names and formats. */
+  readonly asSent?: boolean;
+  readonly observer?: MsgpackObserver;
+}
+
+interface Walk {
+  readonly glimpse: Glimpse;
+  readonly asSent: boolean;
+  readonly observer: MsgpackObserver | undefined;
+  /** The names of the open containers, by depth. */
+  readonly path: string[];
+}
+
 const GLIMPSE_BYTES = 160;
+const NIL = 0xc0;
 const FLOAT32 = 0xca;
+const FLOAT64 = 0xcb;
 const TIMESTAMP_EXTENSION = -1;
 const TAG_NAMES = Array.from({ length: 128 }, (_, tag) => String(tag));
 
 /** Reads one msgpack value, in big-endian order: `r.unpack(bytes, msgpack, { byteOrder: 'big' })`. */
-export function msgpack(r: Reader, schema?: Schema): Glimpse {
-  const glimpse: Glimpse = [];
-  value(r, 'msgpack', r.position, schema, glimpse);
-  return glimpse;
+export function msgpack(r: Reader, schema?: Schema, { asSent = false, observer }: MsgpackSettings = {}): Glimpse {
+  const walk: Walk = { glimpse: [], asSent, observer, path: [] };
+  value(r, 'msgpack', r.position, schema, walk, 0);
+  return walk.glimpse;
 }
 
 /** The field begins at `start`, so that a map entry covers its key too. */
-function value(r: Reader, name: string, start: number, schema: Schema | undefined, glimpse: Glimpse): void {
+function value(r: Reader, name: string, start: number, schema: Schema | undefined, walk: Walk, depth: number): void {
   const raw = r.reading(name);
   const lead = raw.u8();
   const pairs = mapSize(raw, lead);
   if (schema?.exact && pairs !== schema.tags?.size) r.fail('not the expected map');
   if (pairs >= 0) {
+    if (schema?.types) checkType('map', schema, name, walk, depth);
+    walk.path[depth] = name;
     r.open(name, 'object', start);
-    for (let index = 0; index < pairs; index++) entry(r, schema, glimpse);
+    for (let index = 0; index < pairs; index++) entry(r, schema, walk, depth + 1);
     r.close();
     return;
   }
   const length = stringSize(raw, lead);
   if (length >= 0) {
+    if (schema?.types) checkType('string', schema, name, walk, depth);
     if (schema?.glimpse !== undefined && length > 0)
-      glimpse[schema.glimpse] ??= textPreview(raw, Math.min(length, GLIMPSE_BYTES));
+      walk.glimpse[schema.glimpse] ??= textPreview(raw, Math.min(length, GLIMPSE_BYTES));
+    if (schema?.watched) walk.observer?.value?.(schema, textPreview(raw, Math.min(length, GLIMPSE_BYTES)));
     if (r.wants(name)) r.emit(name, start, readText(raw, length));
     else r.emit(name, start, skipped(raw, length));
     return;
   }
   const count = arraySize(raw, lead);
   if (count >= 0) {
+    if (schema?.types) checkType('array', schema, name, walk, depth);
+    walk.path[depth] = name;
     r.open(name, 'array', start);
-    for (let index = 0; index < count; index++) value(r, itemName(index), r.position, schema?.items, glimpse);
+    for (let index = 0; index < count; index++) value(r, itemName(index), r.position, schema?.items, walk, depth + 1);
     r.close();
-  } else if ((lead >= 0xc7 && lead <= 0xc9) || (lead >= 0xd4 && lead <= 0xd8)) extension(r, name, start, lead);
-  else {
+  } else if ((lead >= 0xc7 && lead <= 0xc9) || (lead >= 0xd4 && lead <= 0xd8)) {
+    if (schema?.types) checkType('extension', schema, name, walk, depth);
+    extension(r, name, start, lead);
+  } else {
     const scalar = simple(r, lead);
-    if (typeof scalar === 'number') r.emit(name, start, scalar, lead === FLOAT32 ? float32Text : schema?.format);
+    if (schema?.types) checkType(typeOf(scalar, lead), schema, name, walk, depth);
+    if (schema?.watched) walk.observer?.value?.(schema, scalar);
+    const format = lead === FLOAT32 ? float32Text : walk.asSent ? undefined : schema?.format;
+    if (typeof scalar === 'number') r.emit(name, start, scalar, format);
     else r.emit(name, start, scalar);
   }
 }
 
-function entry(r: Reader, schema: Schema | undefined, glimpse: Glimpse): void {
+function entry(r: Reader, schema: Schema | undefined, walk: Walk, depth: number): void {
   const start = r.position;
   const isTextKey = r.raw.available > 0 && isStringLead(r.raw.peek());
   const key = readKey(r);
   const known = typeof key === 'number' ? schema?.tags?.get(key) : undefined;
-  if (schema?.exact && !known) r.fail('not the expected map');
+  if (!known) {
+    if (schema?.exact) r.fail('not the expected map');
+    if (schema?.tags) walk.observer?.unknownKey?.(schema, key, walk.path.slice(1, depth));
+  } else if (known.watched && r.raw.available > 0 && r.raw.peek() !== NIL) walk.observer?.entry?.(known, isTextKey);
   const text = typeof key === 'number' ? (TAG_NAMES[key] ?? String(key)) : key;
-  const name = known?.name ?? text;
+  const name = walk.asSent ? text : (known?.name ?? text);
   const isRecordedTag = typeof key === 'number' && r.wants(name);
-  value(r, name, start, known, glimpse);
+  value(r, name, start, known, walk, depth);
   if (isRecordedTag) r.sentUnder(isTextKey ? text : key);
+}
+
+function checkType(found: MsgpackType, schema: Schema, name: string, { observer, path }: Walk, depth: number): void {
+  const types = schema.types as readonly MsgpackType[];
+  if (found === types[0] || types.includes(found)) return;
+  observer?.wrongType?.(schema, found, [...path.slice(0, depth), name].slice(1));
+}
+
+function typeOf(scalar: Scalar, lead: number): MsgpackType {
+  if (scalar === null) return 'nil';
+  if (typeof scalar === 'boolean') return 'boolean';
+  if (typeof scalar === 'object') return 'binary';
+  if (lead === FLOAT32 || lead === FLOAT64) return 'float';
+  return (scalar as number) < 0 ? 'negative' : 'unsigned';
 }
 
 /** A tag is a number however it is spelt. A key that is no text is named by its bytes in hex. */
@@ -96,18 +159,12 @@ function readKey(r: Reader): number | string {
     const key = digits(raw, length) ?? readText(raw, length);
     return typeof key === 'object' ? hex(key) : key;
   }
-  if (
-    lead < 0x80 ||
-    lead >= 0xe0 ||
-    lead === 0xc0 ||
-    (lead >= 0xc2 && lead <= 0xc6) ||
-    (lead >= 0xca && lead <= 0xd3)
-  ) {
+  if (lead < 0x80 || lead >= 0xe0 || lead === NIL || (lead >= 0xc2 && lead <= 0xc6) || (lead >= 0xca && lead <= 0xd3)) {
     const key = simple(r, lead);
     return typeof key === 'number' ? key : key instanceof Uint8Array ? hex(key) : String(key);
   }
   raw.position = start;
-  r.framing(() => value(r, 'key', start, undefined, []));
+  r.framing(() => value(r, 'key', start, undefined, { glimpse: [], asSent: true, observer: undefined, path: [] }, 0));
   return hex(raw.since(start));
 }
 
@@ -153,7 +210,7 @@ function simple(r: Reader, lead: number): Scalar {
   if (lead < 0x80) return lead;
   if (lead >= 0xe0) return lead - 0x100;
   switch (lead) {
-    case 0xc0:
+    case NIL:
       return null;
     case 0xc2:
     case 0xc3:
@@ -164,7 +221,7 @@ function simple(r: Reader, lead: number): Scalar {
       return raw.bytes(size(raw, lead - 0xc4));
     case FLOAT32:
       return raw.f32();
-    case 0xcb:
+    case FLOAT64:
       return raw.f64();
     case 0xcc:
     case 0xcd:
