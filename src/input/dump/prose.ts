@@ -5,7 +5,8 @@ const COMMENT = /^\s*(?:#|\/\/|\/\*|;|--(?!>)|```|~~~)/;
 const SHELL_PROMPT =
   /^\s*(?:\(\S+\) )?(?:[$%❯➜]|\[?[\w.-]+@[\w.-]+[^$#%]{0,80}[$#%]|\S*sh-[\d.]+[$#]|PS [^>]*>|[A-Z]:\\[^>]*>|\(gdb\))(?: |$)/;
 /** Python's and Node's, which look like direction marks but for the code after them. */
-const REPL_PROMPT = /^(?:>>>|>|In \[\d+\]:) (?=[\da-f]*[g-z_.])[a-z_][\w.]*(?:\(|\s*$| = )/;
+const REPL_PROMPT =
+  /^(?:>>>|>|In \[\d+\]:) (?=[\da-f]*[g-z_.])[a-z_][\w.]*(?:\(|\s*$| = )|^>>> (?:for|while|if|with|def|try)\b/;
 
 export function isComment(text: string): boolean {
   return COMMENT.test(text);

@@ -147,6 +147,11 @@ describe('the content judges', () => {
     expect(listOf(text)).toEqual(['server CTX_CREATE', 'dump.assumed']);
   });
 
+  it('base64 that is too short to look like it', () => {
+    expect(decode('gqFhAaFikgID', { as: 'msgpack' })).toMatchObject([{ length: 9, findings: [] }]);
+    expect(() => decode('gqFhAaFikgID')).toThrow('is not hex');
+  });
+
   it('and leaves real bytes ff alone', () => {
     const hex = `${CREATE.slice(0, 32)}ffffff9bffffffff`;
     for (const text of [hex, `${spaced(hex.slice(0, 32))} ffffff9b ffffffff`])
@@ -177,6 +182,13 @@ describe('a message in other words', () => {
     `{"log":"${WELCOME.slice(0, 9)}","stream":"stdout"}\n{"log":"${WELCOME.slice(9)}\\n","stream":"stdout"}`,
   ])('%j', (text) => {
     expect(readDump(text).sides()).toEqual([[WELCOME, '']]);
+  });
+
+  it('is not cut by a text column that looks like a record, or by the dots of a prompt', () => {
+    const rows = `00000000: ${'0000 '.repeat(8)} ${'.'.repeat(16)}\n00000010: 6d73 673d 61      msg=a`;
+    expect(readDump(rows).sides()).toEqual([[`${'00'.repeat(16)}6d73673d61`, '']]);
+    const session = `${HELLO}\n>>> for each in replies:\n...     print(each.hex())\n...\n${CREATE}`;
+    expect(readDump(session).sides()).toEqual([[HELLO + CREATE, '']]);
   });
 
   it('is read from a record too long for one piece', () => {
@@ -238,6 +250,9 @@ describe('connections', () => {
     (id: number, verb: string, hex: string) => `${verb} data=${hex} peer=10.0.0.1:500${id}`,
     (id: number, verb: string, hex: string) => `${verb} ('10.0.0.1', 500${id}): ${hex}`,
     (id: number, verb: string, hex: string) => `connection #${id}: ${verb}\n${hex}`,
+    (id: number, msg: string, hex: string) => JSON.stringify({ msg, remoteAddress: '10.0.0.1', remotePort: id, hex }),
+    (id: number, verb: string, hex: string) =>
+      `${verb === 'send' ? `::1.0500${id}-::1.09009` : `::1.09009-::1.0500${id}`}: \n${hex}`,
     (id: number, dir: string, hex: string) => JSON.stringify({ hex, dir, net: { conn_id: id } }, null, 2),
   ])('are kept apart by their names: %s', (line) => {
     const lines = [line(1, 'send', HELLO), line(2, 'send', CREATE), line(2, 'recv', CREATED), line(1, 'recv', WELCOME)];

@@ -23,9 +23,9 @@ export interface Mention extends Connection {
 }
 
 /** Python prints an address as a tuple, and tcpdump and tcpflow put a dot before the port. */
-const ENDPOINT = String.raw`(?:\(')?(?:(\d{1,3}(?:\.\d{1,3}){3})|\[([\da-f:.]{2,45})\])(?:[:.]|', )(\d{1,5})\b`;
+const ENDPOINT = String.raw`(?:\(')?(?:(\d{1,3}(?:\.\d{1,3}){3})|\[?((?<=\[)[\da-f:.]{2,45}(?=\])|(?<![\w:])(?=[\da-f:]{0,32}::|(?:\w+:){7})[\da-f:]{2,39}(?=\.\d+(?![.\d])))\]?)(?:[:.]|', )(\d{1,5})\b`;
 const ANY_ENDPOINT = new RegExp(String.raw`(?<![\d.])${ENDPOINT}`, 'i');
-const TOWARDS = String.raw`[-=]{0,2}>|→|-(?=\d)|to|(?:dst|dest(?:ination)?)=`;
+const TOWARDS = String.raw`[-=]{0,2}>|→|-(?=[\d:a-f])|to|(?:dst|dest(?:ination)?)=`;
 /** `10.0.0.1:5000 -> 10.0.0.2:9009`, with an arrow either way, or as tcpflow and structured logs have it. */
 const PAIR = new RegExp(String.raw`(?<![\d.])${ENDPOINT} ?(?:${TOWARDS}|(<[-=]{0,2}|←)) ?${ENDPOINT}`, 'i');
 const end = (names: string): RegExp =>
@@ -35,8 +35,8 @@ const REMOTE = end(String.raw`R|raddr|(?:remote|peer)[\w.]{0,8}`);
 
 /** A value with a digit in it that is no count of bytes. */
 const VALUE = String.raw`((?=[\w.:[\]-]{0,60}\d)(?:\[[\da-f:.]+\])?[\w.:-]{0,60}\w)\b(?! ?(?:bytes?|b)\b|[.:-]\w)`;
-const field = (names: string): RegExp =>
-  new RegExp(`(?<![a-z])(${names})(?:[_.-]?(?:id|addr(?:ess)?|port))?(?:"?=|": ?)"?${VALUE}`, 'i');
+const field = (names: string, flags = 'i'): RegExp =>
+  new RegExp(`(?<![a-z])(${names})(?:[_.-]?(?:id|addr(?:ess)?|port))?(?:"?=|": ?)"?${VALUE}`, flags);
 /** The ways to name a connection without both of its addresses, the surest first. */
 const NAMES: readonly RegExp[] = [
   field('conn(?:ection)?|cid|sock(?:et)?|fd'),
@@ -44,7 +44,8 @@ const NAMES: readonly RegExp[] = [
   // Netty's channels, Traccar's sessions, and the sockets of OpenSSL.
   /\[(id): (0x[\da-f]{8})\b|\[()([tu]?[\da-f]{8}): /i,
   /(?:write to|read from) ()(0x[\da-f]{6,16}) \[/i,
-  field('peer|remote|client|r?addr'),
+  // An address and its port may be fields of their own, so all of these together are the name.
+  field('peer|remote|local|client|[lr]?addr', 'gi'),
   field('session|chan(?:nel)?'),
 ];
 
@@ -69,10 +70,12 @@ function* mentionsIn(text: string): Generator<Mention> {
   const [local, remote] = address ? [LOCAL.exec(text), REMOTE.exec(text)] : [];
   if (local && remote) {
     const endpoints = [endpointOf(local.slice(1)), endpointOf(remote.slice(1))] as const;
-    yield { kind: 'ends', key: keyOf(endpoints), endpoints, fromLocal: true };
+    yield { kind: 'ends', key: endpoints.map(endpointText).join(), endpoints, fromLocal: true };
   }
   for (const pattern of NAMES) {
-    const [kind, key] = (pattern.exec(text) ?? []).slice(1).filter((group) => group !== undefined);
+    const matches = pattern.global ? [...text.matchAll(pattern)] : [pattern.exec(text) ?? []];
+    const groups = matches.map((match) => match.slice(1).filter((group) => group !== undefined));
+    const [kind, key] = [groups[0]?.[0], groups.map(([, value]) => value).join(' ')];
     if (key) yield { kind: kind.toLowerCase(), key, label: `${kind} ${key}`.trim() };
   }
   const key = address && endpointText(endpointOf(address.slice(1)));

@@ -25,6 +25,7 @@ export class NotationReader implements LineReader {
   /** How many of the waiting bytes came before the line that is being read. */
   private sound = 0;
   private started = false;
+  private afterPrompt = false;
 
   /** The first notation is the dump's own. The others are tried only on a line that holds nothing else. */
   constructor(
@@ -94,7 +95,11 @@ export class NotationReader implements LineReader {
 
   private locate(line: Line): number {
     const { text } = line;
-    if (text === '' || isComment(text) || isPrompt(text)) return -1;
+    if (text === '') return -1;
+    // Python's prompt for a further line is three dots too.
+    const { afterPrompt } = this;
+    this.afterPrompt = isPrompt(text) || (afterPrompt && text.startsWith('...'));
+    if (this.afterPrompt || isComment(text)) return -1;
     if (text.trim() === '*' && this.started) {
       throw new DumpError(
         line,

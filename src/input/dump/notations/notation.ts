@@ -64,9 +64,9 @@ export function startsRemark(text: string, index: number): boolean {
   return matchAt(REMARK, text, index) !== null || matchAt(WORDS, text, index) !== null;
 }
 
-/** More than three dots are rather a text column. */
+/** Three dots with more dots or other characters after them are rather a text column. */
 const ELISION =
-  /[\s,]*(?:[[(<]?(?:\.{3}(?!\.)|…)|[[(<]?(?:truncated|omitted|snip(?:ped)?)\b(?![=:])|[[(<]\+?\d+ (?:more|bytes (?:more|omitted|truncated)))/iy;
+  /[\s,]*(?:[[(<]?(?:\.{3}(?=$|[\s"'`,()[\]}<>]|[\da-f]{2,}\b)|…)|[[(<]?(?:truncated|omitted|snip(?:ped)?)\b(?![=:])|[[(<]\+?\d+ (?:more|bytes (?:more|omitted|truncated)))/iy;
 
 /** Throws if what stands here says that bytes were left out. */
 export function refuseElision(line: Line, index: number): void {

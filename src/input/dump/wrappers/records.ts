@@ -27,6 +27,7 @@ const FIRST_PAIR = /(?<!\S)[\w.-]{1,40}=/;
 const PAIR = /([\w.-]{1,40})=(?:("[^"\\]*(?:\\.[^"\\]*)*")|([^\s"]*))(?:\s+|$)/y;
 /** Control characters, but for white space and the start of a colour code. U+FFFD stands for a byte that was lost. */
 const BINARY = /(?![\t\n\r]|.\[[\d;]*m)[\p{Cc}\ufffd]/u;
+const ENDS_IN_BYTES = /["'\\]|(?:(?<![\w:./-])(?:0x)?(?:[\da-f]{2})+:?[\s|]+){2}$/i;
 const ROW = /^\s*\w+:?\s+[\da-f]{2}/i;
 
 function stringField(key: string, value: string): RecordField {
@@ -103,7 +104,7 @@ export function unwrapRecord(text: string): Content[] | undefined {
   const record = parseJson(text) ?? parseLogfmt(text);
   const prefix = text.slice(0, record?.start ?? 0);
   // A text column, or a string of bytes, can look like a record.
-  if (!record || findBytes(prefix) || /["'\\]/.test(prefix)) return undefined;
+  if (!record || findBytes(prefix) || ENDS_IN_BYTES.test(prefix)) return undefined;
   const { fields } = record;
   const bodies = bodiesOf(fields);
   if (bodies.length === 0) return undefined;
