@@ -148,7 +148,10 @@ describe('the content judges', () => {
   });
 
   it('base64 that is too short to look like it', () => {
-    expect(decode('gqFhAaFikgID', { as: 'msgpack' })).toMatchObject([{ length: 9, findings: [] }]);
+    const dump = startDump(undefined, (runs) => Number(runs[0]?.bytes[0] === 0x82));
+    dump.parser.write(Buffer.from('gqFhAaFikgID\n'));
+    dump.parser.end();
+    expect(dump.sides()).toEqual([['82a16101a162920203', '']]);
     expect(() => decode('gqFhAaFikgID')).toThrow('is not hex');
   });
 

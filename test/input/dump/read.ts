@@ -9,7 +9,7 @@ export function fixture(name: string) {
 }
 
 /** A parser, and all that it has passed on so far. */
-export function startDump(format?: DumpFormat) {
+export function startDump(format?: DumpFormat, judge?: InputSink['judge']) {
   const runs: { channel: Channel; side: Side; bytes: Buffer; time: Time | null }[] = [];
   const packets: Packet[] = [];
   const notes: string[] = [];
@@ -23,6 +23,7 @@ export function startDump(format?: DumpFormat) {
     gap: () => {},
     end: (_, side, how) => ends.push(`${side} ${how}`),
     close: () => ends.push('close'),
+    judge,
     secrets: () => {},
     report: (kind, text) => notes.push(`${kind.code}: ${text}`),
   };

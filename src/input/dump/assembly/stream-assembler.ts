@@ -3,7 +3,6 @@ import { otherSide, type Side } from '../../../model/endpoint.js';
 import type { Time } from '../../../model/time.js';
 import type { InputSink } from '../../sink.js';
 import { ByteBuffer } from '../byte-buffer.js';
-import { namesIdentifier } from '../byte-finder.js';
 import { Clock } from '../clock.js';
 import { contextAfter } from '../fields.js';
 import { DUMP_SKIPPED } from '../findings.js';
@@ -24,6 +23,8 @@ const FOLLOW_GAP = /^\[(\d+) bytes missing in capture file\]/;
 /** openssl s_client prints the decrypted bytes as they are, so its next heading can start in the middle of a line. */
 const OPENSSL_HEADING = /(?:write to|read from) 0x[\da-f]+ \[.*$/i;
 const CLOSED = /\] INACTIVE\s*$|\b(?:conn(?:ection)?|socket)\b[^,;]{0,60}\bclosed\b|\bdisconnected\b/i;
+/** The title of bytes that a program prints beside its traffic. */
+const ASIDE = /\b(?:key|ticket|secret|signature|hash|digest|certificate):\s*$/i;
 
 type Sink = Pick<InputSink, 'run' | 'close' | 'report' | 'from'>;
 
@@ -202,7 +203,7 @@ export class StreamAssembler implements Assembler {
     if (closed) this.close(closed);
     if (isMarked || !this.first || !this.direction || !/\w:\s*$/.test(text)) return;
     this.endBlock();
-    this.isAside = namesIdentifier(text, text.length);
+    this.isAside = ASIDE.test(text);
   }
 
   private close(mention: Mention): void {
