@@ -16,6 +16,7 @@ import {
   otherPeer,
   UNKNOWN,
 } from './protocol.js';
+import { REDACTION } from './redaction.js';
 import { type Message, RequestMemo } from './request-memo.js';
 import { REQUESTS } from './requests.js';
 import { RESPONSES } from './responses.js';
@@ -27,6 +28,7 @@ export const tangence: Dissector<Connection, RequestMemo> = {
   byteOrder: 'big',
   pairing: 'order',
   findings: FINDINGS,
+  redaction: REDACTION,
   messageTypes: Object.values(MESSAGE_TYPES),
   fields,
   types,
