@@ -88,9 +88,11 @@ export function checkAgainstBlock(
   if (stated.era_id !== undefined) checkNumber(r, cx, 'era_id', stated.era_id, block?.era, 'in the block');
 }
 
-/** For a reply that names the account, contract or dictionary item that it is about. Returns whether that is right. */
-export function checkKey(r: Reader, cx: Context, stated: string, field: string): boolean {
+/** For a reply that names the account, contract or dictionary item that it is about. */
+export function checkKey(r: Reader, cx: Context, stated: string, field: string): void {
   const { key = stated } = cx.query;
-  if (key !== stated) reportMismatch(r, cx, `the reply is about ${contrast(stated, key)} as ${AS_REQUESTED}`, field);
-  return key === stated;
+  if (key === stated) return;
+  reportMismatch(r, cx, `the reply is about ${contrast(stated, key)} as ${AS_REQUESTED}`, field);
+  // Even where that goes unreported, the proofs are not of what was asked for.
+  if (cx.proofs) cx.proofs.doubt ??= 'key not known';
 }

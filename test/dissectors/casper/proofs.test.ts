@@ -143,6 +143,11 @@ describe('a dictionary item', () => {
     expect(await verdict(reply(byOwner('a'), 'a'))).toMatch(/1 proof, dictionary not known$/);
   });
 
+  test('that was not asked for is not called ok with casper.replies:skip either', async () => {
+    const { messages, findings } = await capture([reply(bySeed('b'), 'a')], { 'casper.replies': 'skip' });
+    expect([messages[1].values.payload.$proof_status, findings]).toEqual(['key not known', []]);
+  });
+
   test('must be the one that was asked for', async () => {
     expect(await verdict(reply(bySeed('b'), 'a'))).toMatch(
       /^#2 casper.reply_mismatch: the reply is about dictionary-[^\n]*$/,
