@@ -81,6 +81,10 @@ export class CaptureProgram {
     });
   }
 
+  get hasExited(): boolean {
+    return this.child.exitCode !== null;
+  }
+
   /** What it said of dropped packets as it ended. */
   get dropped(): number {
     return [...this.said.matchAll(DROPPED)].reduce((sum, match) => sum + Number(match[1] ?? match[2]), 0);

@@ -50,9 +50,11 @@ export class Recorder {
     } catch (thrown) {
       error = thrown instanceof InputError ? thrown.message : `cannot record: ${reasonOf(thrown)}`;
     }
-    await this.stop();
     const { capture } = this;
-    const failure = await capture?.ended;
+    // Whatever its status, a capture that ended before the command has missed the rest of the traffic.
+    const leftFirst = commandStatus !== null && capture?.hasExited ? `${capture.name} left before the command` : null;
+    await this.stop();
+    const failure = (await capture?.ended) ?? leftFirst;
     if (failure) error ??= `the capture ended early: ${failure}`;
     if (capture?.dropped) this.spool.event({ type: 'drops', count: capture.dropped });
     this.spool.event({ type: 'done', commandStatus, error });

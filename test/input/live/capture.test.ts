@@ -92,3 +92,15 @@ test('a capture that dies is an error, after what it wrote', () => {
   expect([status, stdout]).toEqual([2, expect.stringMatching(/\d+ messages/)]);
   expect(stderr).toContain('The interface disappeared');
 });
+
+test('a capture that ends cleanly before the command passes no gate', () => {
+  const write = `require('node:fs').writeFileSync(1, require('node:fs').readFileSync(${JSON.stringify(SESSION)}));`;
+  const { folder, env } = pathWith({
+    tcpdump: `require('node:fs').writeFileSync(__dirname + '/pid', String(process.pid)); ${write}`,
+  });
+  const outlive = `const pid = +require('node:fs').readFileSync('${folder}/pid'); try { for (;;) process.kill(pid, 0); } catch {}`;
+  const { status, stderr } = cli(['-q', '--fail-on', 'error', '-i', 'test0', '--', process.execPath, '-e', outlive], {
+    env,
+  });
+  expect([status, stderr]).toEqual([2, expect.stringContaining('tcpdump left before the command')]);
+});
