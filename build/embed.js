@@ -55,6 +55,7 @@ async function programModule(path) {
 }
 
 const MODULES = {
+  'virtual:blake2b-wasm': () => wasmModule('hash-wasm', 'dist/blake2b.umd.min.js'),
   'virtual:blake3-wasm': () => wasmModule('hash-wasm', 'dist/blake3.umd.min.js'),
   'virtual:zstd-wasm': () => wasmModule('zstddec', 'stream'),
   'virtual:viewer': viewerModule,

@@ -1,5 +1,10 @@
 // The modules that embed.js generates.
 
+declare module 'virtual:blake2b-wasm' {
+  const base64: string;
+  export default base64;
+}
+
 declare module 'virtual:blake3-wasm' {
   const base64: string;
   export default base64;

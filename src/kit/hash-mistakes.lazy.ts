@@ -1,5 +1,5 @@
-import { blake2b } from '@noble/hashes/blake2.js';
 import { keccak_256 } from '@noble/hashes/sha3.js';
+import { blake2b256 } from '../base/blake2b.js';
 import { blake3 } from '../base/blake3.js';
 import { asBuffer, hex, sameBytes } from '../base/bytes.js';
 import { KIB, MIB } from '../base/limits.js';
@@ -42,6 +42,7 @@ const sha256 = native('sha256');
 const QUICK_HASHES: Readonly<Record<string, Hash>> = {
   'SHA-256': sha256,
   BLAKE3: blake3,
+  'BLAKE2b-256': blake2b256,
   'BLAKE2b-512': native('blake2b512'),
   'BLAKE2s-256': native('blake2s256'),
   'SHA3-256': native('sha3-256'),
@@ -53,7 +54,6 @@ const QUICK_HASHES: Readonly<Record<string, Hash>> = {
 };
 
 const SLOW_HASHES: Readonly<Record<string, Hash>> = {
-  'BLAKE2b-256': (bytes) => blake2b(bytes, { dkLen: 32 }),
   'Keccak-256': keccak_256,
 };
 
