@@ -22,6 +22,8 @@ export interface ListedProtocol {
 }
 
 export interface Catalog {
+  /** What `as` takes. */
+  readonly types: readonly { readonly name: string; readonly about: string }[];
   readonly protocols: readonly ListedProtocol[];
   readonly fields: readonly ListedField[];
   readonly findings: readonly FindingKind[];
@@ -48,6 +50,7 @@ export function catalog(options: ProtocolOptions = {}): Catalog {
     })),
     fields: listFields(fieldCatalog(registry)),
     findings: findingKinds(registry),
+    types: registry.types.all.map(({ name, about }) => ({ name, about })),
   };
 }
 
@@ -57,6 +60,8 @@ export function fieldCatalog(registry: Registry): FieldCatalog {
   const listsFindings = dissectors.every(({ findings }) => findings !== undefined);
   const listsTypes = dissectors.every(({ messageTypes }) => messageTypes !== undefined);
   const types = new Set([...dissectors.flatMap(({ messageTypes = [] }) => messageTypes), UNKNOWN]);
+  for (const { shortName } of registry.valueType ? [registry.valueType] : registry.types.recognisable)
+    types.add(shortName);
   return {
     protocols: registry.protocols,
     findingCodes: listsFindings ? findingKinds(registry).map(({ code }) => code) : undefined,

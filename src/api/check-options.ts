@@ -45,6 +45,7 @@ const isPort = (text: string): boolean => /^\d+$/.test(text) && Number(text) <= 
 const RULES: Readonly<Record<string, Rule>> = {
   dissectors: arrayOf('dissectors', () => null),
   protocol: TEXT,
+  as: TEXT,
   from: oneOf(['client', 'server']),
   filter: TEXT,
   maxMessageSize: POSITIVE,

@@ -146,7 +146,8 @@ export class Driver implements Listener {
 }
 
 function describeUnknownBinary({ name }: Source): string {
-  const remedy = 'If it holds the bytes of one stream, name their protocol with --protocol NAME.';
+  const remedy =
+    'If it holds the bytes of one stream, name their protocol with --protocol NAME. For a bare value, use --as TYPE.';
   return `${name} is no capture, no hex dump, and no message of a known protocol.\n${remedy}`;
 }
 

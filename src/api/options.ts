@@ -1,4 +1,5 @@
-import { BUILT_IN } from '../../dissectors/index.js';
+import { BUILT_IN, FORMATS } from '../../dissectors/index.js';
+import { InputError } from '../base/errors.js';
 import { Registry } from '../engine/registry.js';
 import type { InputFormat } from '../input/index.js';
 import type { Dissector } from '../kit/dissector.js';
@@ -15,6 +16,8 @@ export interface ProtocolOptions {
 export interface DecodeOptions extends ProtocolOptions {
   /** Decode everything as this protocol. */
   readonly protocol?: string;
+  /** Read the input as a bare value of this type, such as `casper.Deploy`. `catalog().types` lists them. */
+  readonly as?: string;
   /** Who sent the bytes of a dump that does not say. */
   readonly from?: 'client' | 'server';
   /** A display filter. */
@@ -42,5 +45,8 @@ export interface ReadOptions extends DecodeOptions {
 /** Every entry point starts here, so this is where options are checked. Throws InputError. */
 export function createRegistry(options: ReadOptions): Registry {
   checkOptions(options);
-  return new Registry(BUILT_IN, options);
+  if (options.as !== undefined && options.protocol !== undefined) {
+    throw new InputError('--as reads bare values and --protocol reads messages: keep one');
+  }
+  return new Registry(BUILT_IN, options, FORMATS);
 }

@@ -38,6 +38,7 @@ export interface Flags {
   command?: string[];
   decodeAs?: Record<number, string>[];
   protocol?: string;
+  as?: string;
   option?: [name: string, value: string][];
   dissector?: string[];
   maxMessageSize?: number;
@@ -68,7 +69,7 @@ export interface Flags {
   baseline?: string[];
   diffIgnore?: string[];
   failOnDiff?: boolean;
-  list?: 'protocols' | 'fields' | 'findings';
+  list?: 'protocols' | 'fields' | 'findings' | 'types';
 }
 
 type Severity = NonNullable<RunOptions['failOn']>;
@@ -118,6 +119,7 @@ function groups(): Record<string, Option[]> {
     'Decode:': [
       repeatable('-d, --decode-as <RULE>', 'tcp.port==N,PROTOCOL', decodeAs),
       flag('--protocol <NAME>', 'decode everything as this protocol'),
+      flag('--as <TYPE>', 'read a bare value, such as casper.Deploy'),
       repeatable('-o, --option <NAME:VALUE>', "a protocol's option (see -G protocols)", setting),
       repeatable('--dissector <FILE>', 'load a JavaScript dissector of your own', path),
       flag('--max-message-size <SIZE>', 'largest message to decode (default: 256M)', byteCount(1)),
@@ -174,7 +176,11 @@ export function createCommand(): Command {
   for (const needless of NEEDLESS_FLAGS) command.addOption(new Option(needless).hideHelp());
   return command
     .optionsGroup('About:')
-    .option('-G, --list <WHAT>', 'list protocols, fields or findings', oneOf(['protocols', 'fields', 'findings']))
+    .option(
+      '-G, --list <WHAT>',
+      'list protocols, fields, findings or types',
+      oneOf(['protocols', 'fields', 'findings', 'types']),
+    )
     .version(`${PACKAGE.name} ${PACKAGE.version}`, '-v, --version', 'print the version')
     .helpOption('-h, --help', 'print this help');
 }

@@ -10,7 +10,8 @@ export function listing(what: NonNullable<Flags['list']>, catalog: Catalog, alig
   return rows.map((row) => `${line(row).trimEnd()}\n`).join('');
 }
 
-function rowsOf(what: NonNullable<Flags['list']>, { protocols, fields, findings }: Catalog): string[][] {
+function rowsOf(what: NonNullable<Flags['list']>, { protocols, fields, findings, types }: Catalog): string[][] {
+  if (what === 'types') return types.map(({ name, about }) => [name, about]);
   if (what === 'findings') return findings.map(({ code, severity, about }) => [code, severity, about]);
   if (what === 'fields') return fields.map(({ name, type, values, about }) => [name, type, about || values.join(' ')]);
   return protocols.flatMap(({ name, title, ports, options, statistics }) => [

@@ -38,6 +38,7 @@ export async function optionsFrom(flags: Flags): Promise<RunOptions> {
     defaultKeyLog: keyLogs.length === 0 ? process.env.SSLKEYLOGFILE : undefined,
     ports: Object.assign({}, ...(flags.decodeAs ?? [])),
     protocol: flags.protocol,
+    as: flags.as,
     options: Object.fromEntries([...byName].map(([name, given]) => [name, given.map(([, value]) => value)])),
     maxMessageSize: flags.maxMessageSize,
     maxMemory: flags.maxMemory,
