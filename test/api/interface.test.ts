@@ -19,7 +19,7 @@ test('the flags', () => {
   const flags = createCommand().options.map(({ short, long }) => [short, long].filter(Boolean).join(','));
   expect(flags.sort()).toEqual(
     words(`-r,--read-file -c,--count --keylog --from --input-format -d,--decode-as --protocol -o,--option --dissector
-      --max-message-size --max-memory -Y,--filter -V,--verbose --as --redact --baseline --diff-ignore --fail-on-diff --budget --relay --relay-cert --relay-key --relay-ca -i,--interface -f,--capture-filter --annotate -O,--verbose-for -t,--time-format -x,--hex -q,--quiet -P,--print -z,--statistics -T,--format --json
+      --max-message-size --max-memory -Y,--filter -V,--verbose --proto --as --redact --baseline --diff-ignore --fail-on-diff --budget --relay --relay-cert --relay-key --relay-ca -i,--interface -f,--capture-filter --annotate -O,--verbose-for -t,--time-format -x,--hex -q,--quiet -P,--print -z,--statistics -T,--format --json
       --no-tree -e,--field -E,--field-option --report -w,--write-packets --export-streams --export-objects --fail-on
       --fail-if --require -G,--list -v,--version -n -l -2`),
   );

@@ -1,5 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { OUTPUT_FORMATS, TIME_FORMATS } from '../../src/api/index.js';
+import { createCommand } from '../../src/cli/flags.js';
+import { HELP } from '../../src/cli/help.js';
 import { cli, fixture, ROOT } from '../support/cli.js';
 
 test('--help is short, fits 80 columns and ends with examples', () => {
@@ -9,6 +12,15 @@ test('--help is short, fits 80 columns and ends with examples', () => {
   expect(lines.length).toBeLessThanOrEqual(55);
   expect(lines.filter((line) => line.length > 80)).toEqual([]);
   expect(lines.findLast((line) => /^\S/.test(line))).toBe('Examples:');
+});
+
+test('--help names every flag and every format, and no flag that is not there', () => {
+  const { options } = createCommand();
+  const named = new Set(HELP.match(/(?<=^|\s)--?[a-zA-Z][\w-]*/g));
+  const visible = options.filter(({ hidden }) => !hidden).map(({ short, long }) => short ?? long);
+  expect([...named].sort()).toEqual([...visible, '-h'].sort());
+  expect(HELP).toContain(OUTPUT_FORMATS.join(', '));
+  expect(HELP).toContain(TIME_FORMATS.join('|'));
 });
 
 test.each(['--version', '-v'])("%s gives the package's version", (flag) => {
