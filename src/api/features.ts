@@ -11,11 +11,18 @@ import type { Driver } from './driver.js';
 import { countedStatistics } from './outputs.js';
 import type { RunOptions } from './run-options.js';
 
+interface OwnStatistic {
+  /** False if it is made only for the viewer. */
+  readonly isAsked: boolean;
+  /** To be called after the last stream has ended. */
+  result(): TrackerStatistic | null;
+}
+
 export interface Features {
   readonly gates: readonly Gate[];
   readonly statistics: Statistics | null;
-  /** By `PROTOCOL,NAME`. Each is to be called after the last stream has ended. */
-  readonly ownStatistics: ReadonlyMap<string, () => TrackerStatistic | null>;
+  /** By `PROTOCOL,NAME`. */
+  readonly ownStatistics: ReadonlyMap<string, OwnStatistic>;
   readonly comparison: BaselineComparison | null;
   /** All that is shown goes through it. Filters and gates test the real results. */
   readonly redactor: Redactor | null;
@@ -67,8 +74,8 @@ async function loadStatistics(options: RunOptions, { filter, registry }: Driver)
 }
 
 /** `-z PROTOCOL,NAME`. Throws InputError. */
-function requestOwnStatistics(options: RunOptions, { registry, pipeline }: Driver): Features['ownStatistics'] {
-  const requested = new Map<string, () => TrackerStatistic | null>();
+function requestOwnStatistics(options: RunOptions, { registry, pipeline, filter }: Driver): Features['ownStatistics'] {
+  const requested = new Map<string, OwnStatistic>();
   for (const request of countedStatistics(options)) {
     const [protocol, name] = request.split(',');
     if (!registry.protocols.includes(protocol)) continue;
@@ -77,7 +84,17 @@ function requestOwnStatistics(options: RunOptions, { registry, pipeline }: Drive
       const offered = known.length > 0 ? `has ${known.join(' and ')}` : 'has no statistics of its own';
       throw new InputError(`-z ${request}: ${protocol} ${offered}${didYouMean(request, known)}`);
     }
-    requested.set(request, pipeline.context.requestStatistic(protocol, name));
+    requested.set(request, { isAsked: true, result: pipeline.context.requestStatistic(protocol, name) });
+  }
+  // The viewer gets the others too, unless they would show what --redact or -Y keeps out of it.
+  const hasViewer = options.format === 'html' || options.reports?.some(({ format }) => format === 'html');
+  if (!hasViewer || options.redact || filter) return requested;
+  for (const { name: protocol, statistics = {} } of registry.dissectors) {
+    for (const name of Object.keys(statistics).filter((each) => !requested.has(`${protocol},${each}`)))
+      requested.set(`${protocol},${name}`, {
+        isAsked: false,
+        result: pipeline.context.requestStatistic(protocol, name),
+      });
   }
   return requested;
 }

@@ -56,7 +56,7 @@ export class Results implements Listener {
     const shown = this.redactor?.message(message) ?? message;
     this.tally.message(shown);
     this.statistics?.message(shown);
-    for (const gate of this.gates) gate.message(message, shown);
+    for (const gate of this.gates) if (gate.message(message, shown)) this.gateMatched(gate, shown.number);
     for (const renderer of this.renderers) renderer.message?.(shown);
   }
 
@@ -70,13 +70,14 @@ export class Results implements Listener {
     this.captureCodes.add(finding.kind.code);
     this.tally.finding(finding);
     this.statistics?.finding(finding);
-    for (const gate of this.gates) gate.finding?.(finding);
     for (const renderer of this.renderers) renderer.finding?.(finding);
+    for (const gate of this.gates)
+      if (gate.finding?.(finding)) this.gateMatched(gate, finding.message?.number ?? finding);
     this.subjects.finding(real);
   }
 
   unanswered(request: MessageHead, waitedMs: number | null, findings: readonly Finding[]): void {
-    this.lateFact({ subject: request, findings, waitedMs });
+    this.lateFact({ subject: request, findings, waitedMs }, request.number);
   }
 
   streamGap(stream: number, side: Side, length: number): void {
@@ -95,7 +96,10 @@ export class Results implements Listener {
   finish(): Totals {
     const { tally, driver } = this;
     const { packets, streams, messages } = driver.pipeline;
-    const own = [...this.ownStatistics].map(([name, result]) => ({ name, ...result() }));
+    const made = [...this.ownStatistics]
+      .filter(([name, { isAsked }]) => isAsked || tally.byProtocol.has(name.split(',')[0]))
+      .map(([name, { isAsked, result }]) => ({ name, isAsked, ...result() }));
+    const own = made.filter(({ isAsked }) => isAsked);
     this.subjects.finish();
     const compared = this.comparison?.finish(this.redactor ?? undefined);
     const gates = [...this.gates.map((gate) => gate.result()), ...(compared?.gates ?? [])];
@@ -113,24 +117,29 @@ export class Results implements Listener {
         ...Object.fromEntries(own.map(({ name, data }) => [name, data ?? null])),
       },
       statisticsLines: own.map(({ lines = [] }) => lines.map(String)),
+      ownStatistics: made.map(({ name, lines = [] }) => ({ name, lines: lines.map(String) })),
     };
   }
 
   private placedFinding(finding: CaptureFinding, subject: LateFact['subject']): void {
     const { filter } = this.driver;
     const fact = { subject, findings: [finding], waitedMs: null };
-    this.lateFact(fact);
-    if (filter && !matchesLate(filter, fact)) return;
     const shown = this.redactor?.finding(finding) ?? finding;
+    this.lateFact(fact, subject.number ?? shown);
+    if (filter && !matchesLate(filter, fact)) return;
     for (const renderer of this.renderers) renderer.findingMatched?.(shown);
   }
 
   /** The display filter hides a request's late facts along with it, but nothing on a stream or on the capture. */
-  private lateFact(fact: LateFact): void {
+  private lateFact(fact: LateFact, match: number | CaptureFinding): void {
     const { filter } = this.driver;
     const { number } = fact.subject;
     if (filter && number !== undefined && !this.matched.has(number) && !matchesLate(filter, fact)) return;
     const shown = this.redactor?.lateFact(fact) ?? fact;
-    for (const gate of this.gates) gate.lateFact?.(fact, shown);
+    for (const gate of this.gates) if (gate.lateFact?.(fact, shown)) this.gateMatched(gate, match);
+  }
+
+  private gateMatched(gate: Features['gates'][number], match: number | CaptureFinding): void {
+    for (const renderer of this.renderers) renderer.gateMatched?.(this.gates.indexOf(gate), match);
   }
 }

@@ -22,6 +22,8 @@ export interface Totals {
   readonly statistics: StatisticsResults;
   /** A dissector's own statistics as text: the lines of each. They may hold captured text. */
   readonly statisticsLines?: readonly (readonly string[])[];
+  /** The same by `PROTOCOL,NAME`, with those that were made only for the viewer. */
+  readonly ownStatistics?: readonly { readonly name: string; readonly lines: readonly string[] }[];
   /** Only with `--baseline`. */
   readonly diff?: Diff;
 }
@@ -75,6 +77,11 @@ export interface Renderer extends Partial<Listener> {
    * comes just before `streamEnded`.
    */
   findingMatched?(finding: CaptureFinding): void;
+  /**
+   * Each match of the gate at this index of `Totals.gates`: a message's number, or a finding that has no message.
+   * A message's own match comes just before the message.
+   */
+  gateMatched?(gate: number, match: number | CaptureFinding): void;
   /** A live input has fallen quiet: write what was held back. */
   idle?(): void;
   finish?(totals: Totals): void;

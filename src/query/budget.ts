@@ -106,14 +106,14 @@ class Budget implements Gate {
     this.values = new Distribution(PERCENTILES.includes(statistic) ? LIMITS.exactBudgetValues : 0);
   }
 
-  message(message: Message, shown: Message): void {
-    const { column, values } = this;
+  message(message: Message, shown: Message): boolean {
+    const { column, values, pastLimit } = this;
     // As in the statistics, a request with many responses has one latency.
-    if ((column?.isLatency && !message.isFirstResponse) || !this.filter.matches(message)) return;
+    if ((column?.isLatency && !message.isFirstResponse) || !this.filter.matches(message)) return false;
     const found = column?.values(message);
     if (!column || !found || this.statistic === 'count') {
       values.count += found?.length ?? 1;
-      return;
+      return found?.length !== 0;
     }
     const numbers = found.map(toNumber);
     if (shown !== message)
@@ -122,6 +122,7 @@ class Budget implements Gate {
       if (Number.isNaN(number)) this.notNumbers++;
       else this.add(number, shown);
     }
+    return this.statistic === 'sum' ? numbers.length > 0 : this.pastLimit > pastLimit;
   }
 
   result(): GateResult {

@@ -30,15 +30,15 @@ export interface GateResult {
   readonly offenders: readonly Offence[];
 }
 
-/** A condition for CI. It sees the messages that the display filter lets through. */
+/** A condition for CI. It sees the messages that the display filter lets through, and says which are its matches. */
 export interface Gate {
   /** The fields that it reads. */
   readonly fieldNames?: ReadonlySet<string>;
   /** `shown` is the message as it may be quoted. */
-  message(message: Message, shown: Message): void;
+  message(message: Message, shown: Message): boolean;
   /** A finding that belongs to no message, or comes after its message. */
-  finding?(finding: CaptureFinding): void;
-  lateFact?(fact: LateFact, shown: LateFact): void;
+  finding?(finding: CaptureFinding): boolean;
+  lateFact?(fact: LateFact, shown: LateFact): boolean;
   /** The verdict on what it saw. `Coverage` then overrules a pass if that was not all there is. */
   result(): GateResult;
 }
@@ -94,19 +94,22 @@ class SeverityGate implements Gate {
     this.severity = severity;
   }
 
-  message(_: Message, { number, stream, type, findings }: Message): void {
+  message(_: Message, { number, stream, type, findings }: Message): boolean {
+    const before = this.offenders.count;
     for (const finding of findings)
       if (this.bars(finding)) this.offenders.add(number, stream, () => `${type}: ${describe(finding)}`);
+    return this.offenders.count > before;
   }
 
-  finding(finding: CaptureFinding): void {
+  finding(finding: CaptureFinding): boolean {
     const { message, stream } = finding;
-    if (!this.bars(finding)) return;
+    if (!this.bars(finding)) return false;
     this.offenders.add(
       message?.number ?? null,
       stream,
       () => `${message ? `${message.type}: ` : ''}${describe(finding)}`,
     );
+    return true;
   }
 
   result(): GateResult {
@@ -147,18 +150,20 @@ class FilterGate implements Gate {
     return this.filter.fieldNames;
   }
 
-  message(message: Message, shown: Message): void {
-    if (!this.filter.matches(message)) return;
+  message(message: Message, shown: Message): boolean {
+    if (!this.filter.matches(message)) return false;
     this.matchedMessages.add(message.number);
     this.offenders.add(message.number, message.stream, () => `${shown.type} ${shown.info}`.trimEnd());
+    return true;
   }
 
-  lateFact(fact: LateFact, shown: LateFact): void {
+  lateFact(fact: LateFact, shown: LateFact): boolean {
     // A wait is only the least that a response could have taken, so it satisfies no requirement.
-    if (!matchesLate(this.filter, this.kind === 'require' ? { ...fact, waitedMs: null } : fact)) return;
+    if (!matchesLate(this.filter, this.kind === 'require' ? { ...fact, waitedMs: null } : fact)) return false;
     const { number = null, stream = null } = fact.subject;
     if (number === null || this.matchedMessages.add(number))
       this.offenders.add(number, stream, () => describeFact(shown));
+    return true;
   }
 
   result(): GateResult {

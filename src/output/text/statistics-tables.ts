@@ -103,7 +103,7 @@ function connectionsTable(rows: readonly ConversationRow[]): TextTable[] {
 }
 
 /** `responder 84%, delayed_ack 16%`: shares of all the latency, by the main delay of each request. */
-function delaysText(split: DelaySplit): string | null {
+export function delaysText(split: DelaySplit): string | null {
   const delays = Object.entries(split).sort(([, a], [, b]) => b.total_ms - a.total_ms);
   const all = delays.reduce((sum, [, { total_ms }]) => sum + total_ms, 0);
   const shares = delays
