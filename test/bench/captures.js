@@ -1,12 +1,22 @@
 // The captures that the benchmark reads. Each is a generator of the pieces of a pcap file.
+import { execFileSync } from 'node:child_process';
+import { ECDH, generateKeyPairSync, sign } from 'node:crypto';
 import { closeSync, existsSync, mkdirSync, openSync, readFileSync, renameSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { blake2b } from '@noble/hashes/blake2.js';
 
 const FILE_HEADER = 24;
 const RECORD_HEADER = 16;
 const SOURCE_ADDRESS = RECORD_HEADER + 14 + 12;
 const FOLDER = join(tmpdir(), 'binproto-dissect-bench');
+const PORTS = { cxdb: 9009, goshire: 8011, tangence: 4710, casper: 7779 };
+const SEGMENT_BYTES = 1448;
+
+const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+const sessionOf = (protocol) => here(`../../fixtures/sessions/${protocol}-session.pcap`);
+export const OURS = [process.execPath, here('../../bin/binproto-dissect.js')];
 
 /** Writes the capture unless an earlier run has, and returns its path. */
 export function saved(name, pieces) {
@@ -22,7 +32,7 @@ export function saved(name, pieces) {
 
 /** A recorded session many times over, each copy later in time and between addresses of its own. */
 export function* amplified(protocol, copies) {
-  const session = readFileSync(new URL(`../../fixtures/sessions/${protocol}-session.pcap`, import.meta.url));
+  const session = readFileSync(sessionOf(protocol));
   const body = session.subarray(FILE_HEADER);
   const records = [];
   for (let at = 0; at < body.length; at += RECORD_HEADER + body.readUInt32LE(at + 8)) records.push(at);
@@ -42,15 +52,15 @@ export function* amplified(protocol, copies) {
 const FLAGS = { syn: 0x02, synAck: 0x12, ack: 0x10, fin: 0x11 };
 const RAW_IP_HEADER = Buffer.from('d4c3b2a10200040000000000000000000000040065000000', 'hex');
 
-/** A CXDB connection from an address of its own. */
+/** A connection from an address of its own. */
 class Connection {
   static packets = 0;
   next = [1000, 5000];
 
-  constructor(number) {
+  constructor(number, protocol = 'cxdb') {
     this.ends = [
       [0x0a000001 + number, 40000],
-      [0xc0a80001, 9009],
+      [0xc0a80001, PORTS[protocol]],
     ];
   }
 
@@ -76,20 +86,38 @@ class Connection {
   open = () => [this.packet(0, FLAGS.syn), this.packet(1, FLAGS.synAck), this.packet(0, FLAGS.ack)];
   close = () => [this.packet(0, FLAGS.fin), this.packet(1, FLAGS.fin), this.packet(0, FLAGS.ack)];
 
-  /** A frame whose payload is zeros. */
+  *write(side, bytes) {
+    for (let at = 0; at < bytes.length; at += SEGMENT_BYTES)
+      yield this.packet(side, FLAGS.ack, bytes.subarray(at, at + SEGMENT_BYTES));
+  }
+
+  /** A CXDB frame whose payload is zeros. */
   send(side, type, id, length) {
-    const frame = Buffer.alloc(16 + length);
-    frame.writeUInt32LE(length, 0);
-    frame.writeUInt16LE(type, 4);
-    frame.writeUInt32LE(id, 8);
-    return this.packet(side, FLAGS.ack, frame);
+    return this.packet(side, FLAGS.ack, cxdbFrame(type, id, Buffer.alloc(length)));
   }
 
   getHead = (id) => [this.send(0, 4, id, 8), this.send(1, 4, id, 20)];
 }
 
+function integer(value, length) {
+  const bytes = Buffer.alloc(8);
+  bytes.writeBigUInt64LE(BigInt(value));
+  return bytes.subarray(0, length);
+}
+
+const hex = (text) => Buffer.from(text.replaceAll(' ', ''), 'hex');
+const sized = (...parts) => Buffer.concat([integer(Buffer.concat(parts).length, 4), ...parts]);
+
+function cxdbFrame(type, id, payload) {
+  return Buffer.concat([integer(payload.length, 4), integer(type, 4), integer(id, 8), payload]);
+}
+
 function* repeated(count, packetsOf) {
   yield RAW_IP_HEADER;
+  yield* inThousands(count, packetsOf);
+}
+
+function* inThousands(count, packetsOf) {
   for (let first = 0; first < count; first += 1000) {
     yield Buffer.concat(Array.from({ length: 1000 }, (_, index) => packetsOf(first + index)).flat());
   }
@@ -123,3 +151,87 @@ export const AWKWARD = {
     () => onFewConnections(500_000, (each, id) => [each.send(0, 4, id, 9), each.send(1, 4, id, 21)]),
   ],
 };
+
+/** Messages of each session's first connection, by number: the greetings, a request and its response. */
+export const OPENINGS = {
+  cxdb: [1, 12, 34, 43],
+  goshire: [1, 10, 20],
+  tangence: [1, 2, 3, 5],
+  casper: [1, 5, 31, 34],
+};
+
+/** So many connections take turns: each sends one message of the opening before any sends the next. */
+export function* crowd(protocol, count) {
+  const flags = ['-c', '500', '-T', 'fields', '-e', 'msg.from', '-e', 'msg.bytes'];
+  const lines = execFileSync(OURS[0], [OURS[1], sessionOf(protocol), ...flags], { encoding: 'utf8' }).split('\n');
+  const connections = Array.from({ length: count }, (_, number) => new Connection(number, protocol));
+  yield* repeated(count, (index) => connections[index].open());
+  for (const number of OPENINGS[protocol]) {
+    const [from, text] = lines[number - 1].split('\t');
+    const bytes = hex(text.replaceAll(':', ''));
+    yield* inThousands(count, (index) => [...connections[index].write(from === 'client' ? 0 : 1, bytes)]);
+  }
+  yield* inThousands(count, (index) => connections[index].close());
+}
+
+/** One GET_LAST whose reply lists so many turns, of 100 bytes each. */
+export function* longReply(turns) {
+  const connection = new Connection(0);
+  const type = sized(Buffer.from('com.example.Conversation.Msg'));
+  const turn = (id) =>
+    Buffer.concat([
+      integer(id, 8),
+      integer(id - 1, 8),
+      integer(id - 1, 4),
+      type,
+      hex('01000000 01000000'),
+      Buffer.alloc(40),
+    ]);
+  const request = cxdbFrame(6, 1, Buffer.concat([integer(1, 8), integer(turns, 4), integer(0, 4)]));
+  const items = Array.from({ length: turns }, (_, index) => turn(index + 1));
+  const reply = cxdbFrame(6, 1, Buffer.concat([integer(turns, 4), ...items]));
+  yield RAW_IP_HEADER;
+  yield* [...connection.open(), ...connection.write(0, request), ...connection.write(1, reply), ...connection.close()];
+}
+
+const SECP256K1_ORDER = 0xfffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141n;
+
+/** Each gives a new public key and a way to sign with it, both with Casper's tag. */
+const SIGNERS = [
+  () => {
+    const { publicKey, privateKey } = generateKeyPairSync('ed25519');
+    const key = Buffer.concat([hex('01'), publicKey.export({ format: 'der', type: 'spki' }).subarray(-32)]);
+    return [key, (message) => Buffer.concat([hex('01'), sign(null, message, privateKey)])];
+  },
+  () => {
+    const { publicKey, privateKey } = generateKeyPairSync('ec', { namedCurve: 'secp256k1' });
+    const point = publicKey.export({ format: 'der', type: 'spki' }).subarray(-65);
+    const signLow = (message) => {
+      const signature = sign('sha256', message, { key: privateKey, dsaEncoding: 'ieee-p1363' });
+      const s = BigInt(`0x${signature.toString('hex', 32)}`);
+      const low = s > SECP256K1_ORDER / 2n ? SECP256K1_ORDER - s : s;
+      return Buffer.concat([hex('02'), signature.subarray(0, 32), hex(low.toString(16).padStart(64, '0'))]);
+    };
+    return [Buffer.concat([hex('02'), ECDH.convertKey(point, 'secp256k1', null, null, 'compressed')]), signLow];
+  },
+];
+
+/** Casper transfers that a node accepts, each from a key of its own. Every other key is of secp256k1. */
+export function freshSignatures(count) {
+  const connection = new Connection(0, 'casper');
+  const body = hex('00 00000000 00000000 05 00000000');
+  const hash = (bytes) => blake2b(bytes, { dkLen: 32 });
+  return repeated(count, (index) => {
+    const [key, signWithKey] = SIGNERS[index % 2]();
+    const times = [1_700_000_000_000, 60_000, 1].map((value) => integer(value, 8));
+    const header = Buffer.concat([key, ...times, hash(body), integer(0, 4), sized(Buffer.from('bench-net'))]);
+    const approvals = [integer(1, 4), key, signWithKey(hash(header))];
+    const request = sized(hex('0100 01'), integer(index, 2), hex('00'), header, hash(header), body, ...approvals);
+    const response = sized(sized(request), hex('0100 0000 00 00000000'));
+    return [
+      ...(index === 0 ? connection.open() : []),
+      ...connection.write(0, request),
+      ...connection.write(1, response),
+    ];
+  });
+}
