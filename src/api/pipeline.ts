@@ -1,6 +1,6 @@
 import { LIMITS } from '../base/limits.js';
 import { MemoryBudget } from '../base/memory-budget.js';
-import { Context, type Needs, StreamAnalyzer } from '../engine/index.js';
+import { analyzeStream, Context, type Needs } from '../engine/index.js';
 import type { Registry } from '../engine/registry.js';
 import type { InputSink, Packet } from '../input/sink.js';
 import type { ByteRun, Channel } from '../model/channel.js';
@@ -44,7 +44,7 @@ export class Pipeline implements InputSink {
     this.layers = new PacketDecoder((kind, text) => listener.finding({ kind, text, stream: null }));
     const carriers = new Carriers(this.keys, (stream) => registry.expects(stream), this.memory);
     this.context = new Context(registry, listener, needs, maxMessageSize, this.memory, carriers);
-    const analyze = (stream: Stream): StreamSink => new StreamAnalyzer(stream, this.context);
+    const analyze = (stream: Stream): StreamSink => analyzeStream(stream, this.context);
     const downstream: Downstream = {
       open: (stream: Stream): StreamSink => carriers.open(stream, analyze),
       report: (kind: FindingKind, text: string, stream: number | null): void =>

@@ -74,6 +74,10 @@ export class SessionState implements TrackedStream<unknown>, RequestOrigin {
     return this.stream.endpoints?.[otherSide(this.clientSide)] ?? null;
   }
 
+  get target(): Endpoint | null {
+    return this.stream.target;
+  }
+
   get label(): string | null {
     return this.stream.label;
   }

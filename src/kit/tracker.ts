@@ -9,6 +9,8 @@ export interface TrackedStream<State> {
   /** Null where a dump names no addresses. */
   readonly client: Endpoint | null;
   readonly server: Endpoint | null;
+  /** The server that a proxy was asked for, if `server` is one. */
+  readonly target: Endpoint | null;
   /** What a dump calls the stream. */
   readonly label: string | null;
   /** What `createState` made for it. */
