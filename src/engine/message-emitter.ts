@@ -59,6 +59,7 @@ export class MessageEmitter implements FrameSink, RequestFinder {
       this.firstStamp = received.markAt(1).stamp;
       this.pipelined = this.pairing.awaitsResponse(this.side);
       if (this.session.isUnmarked && received.atDeliveryStart) this.inferSender(received);
+      if (this.side === 0) this.session.senders?.begin(received.offset, this.sender);
     }
     return this.draftFor(received);
   }

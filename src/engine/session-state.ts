@@ -8,6 +8,7 @@ import type { Context } from './context.js';
 import { type Decoder, diagnosisIn } from './decoder.js';
 import type { OpenRequest, RequestOrigin } from './pair/open-request.js';
 import type { Protocol } from './protocol.js';
+import type { SenderSorter } from './sender-sorter.js';
 import type { GuardedTracker } from './track/guarded-tracker.js';
 
 /** What both directions of a decoded stream share. A tracker sees it as the stream. */
@@ -25,6 +26,8 @@ export class SessionState implements TrackedStream<unknown>, RequestOrigin {
   messages = 0;
   /** Nothing so far tells who sent which bytes, so side 0 may hold both directions. */
   isUnmarked: boolean;
+  /** Is told who sent each message of such a stream. */
+  senders: SenderSorter | null = null;
   /** A message has said that TLS starts after it, and the bytes that follow have not been taken to TLS yet. */
   isSuspended = false;
   /** How many faults in a row had no known cause. */

@@ -9,6 +9,7 @@ import { type Detection, ProtocolDetector } from './detect/protocol-detector.js'
 import { DissectorFailure } from './failure.js';
 import type { Protocol } from './protocol.js';
 import { drain } from './receive-buffer.js';
+import { SenderSorter } from './sender-sorter.js';
 import { Session } from './session.js';
 import { SessionState } from './session-state.js';
 import { UndecodedStream } from './undecoded/undecoded-stream.js';
@@ -32,10 +33,15 @@ export class StreamAnalyzer implements StreamSink {
   private ended: readonly Side[] = NO_SIDES;
   private stream: Stream;
   private readonly context: Context;
+  /** For a dump that may hold both directions on one side. */
+  private readonly senders: SenderSorter | null = null;
 
   constructor(stream: Stream, context: Context) {
     this.stream = stream;
     this.context = context;
+    if (stream.tells.directions || stream.client !== null) return;
+    const { listener } = context;
+    this.senders = new SenderSorter(listener.streamBytes?.bind(listener, stream.number));
   }
 
   data(side: Side, bytes: Buffer, start: number, end: number, stamp: Stamp): void {
@@ -81,7 +87,8 @@ export class StreamAnalyzer implements StreamSink {
   private takeData(side: Side, bytes: Buffer, start: number, end: number, stamp: Stamp): void {
     const { stream } = this;
     this.count(side, end - start);
-    this.context.listener.streamBytes?.(stream.number, side, bytes.subarray(start, end));
+    if (this.senders) this.senders.data(side, bytes.subarray(start, end));
+    else this.context.listener.streamBytes?.(stream.number, side, bytes.subarray(start, end));
     const detector = this.session ? null : this.detectorOf(side);
     if (detector) {
       detector.received.append(bytes, start, end, stamp);
@@ -98,6 +105,7 @@ export class StreamAnalyzer implements StreamSink {
       this.gap(side, length, stamp);
       return;
     }
+    this.senders?.flush();
     this.context.listener.streamGap?.(this.stream.number, side, length);
     if (this.session) this.session.gap(side, length);
     else this.watchUndecoded().gap(side, length);
@@ -112,9 +120,11 @@ export class StreamAnalyzer implements StreamSink {
   }
 
   private finish(): void {
-    const { stream, session } = this;
-    const bytes = [this.bytes0, this.bytes1];
+    const { stream, session, senders } = this;
     session?.close();
+    senders?.flush();
+    const moved = senders?.moved ?? 0;
+    const bytes = [this.bytes0 - moved, this.bytes1 + moved];
     const client = session?.shared.clientSide ?? stream.client ?? likelyClient(stream);
     const server = otherSide(client);
     const undecoded = this.undecoded?.finish(client, bytes[0] + bytes[1]) ?? null;
@@ -229,6 +239,7 @@ export class StreamAnalyzer implements StreamSink {
       this.stopDetecting();
       return;
     }
+    this.session.shared.senders = this.senders;
     stream.claim();
     this.undecoded?.release();
     this.undecoded = null;
