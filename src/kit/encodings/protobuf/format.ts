@@ -1,0 +1,48 @@
+import type { FieldType, FieldTypes } from '../../field-types.js';
+import { FieldNames } from '../../layout/layout.js';
+import type { Reader } from '../../reader.js';
+import type { ValueFormat, ValueType } from '../../value-type.js';
+import { PROTOBUF_FINDINGS } from './findings.js';
+import { protobuf, readMessage } from './read.lazy.js';
+import { ANY, type FieldSpec, type MessageType, type ProtoSchema } from './schema.js';
+
+/** `protobuf`, and each message of the schema by its full name. */
+export function protobufFormat(schema?: ProtoSchema): ValueFormat {
+  const messages = [...(schema?.messages.values() ?? [])].filter((type) => !type.isMapEntry);
+  return {
+    name: 'protobuf',
+    byteOrder: 'little',
+    findings: PROTOBUF_FINDINGS,
+    types: () => ({
+      protobuf: { about: 'Any protobuf message, by field number; --proto adds named types', read: protobuf },
+      ...Object.fromEntries(messages.map((type) => [type.name, valueType(type)])),
+    }),
+  };
+}
+
+function valueType(type: MessageType): ValueType {
+  const read = (r: Reader): (() => string) => readMessage(r, type);
+  const value = { about: `A protobuf message of ${type.file}`, read, fields: () => filterNames(type) };
+  return value;
+}
+
+/** The fields of the message, and of every message that it may hold. */
+function filterNames(root: MessageType): FieldTypes {
+  const names = new FieldNames();
+  // Unknown fields have no name to list, so any name goes below `protobuf`.
+  names.add('protobuf', 'data');
+  names.add('overwritten', 'bytes');
+  const reached = new Set([root]);
+  for (const type of reached) {
+    for (const field of type.fields.values()) {
+      if (!type.isMapEntry) names.add(field.name, filterType(field, type));
+      if (field.message) reached.add(field.message);
+    }
+  }
+  return names.types;
+}
+
+function filterType({ enumType, scalar, message, number }: FieldSpec, owner: MessageType): FieldType {
+  if (message?.isMapEntry || (owner.name === ANY && number === 2)) return 'data';
+  return enumType?.names ?? scalar?.filterType ?? 'group';
+}
