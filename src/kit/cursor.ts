@@ -1,3 +1,4 @@
+import { asBuffer } from '../base/bytes.js';
 import { plural } from '../base/words.js';
 import { Fault } from './fault.js';
 import { MALFORMED, TRUNCATED } from './findings.js';
@@ -42,11 +43,13 @@ export class Cursor {
   /** So many bits of the byte before `bitsAt` are unread. A read of whole bytes moves on, and so drops them. */
   private bitsLeft = 0;
   private bitsAt = 0;
-  private readonly little: boolean;
+  private little: boolean;
+  private readonly usualOrder: ByteOrder;
   private readonly peeking: boolean;
 
   /** @internal */
   constructor(byteOrder: ByteOrder, peeking: boolean) {
+    this.usualOrder = byteOrder;
     this.little = byteOrder === 'little';
     this.peeking = peeking;
   }
@@ -58,6 +61,7 @@ export class Cursor {
     this.origin = this.at = start;
     this.limit = limit;
     this.end = end;
+    this.little = this.usualOrder === 'little';
     this.label = this.progress = null;
     this.needed = this.starvedReads = this.bitsLeft = 0;
     return this;
@@ -71,6 +75,15 @@ export class Cursor {
   set position(position: number) {
     this.at = this.origin + Math.max(0, position);
     this.bitsLeft = 0;
+  }
+
+  /** Set it for numbers in the other order. Each message starts in the protocol's. */
+  get byteOrder(): ByteOrder {
+    return this.little ? 'little' : 'big';
+  }
+
+  set byteOrder(byteOrder: ByteOrder) {
+    this.little = byteOrder === 'little';
   }
 
   /** Bytes left according to the message's declared length; Infinity while that is unknown. */
@@ -331,6 +344,11 @@ export class Cursor {
     const text = `${field} at offset ${this.position} needs ${plural(length, 'byte')}, but has ${this.remaining}`;
     throw new Fault(MALFORMED, text, this.label);
   }
+}
+
+/** A cursor over bytes that are no message, such as decompressed ones. */
+export function cursorOver(bytes: Uint8Array, byteOrder: ByteOrder = 'big'): Cursor {
+  return new Cursor(byteOrder, false).reset(asBuffer(bytes), 0, bytes.length, bytes.length);
 }
 
 /** @internal */

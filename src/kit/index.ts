@@ -14,7 +14,7 @@ export type { EnumTable, Format, Scalar, Shape } from '../model/field.js';
 export { type Diagnosis, type FindingKind, LIMIT_EXCEEDED, type Severity } from '../model/finding.js';
 export type { AssignedIds, Comparison } from './comparison.js';
 export { crc32 } from './crc32.js';
-export type { ByteOrder, Cursor, Delimiter, LengthPrefix } from './cursor.js';
+export { type ByteOrder, type Cursor, cursorOver, type Delimiter, type LengthPrefix } from './cursor.js';
 export { defineDissector } from './definition.js';
 export type { Dissector, Draft, FieldType, FieldTypes, Option, PairKey, Place, Plausibility } from './dissector.js';
 export { itemName, narrowInteger, readText, textPreview } from './encodings/items.js';

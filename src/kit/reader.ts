@@ -29,6 +29,8 @@ export interface Unpacking {
   readonly byteOrder?: ByteOrder;
   /** The finding for content that does not decode, in place of `malformed`. `ignore` leaves the field as plain bytes. */
   readonly onFault?: FindingKind | 'ignore';
+  /** The content is an object even if it has just one field, or none. */
+  readonly isObject?: boolean;
 }
 
 /**
@@ -247,6 +249,11 @@ export class Reader {
     this.tree.open(name, shape, start);
   }
 
+  /** Opens a group that has no bytes of its own. */
+  openComputed(name: string, shape: Shape): void {
+    this.open(name, shape, NO_OFFSET);
+  }
+
   close(): void {
     this.tree.close(this.position);
   }
@@ -346,7 +353,8 @@ export class Reader {
     try {
       const result = decode(this);
       if (this.remaining > 0) this.fail(`${plural(this.remaining, 'byte')} after the content`, TRAILING_BYTES);
-      if (field?.children?.length) field.shape = dataCount(field.children) === 1 ? 'wrapper' : 'object';
+      if (field && how.isObject) field.shape = 'object';
+      else if (field?.children?.length) field.shape = dataCount(field.children) === 1 ? 'wrapper' : 'object';
       return result;
     } catch (fault) {
       if (!(fault instanceof Fault)) throw fault;

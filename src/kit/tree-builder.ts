@@ -119,7 +119,7 @@ export class TreeBuilder {
 
   close(end: number): void {
     const field = this.leave();
-    if (field) field.length = Math.max(0, end - field.offset);
+    if (field && field.offset !== NO_OFFSET) field.length = Math.max(0, end - field.offset);
   }
 
   /** Makes the latest field a bit field. Groups that began inside its first byte now begin with that byte. */

@@ -7,7 +7,7 @@ import { Reader } from '../../src/kit/reader.js';
 import { TreeBuilder } from '../../src/kit/tree-builder.js';
 
 const bytesOf = (hex: string) => Buffer.from(hex.replaceAll(' ', ''), 'hex');
-const cursorOver = (bytes, order = 'big') => new Cursor(order, false).reset(bytes, 0, bytes.length, bytes.length);
+const { cursorOver } = kit;
 
 function fieldsOf(hex: string, read) {
   const [bytes, tree] = [bytesOf(hex), new TreeBuilder('all')];
