@@ -19,7 +19,15 @@ export { defineDissector } from './definition.js';
 export type { Dissector, Draft, FieldType, FieldTypes, Option, PairKey, Place, Plausibility } from './dissector.js';
 export { itemName, narrowInteger, readText, textPreview } from './encodings/items.js';
 export { json } from './encodings/json.js';
-export { type Glimpse, msgpack, type Schema, type Tagged } from './encodings/msgpack.js';
+export {
+  type Glimpse,
+  type MsgpackObserver,
+  type MsgpackSettings,
+  type MsgpackType,
+  msgpack,
+  type Schema,
+  type Tagged,
+} from './encodings/msgpack.js';
 export { ERROR_RESPONSE, MALFORMED, TRAILING_BYTES, UNKNOWN_TYPE } from './findings.js';
 export { diagnoseHash, hexSpellings, type WrongHash } from './hash-mistakes.lazy.js';
 export * from './layout/index.js';

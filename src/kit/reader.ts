@@ -31,6 +31,8 @@ export interface Unpacking {
   readonly onFault?: FindingKind | 'ignore';
   /** The content is an object even if it has just one field, or none. */
   readonly isObject?: boolean;
+  /** May name the mistake behind that finding. It is called only if there is one. */
+  diagnose?(): Diagnosis | undefined;
 }
 
 /**
@@ -366,7 +368,13 @@ export class Reader {
       } else {
         if (this.remaining > 0) this.bytes('undecoded', this.remaining);
         const kind = !fault.isLimit && typeof how.onFault === 'object' ? how.onFault : fault.kind;
-        this.findings.push({ kind, text: fault.text, field: outer.label, target: field });
+        this.findings.push({
+          kind,
+          text: fault.text,
+          field: outer.label,
+          target: field,
+          ...(!fault.isLimit && how.diagnose?.()),
+        });
       }
       return undefined;
     } finally {
