@@ -1,5 +1,6 @@
 /** `binproto-dissect/kit`: everything that a dissector may use. Built-in dissectors import nothing else from src/. */
 
+export { blake2b256 } from '../base/blake2b.js';
 export { blake3 } from '../base/blake3.js';
 export { hex, sameBytes, shortHex, textOrBytes } from '../base/bytes.js';
 export { float32Text } from '../base/float32.js';

@@ -5,7 +5,7 @@ import * as kit from '../../src/kit/index.js';
 const RELEASED = `ERROR_RESPONSE LIMITS LIMIT_EXCEEDED MALFORMED TRAILING_BYTES UNKNOWN_TYPE blake3 byteSize clip
   decompressGzip decompressZstd defineDissector duration hex json msgpack plural quote sameBytes shortHex textOrBytes
   unixTime`;
-const ADDED = `RecentMap diagnoseHash hexSpellings didYouMean float32Text itemName narrowInteger readText textPreview
+const ADDED = `RecentMap blake2b256 diagnoseHash hexSpellings didYouMean float32Text itemName narrowInteger readText textPreview
   FieldNames bool bytes checked declaredAs either f32 f64 fieldsOf group i8 i16 i32 i64 ifBytesRemain inline list option
   rest scalar sized struct switchOn tag text textBytes u8 u16 u32 u64 variant when
   bits crc32 cursorOver flag i24 terminatedText u24 varint varint64 zigzag zigzag64`;
