@@ -1,4 +1,5 @@
 import {
+  blake2b256,
   byteSize,
   hex,
   type Layout,
@@ -18,7 +19,6 @@ import { addr, digest, readBytes, u512 } from '../codec/scalars.js';
 import { rustEnum } from '../codec/variants.js';
 import type { Context } from '../context.js';
 import { cspr, timeSpan } from '../display.js';
-import { blake2b256 } from '../verify/hashes.js';
 
 export const timestamp = u64.meaning(unixTime);
 export const timeDiff = u64.meaning(timeSpan);

@@ -1,5 +1,4 @@
-import { hex } from '../../../src/kit/index.js';
-import { blake2b256 } from './hashes.js';
+import { blake2b256, hex } from '../../../src/kit/index.js';
 
 export function littleEndian32(value: number): Buffer {
   const number = Buffer.allocUnsafe(4);

@@ -1,5 +1,5 @@
-import { blake2b } from '@noble/hashes/blake2.js';
 import {
+  blake2b256,
   type Diagnosis,
   diagnoseHash,
   type FieldNames,
@@ -15,10 +15,6 @@ import { Canonical } from '../codec/canonical.js';
 import type { Context } from '../context.js';
 import { contrast } from '../display.js';
 import { HASH_MISMATCH } from '../findings.js';
-
-export function blake2b256(bytes: Uint8Array): Uint8Array {
-  return blake2b(bytes, { dkLen: 32 });
-}
 
 export interface WithBytes<T> {
   readonly value: T;

@@ -1,11 +1,11 @@
-import { hex, LIMIT_EXCEEDED, type Listed, type Reader } from '../../../src/kit/index.js';
+import { blake2b256, hex, LIMIT_EXCEEDED, type Listed, type Reader } from '../../../src/kit/index.js';
 import { describeBlock } from '../chain.js';
 import type { Context } from '../context.js';
 import { contrast } from '../display.js';
 import { BAD_PROOF } from '../findings.js';
-import type { ProofStep } from '../layouts/proof-step.js';
+import type { Pointer, ProofStep } from '../layouts/proof-step.js';
 import { withLength } from './encode.js';
-import { annotate, blake2b256 } from './hashes.js';
+import { annotate } from './hashes.js';
 
 const LEAF = 0;
 const NODE = 1;
@@ -24,31 +24,25 @@ export interface ProofPath {
 
 type NodeStep = Extract<ProofStep, { name: 'Node' }>['value'];
 
-/** The bytesrepr of a branch node: for each index an optional pointer. The child takes the hole. */
-function nodeAbove(
-  { hole_index: hole, indexed_pointers_with_hole: slots }: NodeStep,
-  kind: number,
-  child: Uint8Array,
-): Uint8Array {
-  const kinds = new Uint8Array(RADIX);
-  const hashes: (Uint8Array | undefined)[] = new Array(RADIX);
-  for (const { index, pointer } of slots.items) {
-    kinds[index] = pointer.name === 'LeafPointer' ? LEAF : NODE;
-    hashes[index] = pointer.value.hash;
-  }
-  kinds[hole] = kind;
-  hashes[hole] = child;
-  const node = Buffer.allocUnsafe(1 + RADIX + POINTER_BYTES * Math.min(RADIX, slots.items.length + 1));
-  let at = node.writeUInt8(NODE);
+const nodeBytes = new Uint8Array(1 + RADIX * (1 + POINTER_BYTES));
+
+/** The bytesrepr of a branch node, valid until the next call: an optional pointer at each index. The child takes the hole. */
+function nodeAbove(step: NodeStep, kind: number, child: Uint8Array): Uint8Array {
+  const hole: Pointer = { name: kind === LEAF ? 'LeafPointer' : 'NodePointer', value: { hash: child } };
+  const pointers = new Array<Pointer | undefined>(RADIX);
+  for (const { index, pointer } of step.indexed_pointers_with_hole.items) pointers[index] = pointer;
+  pointers[step.hole_index] = hole;
+  let at = 0;
+  nodeBytes[at++] = NODE;
   for (let index = 0; index < RADIX; index++) {
-    const hash = hashes[index];
-    node[at++] = hash ? 1 : 0;
-    if (!hash) continue;
-    node[at] = kinds[index];
-    node.set(hash, at + 1);
+    const pointer = pointers[index];
+    nodeBytes[at++] = pointer ? 1 : 0;
+    if (!pointer) continue;
+    nodeBytes[at] = pointer.name === 'LeafPointer' ? LEAF : NODE;
+    nodeBytes.set(pointer.value.hash, at + 1);
     at += POINTER_BYTES;
   }
-  return node.subarray(0, at);
+  return nodeBytes.subarray(0, at);
 }
 
 function rootOf({ key, value, steps }: ProofPath): Uint8Array {

@@ -1,6 +1,6 @@
 import { keccak_256 } from '@noble/hashes/sha3.js';
-import { type Diagnosis, hexSpellings } from '../../../src/kit/index.js';
-import { blake2b256, type OtherContent } from './hashes.js';
+import { blake2b256, type Diagnosis, hexSpellings } from '../../../src/kit/index.js';
+import type { OtherContent } from './hashes.js';
 import { nodeCrypto } from './node-crypto.js';
 import { verifiesDigest } from './secp256k1.js';
 

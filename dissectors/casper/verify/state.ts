@@ -1,4 +1,4 @@
-import { clip, type Group, hex, type Listed, plural, quote, sameBytes } from '../../../src/kit/index.js';
+import { blake2b256, clip, type Group, hex, type Listed, plural, quote, sameBytes } from '../../../src/kit/index.js';
 import { withCheck } from '../codec/containers.js';
 import type { Context, Doubt } from '../context.js';
 import { abbreviate, contrast, cspr } from '../display.js';
@@ -7,7 +7,7 @@ import { formatHoldKey, formatKey, type Key, ownerOfEntity } from '../layouts/ke
 import type { Proof } from '../layouts/proof.js';
 import { type StoredValue, storedValue } from '../layouts/stored-value.js';
 import { dictionaryKey, littleEndian32, withLength } from './encode.js';
-import { blake2b256, type WithBytes } from './hashes.js';
+import type { WithBytes } from './hashes.js';
 import { concludeProofs, isTooLarge, reportBadProof } from './proofs.js';
 
 // A proof that leads to the right root shows only that its own key has its own value. These checks tie it to the key
