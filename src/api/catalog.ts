@@ -71,7 +71,7 @@ export function fieldCatalog(registry: Registry): FieldCatalog {
   };
 }
 
-function findingKinds({ dissectors }: Registry): FindingKind[] {
+function findingKinds({ findings }: Registry): FindingKind[] {
   const kinds = [
     DISSECT_FINDINGS,
     INPUT_FINDINGS,
@@ -79,7 +79,7 @@ function findingKinds({ dissectors }: Registry): FindingKind[] {
     NETWORK_FINDINGS,
     TCP_FINDINGS,
     CARRIER_FINDINGS,
-    ...dissectors.map((dissector) => dissector.findings ?? []),
+    findings,
   ].flat();
   return [...new Map(kinds.map((kind) => [kind.code, kind])).values()];
 }

@@ -44,6 +44,7 @@ const isPort = (text: string): boolean => /^\d+$/.test(text) && Number(text) <= 
 
 const RULES: Readonly<Record<string, Rule>> = {
   dissectors: arrayOf('dissectors', () => null),
+  proto: rule('what `await loadProto(paths)` gives', (schema) => Object(schema).messages instanceof Map),
   protocol: TEXT,
   as: TEXT,
   from: oneOf(['client', 'server']),

@@ -14,5 +14,6 @@ export { type Catalog, catalog } from './catalog.js';
 export { decode, dissect } from './dissect.js';
 export { compileFilter } from './filter.js';
 export type { DecodeOptions, ProtocolOptions, ReadOptions } from './options.js';
+export { loadProto, type ProtoSchema } from './proto.js';
 export { run } from './run.js';
 export type { Outcome, RunOptions } from './run-options.js';

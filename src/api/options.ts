@@ -3,12 +3,16 @@ import { InputError } from '../base/errors.js';
 import { Registry } from '../engine/registry.js';
 import type { InputFormat } from '../input/index.js';
 import type { Dissector } from '../kit/dissector.js';
+import { protobufFormat } from '../kit/encodings/protobuf/format.js';
+import type { ProtoSchema } from '../kit/encodings/protobuf/schema.js';
 import { checkOptions } from './check-options.js';
 
 /** Which protocols there are, and how they are set. */
 export interface ProtocolOptions {
   /** Your own, beside the built-in ones. */
   readonly dissectors?: readonly Dissector[];
+  /** The protobuf types that `loadProto` has read. */
+  readonly proto?: ProtoSchema;
   /** What `-o` sets, such as `{ 'cxdb.tags': 'numbers' }`. */
   readonly options?: Readonly<Record<string, string | readonly string[]>>;
 }
@@ -48,5 +52,5 @@ export function createRegistry(options: ReadOptions): Registry {
   if (options.as !== undefined && options.protocol !== undefined) {
     throw new InputError('--as reads bare values and --protocol reads messages: keep one');
   }
-  return new Registry(BUILT_IN, options, FORMATS);
+  return new Registry(BUILT_IN, options, [...FORMATS, protobufFormat(options.proto)]);
 }

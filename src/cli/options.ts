@@ -1,4 +1,4 @@
-import { InputError, type RunOptions } from '../api/index.js';
+import { InputError, loadProto, type RunOptions } from '../api/index.js';
 import { groupBy } from '../base/group-by.js';
 import { type Flags, SEVERITIES } from './flags.js';
 import { liveOptions } from './live.js';
@@ -28,9 +28,11 @@ export async function optionsFrom(flags: Flags): Promise<RunOptions> {
     ...settings.flatMap(([name, path]) => (KEY_LOG_OPTIONS.includes(name) ? path : [])),
   ];
   if (flags.annotate && flags.writePackets === undefined) throw new InputError('--annotate needs -w FILE');
+  const proto = flags.proto && (await loadProto(flags.proto));
   return {
     ...liveOptions(flags, format),
     dissectors: flags.dissector && (await loadDissectors(flags.dissector)),
+    proto,
     inputFormat: flags.inputFormat,
     from: flags.from,
     maxPackets: flags.count,
@@ -60,7 +62,7 @@ export async function optionsFrom(flags: Flags): Promise<RunOptions> {
     annotate: flags.annotate,
     exportStreams: flags.exportStreams,
     exportObjects: flags.exportObjects,
-    filesInUse: [...(flags.dissector ?? []), STANDARD_OUTPUT, STANDARD_ERROR],
+    filesInUse: [...(flags.dissector ?? []), ...(proto?.files ?? []), STANDARD_OUTPUT, STANDARD_ERROR],
     failOn: SEVERITIES.find((severity) => flags.failOn?.includes(severity)),
     failIf: flags.failIf,
     require: flags.require,

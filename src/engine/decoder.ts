@@ -4,7 +4,7 @@ import { CheckedReader } from '../kit/checked-reader.js';
 import type { Dissector } from '../kit/dissector.js';
 import { Fault } from '../kit/fault.js';
 import { DISSECTOR_FAILED, TRAILING_BYTES, TRUNCATED } from '../kit/findings.js';
-import { Reader } from '../kit/reader.js';
+import { type FindType, Reader } from '../kit/reader.js';
 import type { FindingDetails } from '../kit/tracker.js';
 import { TreeBuilder } from '../kit/tree-builder.js';
 import type { Field } from '../model/field.js';
@@ -29,11 +29,12 @@ export class Decoder {
   private readonly tree: TreeBuilder;
   private readonly reader: Reader;
 
-  constructor(dissector: Dissector, needs: Needs, checked: boolean) {
+  constructor(dissector: Dissector, needs: Needs, checked: boolean, findType?: FindType) {
     this.dissector = dissector;
     this.needs = needs;
     this.tree = new TreeBuilder(needs.fields, needs.searched);
     this.reader = new (checked ? CheckedReader : Reader)(dissector.byteOrder, this.tree);
+    this.reader.findType = findType;
   }
 
   /** Made now, unless an output asked for it beforehand. */

@@ -5,6 +5,7 @@ import type { Dissector, Place, Plausibility } from '../kit/dissector.js';
 import { Fault } from '../kit/fault.js';
 import { DISSECTOR_FAILED, MALFORMED, TRAILING_BYTES, UNKNOWN_TYPE } from '../kit/findings.js';
 import type { FrameProgress } from '../kit/frame-progress.js';
+import type { FindType } from '../kit/reader.js';
 import type { Peer } from '../model/endpoint.js';
 import type { Finding } from '../model/finding.js';
 import { Decoder } from './decoder.js';
@@ -24,6 +25,7 @@ export class Protocol {
   readonly options: unknown;
   /** It is a user's, so its calls to the kit are checked as it runs. */
   readonly isOwn: boolean;
+  readonly findType: FindType | undefined;
   /** The draft of every real message. */
   readonly draft: MessageDraft;
   /** After `probe` or `frame`: 0 if the answer stands, or else how many bytes it needs. */
@@ -35,7 +37,8 @@ export class Protocol {
   private trialDecoder: Decoder | undefined;
   private mainDecoder: Decoder | undefined;
 
-  constructor(dissector: Dissector, options: unknown, isOwn: boolean) {
+  constructor(dissector: Dissector, options: unknown, isOwn: boolean, findType?: FindType) {
+    this.findType = findType;
     this.isOwn = isOwn;
     this.dissector = dissector;
     this.options = options;
@@ -53,7 +56,8 @@ export class Protocol {
   }
 
   decoder(needs: Needs): Decoder {
-    if (this.mainDecoder?.needs !== needs) this.mainDecoder = new Decoder(this.dissector, needs, this.isOwn);
+    if (this.mainDecoder?.needs !== needs)
+      this.mainDecoder = new Decoder(this.dissector, needs, this.isOwn, this.findType);
     return this.mainDecoder;
   }
 
@@ -121,7 +125,12 @@ export class Protocol {
 
   /** The first fault of structure that a trial decoding finds, if any. A wrong hash still makes a message. */
   trialFault(buffer: Buffer, start: number, present: number, declared: number, draft: MessageDraft): Finding | null {
-    this.trialDecoder ??= new Decoder(this.dissector, { fields: 'none', info: false, objects: false }, this.isOwn);
+    this.trialDecoder ??= new Decoder(
+      this.dissector,
+      { fields: 'none', info: false, objects: false },
+      this.isOwn,
+      this.findType,
+    );
     this.trialDecoder.decode(buffer, start, Math.min(present, TRIAL_BYTES), declared, draft);
     return this.trialDecoder.findings.find((finding) => STRUCTURAL_FAULTS.has(finding.kind.code)) ?? null;
   }

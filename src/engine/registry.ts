@@ -3,10 +3,12 @@ import { didYouMean } from '../base/suggest.js';
 import type { Comparison } from '../kit/comparison.js';
 import { checkFieldTypes, defineDissector } from '../kit/definition.js';
 import type { Dissector, FieldTypes } from '../kit/dissector.js';
+import { FieldNames } from '../kit/layout/layout.js';
 import { FILLERS } from '../kit/tree-builder.js';
 import type { ValueFormat } from '../kit/value-type.js';
 import type { Side } from '../model/endpoint.js';
 import { otherSide } from '../model/endpoint.js';
+import type { FindingKind } from '../model/finding.js';
 import { likelyClient, type Stream } from '../model/stream.js';
 import type { Candidate } from './detect/candidate.js';
 import { type GivenOptions, resolveOptions } from './options.js';
@@ -26,6 +28,10 @@ export interface RegistrySettings {
   readonly options?: GivenOptions;
 }
 
+function declaredFields({ dissector, options }: Protocol): FieldTypes | undefined {
+  return dissector.fields?.(options);
+}
+
 /** The dissectors of a run, and which of them a stream may belong to. */
 export class Registry {
   readonly protocols: readonly string[];
@@ -34,13 +40,16 @@ export class Registry {
   readonly valueType: NamedType | undefined;
   private readonly all: Protocol[];
   private readonly everywhere: Protocol | undefined;
+  /** The types whose fields and findings lie in a protocol's messages, beside its own. */
+  private readonly used = new Map<Protocol, NamedType[]>();
   private readonly byPort = new Map<number, Protocol>();
 
   constructor(builtIn: readonly Dissector[], settings: RegistrySettings = {}, formats: readonly ValueFormat[] = []) {
     const own = (settings.dissectors ?? []).map(defineDissector);
     const dissectors = [...builtIn, ...own];
     const options = resolveOptions(dissectors, settings.options ?? {});
-    this.all = dissectors.map((dissector) => new Protocol(dissector, options.get(dissector), own.includes(dissector)));
+    const findType = (name: string): NamedType | undefined => this.types.lookUp(name);
+    this.all = dissectors.map((each) => new Protocol(each, options.get(each), own.includes(each), findType));
     this.types = new TypeCatalog(this.all, formats);
     this.valueType = settings.as === undefined ? undefined : this.types.named(settings.as);
     // A format counts as a protocol only in a run that decodes its values.
@@ -48,6 +57,7 @@ export class Registry {
     this.protocols = this.all.map((protocol) => protocol.name);
     const twice = this.protocols.find((name, index) => this.protocols.indexOf(name) < index);
     if (twice) throw new InputError(`two dissectors are named "${twice}"; give yours another name`);
+    for (const protocol of this.all) this.used.set(protocol, this.typesUsedBy(protocol));
     for (const { name } of own) this.checkFields(name);
     this.everywhere = settings.protocol === undefined ? undefined : this.named(settings.protocol);
     for (const [port, name] of Object.entries(settings.ports ?? {})) this.byPort.set(Number(port), this.named(name));
@@ -59,8 +69,23 @@ export class Registry {
 
   /** Null if the protocol accepts any name. */
   fieldsOf(name: string): FieldTypes | null {
-    const { dissector, options } = this.named(name);
-    return dissector.fields ? { ...FILLERS, ...dissector.fields(options) } : null;
+    const protocol = this.named(name);
+    const { valueType } = this;
+    const own = (valueType?.owner === protocol && valueType.fields?.()) || declaredFields(protocol);
+    if (!own) return null;
+    const names = new FieldNames();
+    // An encoding that lists no names has its data in a field of its own name.
+    const others = (this.used.get(protocol) ?? []).map(
+      (type): FieldTypes => type.fields?.() ?? declaredFields(type.owner) ?? { [type.owner.name]: 'data' },
+    );
+    for (const fields of [own, ...others]) for (const [field, type] of Object.entries(fields)) names.add(field, type);
+    return { ...FILLERS, ...names.types };
+  }
+
+  /** The kinds of finding that the dissectors declare, and those of the types that they use. */
+  get findings(): FindingKind[] {
+    const owners = [...this.used.values()].flat().map(({ owner }) => owner);
+    return [...this.all, ...owners].flatMap(({ dissector }) => dissector.findings ?? []);
   }
 
   /** By protocol: what differs by nature between runs. Throws InputError. */
@@ -105,6 +130,14 @@ export class Registry {
       }
     }
     return candidates;
+  }
+
+  private typesUsedBy({ name, dissector }: Protocol): NamedType[] {
+    try {
+      return (dissector.uses ?? []).map((type) => this.types.named(type));
+    } catch (error) {
+      throw new InputError(`in the dissector "${name}": ${reasonOf(error)}`);
+    }
   }
 
   private checkFields(name: string): void {

@@ -16,6 +16,10 @@ const isObject = (value: unknown): value is Record<string, unknown> => typeof va
 const isPort = (port: unknown): boolean => Number.isInteger(port) && Number(port) > 0 && Number(port) < 65_536;
 const isOption = (option: unknown): option is Option<unknown> => isObject(option) && typeof option.about === 'string';
 const optional = ({ must, holds }: Rule): Rule => ({ must, holds: (value) => value === undefined || holds(value) });
+const STRINGS: Rule = {
+  must: 'an array of strings',
+  holds: (texts) => Array.isArray(texts) && texts.every((text) => typeof text === 'string'),
+};
 const FUNCTION: Rule = {
   must: 'a function that is neither async nor a generator',
   holds: (value) => Object.prototype.toString.call(value) === '[object Function]',
@@ -38,13 +42,11 @@ const RULES: { readonly [Name in keyof Required<Dissector>]: Rule } = {
     must: 'an array of { code, severity, about }',
     holds: (kinds) => Array.isArray(kinds) && kinds.every((kind) => isFindingKind(kind) && 'about' in kind),
   }),
-  messageTypes: optional({
-    must: 'an array of strings',
-    holds: (types) => Array.isArray(types) && types.every((type) => typeof type === 'string'),
-  }),
+  messageTypes: optional(STRINGS),
   fields: optional(FUNCTION),
   comparison: optional(FUNCTION),
   types: optional(FUNCTION),
+  uses: optional(STRINGS),
   redaction: optional({
     must: 'an object with arrays of names in keep, findings and info, arrays of texts in keepValues, and a RegExp in verdicts',
     holds: (redaction) => isObject(redaction) && isRedaction(redaction),

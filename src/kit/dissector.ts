@@ -100,6 +100,8 @@ export interface Dissector<State = unknown, Memo = unknown, Options = unknown, F
   comparison?(options: Options): Comparison;
   /** What `--as` can decode outside a message. Its fields are among `fields`. */
   types?(options: Options): ValueTypes;
+  /** The types that it gives to `unpackAs`. A run checks them first, and their fields and findings become its own. */
+  readonly uses?: readonly string[];
   /** What `--redact` may show. Without it, only enums and the numbers whose names say that they are structure. */
   readonly redaction?: Redaction;
   createState?(options: Options): State;

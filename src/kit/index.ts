@@ -29,6 +29,7 @@ export {
   type Schema,
   type Tagged,
 } from './encodings/msgpack.js';
+export { protobuf } from './encodings/protobuf/read.lazy.js';
 export { ERROR_RESPONSE, MALFORMED, TRAILING_BYTES, UNKNOWN_TYPE } from './findings.js';
 export { diagnoseHash, hexSpellings, type WrongHash } from './hash-mistakes.lazy.js';
 export * from './layout/index.js';

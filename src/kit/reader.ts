@@ -1,7 +1,7 @@
 import { asBuffer, textOrBytes } from '../base/bytes.js';
 import { float32Text } from '../base/float32.js';
 import { LIMITS } from '../base/limits.js';
-import { plural } from '../base/words.js';
+import { plural, quote } from '../base/words.js';
 import { type Format, NO_OFFSET, type Scalar, type Shape, type Use } from '../model/field.js';
 import type { Diagnosis, MessageFinding } from '../model/finding.js';
 import { type FindingKind, LIMIT_EXCEEDED } from '../model/finding.js';
@@ -17,10 +17,15 @@ import {
   plainCursor,
 } from './cursor.js';
 import { Fault } from './fault.js';
-import { MALFORMED, TRAILING_BYTES, TRUNCATED } from './findings.js';
+import { MALFORMED, TRAILING_BYTES, TRUNCATED, UNKNOWN_TYPE } from './findings.js';
 import type { TreeBuilder } from './tree-builder.js';
 
 export type Decode<T> = (r: Reader) => T;
+
+type Info = string | (() => string) | undefined;
+
+/** @internal Looks a name up among the types of a run. */
+export type FindType = (name: string) => { readonly byteOrder: ByteOrder; read(r: Reader): Info } | undefined;
 
 export interface Unpacking {
   /** The field's bytes after decompression, and the name of the method, such as `zstd`. */
@@ -44,6 +49,7 @@ export class Reader {
   raw: Cursor;
   /** @internal */ findings: MessageFinding[] = [];
   /** @internal Null unless objects are being exported. */ objects: OfferedObject[] | null = null;
+  /** @internal */ findType: FindType | undefined;
   private readonly tree: TreeBuilder;
   private byteOrder: ByteOrder;
   private readonly createCursor: CreateCursor;
@@ -385,6 +391,15 @@ export class Reader {
       this.raw = outer;
       this.byteOrder = byteOrder;
     }
+  }
+
+  /** `unpack` for a type that `--as` takes, such as a message of `--proto`. Returns the value's Info. */
+  unpackAs(bytes: Uint8Array, typeName: string, how?: Unpacking): Info {
+    const type = this.findType?.(typeName);
+    if (type) return this.unpack(bytes, (r) => type.read(r), { byteOrder: type.byteOrder, ...how });
+    const text = `no type is named ${quote(String(typeName), 100)}; -G types lists them, and --proto adds protobuf's`;
+    this.report(UNKNOWN_TYPE, text, this.raw.label ?? undefined);
+    return undefined;
   }
 
   /** Raises a finding and goes on. `field` is the name of a field read earlier. */

@@ -5,6 +5,9 @@ import type { Dissector } from '../../kit/dissector.js';
 import type { ValueFormat, ValueType, ValueTypes } from '../../kit/value-type.js';
 import { Protocol } from '../protocol.js';
 
+const MOST_REMEMBERED_NAMES = 4096;
+const LONGEST_REMEMBERED_NAME = 256;
+
 /** A type, with the protocol whose name its fields and findings carry. */
 export interface NamedType extends ValueType {
   readonly name: string;
@@ -53,6 +56,7 @@ export class TypeCatalog {
   readonly all: readonly NamedType[];
   /** Those that a dump may hold with no flag to say so. */
   readonly recognisable: readonly NamedType[];
+  private readonly lookedUp = new Map<string, NamedType | undefined>();
 
   /** Throws InputError. */
   constructor(protocols: readonly Protocol[], formats: readonly ValueFormat[]) {
@@ -79,12 +83,26 @@ export class TypeCatalog {
     }
   }
 
+  /** Like `named`, for a name that a dissector gives for every message, and may have read from it. */
+  lookUp(text: string): NamedType | undefined {
+    if (!this.lookedUp.has(text)) {
+      if (this.lookedUp.size >= MOST_REMEMBERED_NAMES) this.lookedUp.clear();
+      try {
+        this.lookedUp.set(text, this.named(text));
+      } catch {
+        if (text.length <= LONGEST_REMEMBERED_NAME) this.lookedUp.set(text, undefined);
+      }
+    }
+    return this.lookedUp.get(text);
+  }
+
   private find(name: string): NamedType {
     const lower = name.toLowerCase();
     const rules: ((type: NamedType) => boolean)[] = [
       (type) => type.name === name,
       (type) => type.name.toLowerCase() === lower,
       (type) => type.shortName.toLowerCase() === lower,
+      (type) => type.name.toLowerCase().endsWith(`.${lower}`),
     ];
     const matches = rules.map((rule) => this.all.filter(rule)).find((found) => found.length > 0) ?? [];
     if (matches.length === 1) return matches[0];
@@ -93,6 +111,8 @@ export class TypeCatalog {
       throw new InputError(`the type "${name}" may mean ${owners.join(' or ')}`);
     }
     const names = this.all.flatMap((type) => (name.includes('.') ? type.name : type.shortName));
-    throw new InputError(`unknown type "${name}"${didYouMean(name, names)}\n-G types lists the types`);
+    throw new InputError(
+      `unknown type "${name}"${didYouMean(name, names)}\n-G types lists the types, and --proto adds those of a protobuf schema`,
+    );
   }
 }

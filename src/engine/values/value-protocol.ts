@@ -29,8 +29,8 @@ export class ValueProtocol extends Protocol {
   private measured = 0;
 
   constructor(type: NamedType) {
-    const { options, isOwn } = type.owner;
-    super(valueDissector(type), options, isOwn);
+    const { options, isOwn, findType } = type.owner;
+    super(valueDissector(type), options, isOwn, findType);
     this.type = type;
     const measuring: Dissector = {
       ...this.dissector,
@@ -40,7 +40,7 @@ export class ValueProtocol extends Protocol {
         r.raw.skip(r.remaining);
       },
     };
-    this.measurer = new Decoder(measuring, { fields: 'none', info: false, objects: false }, isOwn);
+    this.measurer = new Decoder(measuring, { fields: 'none', info: false, objects: false }, isOwn, findType);
   }
 
   /**

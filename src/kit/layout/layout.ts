@@ -36,7 +36,9 @@ export class FieldNames {
   /** A name that has different types in different places may be compared with anything. */
   add(name: string, type: FieldType): void {
     const known = Object.hasOwn(this.types, name) ? this.types[name] : undefined;
-    this.types[name] = known === undefined || JSON.stringify(known) === JSON.stringify(type) ? type : 'any';
+    // The names below a `data` field must stay allowed.
+    if (known === 'data' || type === 'data') this.types[name] = 'data';
+    else this.types[name] = known === undefined || JSON.stringify(known) === JSON.stringify(type) ? type : 'any';
   }
 }
 
