@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { decode } from '../../../src/api/index.js';
+import { catalog, decode } from '../../../src/api/index.js';
 import { codes, render } from '../../support/report.js';
 import { treeFaults } from '../../support/tree.js';
 import { readVectors } from './support.js';
@@ -53,4 +53,21 @@ test('damaged messages raise findings, not exceptions', { timeout: (SECONDS + 12
   expect([...raised]).toEqual(
     expect.arrayContaining(['malformed', 'unknown_type', 'truncated', 'casper.hash_mismatch', 'casper.bad_cl_value']),
   );
+});
+
+test('so do damaged payloads, read as any bare type', () => {
+  const types = catalog().types.filter(
+    ({ name, about }) => name.startsWith('casper.') && !about.includes('as in casper.'),
+  );
+  for (let round = 0; round < ROUNDS; round++) {
+    const vector = exchanges[below(exchanges.length)];
+    const fitting = types.find(({ name }) => name === `casper.${vector.response_type}`);
+    const { name } = fitting ?? types[below(types.length)];
+    // The payload follows the echo, and 18 bytes of lengths, version, error and type.
+    const bytes = damaged(vector.response).subarray(vector.request.length / 2 + 18);
+    const messages = decode(bytes, { as: name, options: { 'casper.signatures': 'skip' } });
+    const place = `seed ${SEED}, as ${name}: ${bytes.toString('hex')}`;
+    expect(messages.flatMap(codes), place).not.toContain('dissector_failed');
+    expect(messages.flatMap(treeFaults), place).toEqual([]);
+  }
 });
