@@ -33,6 +33,11 @@ export interface Catalog {
 export function catalog(options: ProtocolOptions = {}): Catalog {
   const registry = createRegistry(options);
   const { dissectors } = registry;
+  const docs = new Map<string, string>(
+    dissectors.flatMap(({ name, fieldDocs = {} }) =>
+      Object.entries(fieldDocs).map(([field, doc]) => [`${name}.${field}`, doc] as const),
+    ),
+  );
   return {
     protocols: dissectors.map((dissector) => ({
       name: dissector.name,
@@ -48,7 +53,10 @@ export function catalog(options: ProtocolOptions = {}): Catalog {
         about,
       })),
     })),
-    fields: listFields(fieldCatalog(registry)),
+    fields: listFields(fieldCatalog(registry)).map((field) => ({
+      ...field,
+      about: docs.get(field.name) ?? field.about,
+    })),
     findings: findingKinds(registry),
     types: registry.types.all.map(({ name, about }) => ({ name, about })),
   };

@@ -23,8 +23,10 @@ export const STRUCTURAL_FAULTS = new Set(
 export class Protocol {
   readonly dissector: Dissector;
   readonly options: unknown;
-  /** It is a user's, so its calls to the kit are checked as it runs. */
+  /** It is a user's. */
   readonly isOwn: boolean;
+  /** Its calls to the kit are checked as it runs. */
+  protected readonly isChecked: boolean;
   readonly findType: FindType | undefined;
   /** The draft of every real message. */
   readonly draft: MessageDraft;
@@ -40,10 +42,11 @@ export class Protocol {
   constructor(dissector: Dissector, options: unknown, isOwn: boolean, findType?: FindType) {
     this.findType = findType;
     this.isOwn = isOwn;
+    this.isChecked = isOwn && !dissector.isTrusted;
     this.dissector = dissector;
     this.options = options;
     this.draft = new MessageDraft('client', undefined, options);
-    this.head = (isOwn ? watchedCursor : plainCursor)(dissector.byteOrder, true);
+    this.head = (this.isChecked ? watchedCursor : plainCursor)(dissector.byteOrder, true);
   }
 
   get name(): string {
@@ -57,7 +60,7 @@ export class Protocol {
 
   decoder(needs: Needs): Decoder {
     if (this.mainDecoder?.needs !== needs)
-      this.mainDecoder = new Decoder(this.dissector, needs, this.isOwn, this.findType);
+      this.mainDecoder = new Decoder(this.dissector, needs, this.isChecked, this.findType);
     return this.mainDecoder;
   }
 
@@ -128,7 +131,7 @@ export class Protocol {
     this.trialDecoder ??= new Decoder(
       this.dissector,
       { fields: 'none', info: false, objects: false },
-      this.isOwn,
+      this.isChecked,
       this.findType,
     );
     this.trialDecoder.decode(buffer, start, Math.min(present, TRIAL_BYTES), declared, draft);

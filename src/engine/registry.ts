@@ -133,11 +133,13 @@ export class Registry {
   }
 
   private typesUsedBy({ name, dissector }: Protocol): NamedType[] {
-    try {
-      return (dissector.uses ?? []).map((type) => this.types.named(type));
-    } catch (error) {
-      throw new InputError(`in the dissector "${name}": ${reasonOf(error)}`);
-    }
+    return (dissector.uses ?? []).map((type) => {
+      try {
+        return this.types.named(type);
+      } catch (error) {
+        throw new InputError(`${dissector.placesOfUses?.[type] ?? `in the dissector "${name}"`}: ${reasonOf(error)}`);
+      }
+    });
   }
 
   private checkFields(name: string): void {

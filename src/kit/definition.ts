@@ -20,6 +20,10 @@ const STRINGS: Rule = {
   must: 'an array of strings',
   holds: (texts) => Array.isArray(texts) && texts.every((text) => typeof text === 'string'),
 };
+const LINES: Rule = {
+  must: 'an object with one line of text for each name',
+  holds: (lines) => isObject(lines) && Object.values(lines).every((line) => typeof line === 'string'),
+};
 const FUNCTION: Rule = {
   must: 'a function that is neither async nor a generator',
   holds: (value) => Object.prototype.toString.call(value) === '[object Function]',
@@ -47,16 +51,16 @@ const RULES: { readonly [Name in keyof Required<Dissector>]: Rule } = {
   comparison: optional(FUNCTION),
   types: optional(FUNCTION),
   uses: optional(STRINGS),
+  placesOfUses: optional(LINES),
+  fieldDocs: optional(LINES),
+  isTrusted: optional({ must: 'a boolean', holds: (isTrusted) => typeof isTrusted === 'boolean' }),
   redaction: optional({
     must: 'an object with arrays of names in keep, findings and info, arrays of texts in keepValues, and a RegExp in verdicts',
     holds: (redaction) => isObject(redaction) && isRedaction(redaction),
   }),
   createState: optional(FUNCTION),
   createTracker: optional(FUNCTION),
-  statistics: optional({
-    must: 'an object with one line of text for each name',
-    holds: (lines) => isObject(lines) && Object.values(lines).every((line) => typeof line === 'string'),
-  }),
+  statistics: optional(LINES),
   probe: optional(FUNCTION),
   frame: FUNCTION,
   decode: FUNCTION,

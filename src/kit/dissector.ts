@@ -96,12 +96,18 @@ export interface Dissector<State = unknown, Memo = unknown, Options = unknown, F
   readonly messageTypes?: readonly string[];
   /** The names that filters may use. Without it, any name is accepted. */
   fields?(options: Options): FieldTypes;
+  /** One line about each field that has one, for `-G fields`. */
+  readonly fieldDocs?: Readonly<Record<string, string>>;
   /** How two runs of the protocol are compared. */
   comparison?(options: Options): Comparison;
   /** What `--as` can decode outside a message. Its fields are among `fields`. */
   types?(options: Options): ValueTypes;
   /** The types that it gives to `unpackAs`. A run checks them first, and their fields and findings become its own. */
   readonly uses?: readonly string[];
+  /** @internal Where the user has written each name in `uses`, as `FILE:LINE`. */
+  readonly placesOfUses?: Readonly<Record<string, string>>;
+  /** @internal Its code is this package's, so its calls to the kit need no checks as it runs. */
+  readonly isTrusted?: boolean;
   /** What `--redact` may show. Without it, only enums and the numbers whose names say that they are structure. */
   readonly redaction?: Redaction;
   createState?(options: Options): State;

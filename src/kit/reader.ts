@@ -25,7 +25,9 @@ export type Decode<T> = (r: Reader) => T;
 type Info = string | (() => string) | undefined;
 
 /** @internal Looks a name up among the types of a run. */
-export type FindType = (name: string) => { readonly byteOrder: ByteOrder; read(r: Reader): Info } | undefined;
+export type FindType = (
+  name: string,
+) => { readonly byteOrder: ByteOrder; readonly isObject?: boolean; read(r: Reader): Info } | undefined;
 
 export interface Unpacking {
   /** The field's bytes after decompression, and the name of the method, such as `zstd`. */
@@ -396,7 +398,8 @@ export class Reader {
   /** `unpack` for a type that `--as` takes, such as a message of `--proto`. Returns the value's Info. */
   unpackAs(bytes: Uint8Array, typeName: string, how?: Unpacking): Info {
     const type = this.findType?.(typeName);
-    if (type) return this.unpack(bytes, (r) => type.read(r), { byteOrder: type.byteOrder, ...how });
+    if (type)
+      return this.unpack(bytes, (r) => type.read(r), { byteOrder: type.byteOrder, isObject: type.isObject, ...how });
     const text = `no type is named ${quote(String(typeName), 100)}; -G types lists them, and --proto adds protobuf's`;
     this.report(UNKNOWN_TYPE, text, this.raw.label ?? undefined);
     return undefined;

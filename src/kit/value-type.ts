@@ -9,6 +9,8 @@ export interface ValueType {
   readonly about: string;
   /** Where it is not that of its protocol. */
   readonly byteOrder?: ByteOrder;
+  /** As the content of a field it is an object in `values`, even if it has just one field or none. */
+  readonly isObject?: boolean;
   /** The names that filters may use, where they are not those of its protocol. */
   fields?(): FieldTypes;
   /** Reads one value. `remaining` reaches to the end of the input. It may return the Info. */

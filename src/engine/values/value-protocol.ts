@@ -6,11 +6,12 @@ import type { NamedType } from './type-catalog.js';
 
 /** A dissector whose every message is one value of the type. Each delivery of bytes is a whole message. */
 function valueDissector(type: NamedType): Dissector {
-  const { name, findings, fields } = type.owner.dissector;
+  const { name, findings, fields, isTrusted } = type.owner.dissector;
   return {
     name,
     findings,
     fields,
+    isTrusted,
     byteOrder: type.byteOrder,
     probe: () => 'yes',
     frame: (head) => head.available,
@@ -40,7 +41,7 @@ export class ValueProtocol extends Protocol {
         r.raw.skip(r.remaining);
       },
     };
-    this.measurer = new Decoder(measuring, { fields: 'none', info: false, objects: false }, isOwn, findType);
+    this.measurer = new Decoder(measuring, { fields: 'none', info: false, objects: false }, this.isChecked, findType);
   }
 
   /**
