@@ -13,6 +13,7 @@ export type { Summary } from '../query/tally.js';
 export { type Catalog, catalog } from './catalog.js';
 export { decode, dissect } from './dissect.js';
 export { compileFilter } from './filter.js';
+export { type KaitaiOptions, loadKaitai } from './kaitai.js';
 export type { DecodeOptions, ProtocolOptions, ReadOptions } from './options.js';
 export { loadProto, type ProtoSchema } from './proto.js';
 export { run } from './run.js';

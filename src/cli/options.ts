@@ -1,4 +1,4 @@
-import { InputError, loadProto, type RunOptions } from '../api/index.js';
+import { InputError, loadKaitai, loadProto, type RunOptions } from '../api/index.js';
 import { groupBy } from '../base/group-by.js';
 import { type Flags, SEVERITIES } from './flags.js';
 import { liveOptions } from './live.js';
@@ -74,8 +74,12 @@ export async function optionsFrom(flags: Flags): Promise<RunOptions> {
 }
 
 async function loadDissectors(paths: readonly string[]): Promise<RunOptions['dissectors']> {
+  const isDescription = (path: string): boolean => /\.(ksy|ya?ml)$/i.test(path);
+  const described = await Promise.all([...new Set(paths.filter(isDescription))].map((path) => loadKaitai(path)));
+  const modules = paths.filter((path) => !isDescription(path));
+  if (modules.length === 0) return described;
   (await import('./console.js')).writeConsoleAtOnce();
-  return (await import('./own-dissectors.js')).loadDissectors(paths);
+  return [...(await (await import('./own-dissectors.js')).loadDissectors(modules)), ...described];
 }
 
 function hasFieldsReport({ report }: Flags): boolean {

@@ -56,5 +56,5 @@ async function lineOf(error: unknown, url: string): Promise<string> {
 
 function explain(error: unknown): string {
   if (errorCode(error) !== 'ERR_UNKNOWN_FILE_EXTENSION') return reasonOf(error).split('\n')[0];
-  return `Node ${process.versions.node} does not load such a file; name a .mjs, .js or .cjs module`;
+  return `Node ${process.versions.node} does not load such a file; name a .mjs, .js or .cjs module, or a .ksy description`;
 }

@@ -10,7 +10,7 @@ const words = (text: string) => text.trim().split(/\s+/).sort();
 test('the exports of the package', () => {
   expect(Object.keys(library).sort()).toEqual(
     words(
-      'INPUT_FORMATS InputError OUTPUT_FORMATS TIME_FORMATS catalog compileFilter decode defineDissector dissect loadProto run',
+      'INPUT_FORMATS InputError OUTPUT_FORMATS TIME_FORMATS catalog compileFilter decode defineDissector dissect loadKaitai loadProto run',
     ),
   );
 });
