@@ -15,12 +15,11 @@ import {
   WRONG_WIRE_TYPE,
 } from './findings.js';
 import { Guesser } from './guess.js';
+import { infoOf } from './info.js';
 import { type Break, type Outline, Outliner, type Ranges, type Slot } from './outline.js';
 import type { ScalarType } from './scalars.js';
-import { ANY, type FieldSpec, type MessageType } from './schema.js';
-import { LENGTH, PROBLEMS, RecordScanner, WIRE_TYPE_NAMES } from './wire.js';
-
-const MOST_FIELDS_IN_INFO = 8;
+import { type FieldSpec, isAnyValue, type MessageType } from './schema.js';
+import { PROBLEMS, RecordScanner, WIRE_TYPE_NAMES } from './wire.js';
 
 /** Reads the rest of a reader's bytes as one message. In `values` it is what a parser would make of them. */
 export class MessageDecoder {
@@ -48,15 +47,19 @@ export class MessageDecoder {
     r.open('protobuf', 'object');
     r.describe(type?.name ?? 'no schema, so the types are guesses');
     if (!type) r.annotation(() => r.computed('guessed', true));
-    this.fields(type, outline, isCut);
     const [broken] = outline.breaks;
-    raw.position = broken && !broken.isInSlot ? broken.start : end;
+    try {
+      this.fields(type, outline, isCut);
+    } finally {
+      // Fields are not read in the order of their bytes, and the groups that a limit leaves open will end here.
+      raw.position = broken && !broken.isInSlot ? broken.start : end;
+    }
     const fault = broken && this.faultAt(broken, type, isCut);
     if (fault) r.fail(fault.text, fault.kind);
     // This read says that the message is truncated.
     if (isCut) raw.skip(raw.remaining);
     r.close();
-    return () => `${type ? '' : 'guessed: '}${this.info(outline.slots)}`;
+    return () => `${type ? '' : 'guessed: '}${infoOf(outline.slots, this.outliner, this.guesser)}`;
   }
 
   private message(name: string, type: MessageType, parts: Ranges, start: number, end: number, isCut: boolean): void {
@@ -85,7 +88,7 @@ export class MessageDecoder {
         this.outliner.forEach(slot, () => this.overwritten(field, 'another member of its oneof'));
       else {
         const isRecorded = r.wants(field.name);
-        if (type.name === ANY && field.number === 2) this.anyValue(slot, field, type, slots);
+        if (isAnyValue(field)) this.anyValue(slot, field, type, slots);
         else if (field.message?.isMapEntry) this.map(slot, field, field.message);
         else if (field.isRepeated) this.repeated(slot, field);
         else this.singular(slot, field);
@@ -97,7 +100,7 @@ export class MessageDecoder {
     this.absentFields(type, slots);
     const timeText = TIME_TEXTS.get(type.name);
     if (timeText) {
-      const [seconds, nanos] = [1, 2].map((number) => integerIn(this.valueOf(slots, number)));
+      const [seconds, nanos] = [1, 2].map((number) => integerIn(this.outliner.lastValue(slots, number)));
       r.describe(() => timeText(seconds, nanos));
     }
   }
@@ -138,7 +141,7 @@ export class MessageDecoder {
         r.report(MALFORMED, `an item of ${field.fullName} at offset ${start} ${problem}`, 'undecoded');
         break;
       }
-      this.emitScalar(itemName(index++), field, this.read(field, start, end), start, end);
+      this.emitScalar(itemName(index++), field, this.outliner.read(field, start, end), start, end);
       start = end;
     }
     r.raw.position = record.end;
@@ -181,16 +184,16 @@ export class MessageDecoder {
     const { slots, breaks } = outline;
     if (breaks.length > 0 || slots.some(({ field, count }) => !field || count > 1)) return null;
     const keyField = type.fields.get(1) as FieldSpec;
-    const key = this.valueOf(slots, 1) ?? zeroOf(keyField);
+    const key = this.outliner.lastValue(slots, 1) ?? zeroOf(keyField);
     if (key instanceof Uint8Array && keyField.verifiesText) return null;
     return { key: key instanceof Uint8Array ? hex(key) : String(key), value: slots.find(({ number }) => number === 2) };
   }
 
   /** An Any holds the bytes of a message, and a URL that ends in the name of its type. */
   private anyValue(slot: Slot, field: FieldSpec, any: MessageType, slots: readonly Slot[]): void {
-    const url = String(this.valueOf(slots, 1));
+    const url = String(this.outliner.lastValue(slots, 1));
     const message = any.pool.get(url.slice(url.lastIndexOf('/') + 1));
-    if (slot.count > 1 || field.wireType !== LENGTH) this.singular(slot, field);
+    if (slot.count > 1) this.singular(slot, field);
     else if (message) this.singular(slot, { ...field, message });
     else this.guesser.slot(slot, field.name);
   }
@@ -199,7 +202,7 @@ export class MessageDecoder {
   private item(name: string, field: FieldSpec, start: number, end: number): void {
     const { valueStart, valueEnd, problem } = this.record;
     if (field.message) this.message(name, field.message, [valueStart, valueEnd], start, end, problem !== null);
-    else this.emitScalar(name, field, this.read(field, valueStart, valueEnd), start, end);
+    else this.emitScalar(name, field, this.outliner.read(field, valueStart, valueEnd), start, end);
   }
 
   private emitScalar(name: string, field: FieldSpec, value: Scalar, start: number, end: number): void {
@@ -222,7 +225,7 @@ export class MessageDecoder {
   /** The record that was just scanned does not count. It gets another name, so that no filter finds its value. */
   private overwritten(field: FieldSpec, by: string): void {
     const { start, end, valueStart, valueEnd } = this.record;
-    const value = field.message ? undefined : this.read(field, valueStart, valueEnd);
+    const value = field.message ? undefined : this.outliner.read(field, valueStart, valueEnd);
     this.r.framing(() => this.emitBytes('overwritten', start, end, () => `${field.name}=${briefly(value, field)}`));
     this.reportOnce(OVERWRITTEN, field.fullName, `is overwritten by ${by}`, 'overwritten');
     if (field.verifiesText && typeof value !== 'string') {
@@ -255,7 +258,7 @@ export class MessageDecoder {
         if (sent.has(field)) continue;
         // An empty message takes two bytes, and its type may have thousands of fields.
         if (!r.mayKeep()) return;
-        r.computed(field.name, zeroOf(field), formatOf(field));
+        r.computed(field.name, zeroOf(field), field.enumType?.names ?? asDefault);
       }
     });
   }
@@ -282,44 +285,9 @@ export class MessageDecoder {
     this.reported.add(key);
     this.r.report(kind, `${subject} ${predicate}`, field);
   }
-
-  private read({ scalar }: FieldSpec, start: number, end: number): Scalar {
-    return (scalar as ScalarType).read(this.record.cursorAt(start), end - start);
-  }
-
-  /** The last value of a single scalar field, if it was sent. */
-  private valueOf(slots: readonly Slot[], number: number): Scalar | undefined {
-    const slot = slots.find(({ field }) => field?.number === number);
-    if (!slot?.field?.scalar || slot.field.isRepeated) return undefined;
-    const { valueStart, valueEnd } = this.outliner.scanLast(slot);
-    return this.read(slot.field, valueStart, valueEnd);
-  }
-
-  private info(all: readonly Slot[]): string {
-    const slots = all.filter((slot) => !slot.isCleared);
-    const parts = slots.slice(0, MOST_FIELDS_IN_INFO).map((slot) => {
-      const { field, number, count } = slot;
-      if (field ? field.isRepeated : count > 1) return `${field?.name ?? number}=${this.collection(slot)}`;
-      this.outliner.scanLast(slot);
-      return `${field?.name ?? number}=${briefly(field ? this.valueOf(slots, number) : this.guesser.value(), field)}`;
-    });
-    return [...parts, ...(slots.length > parts.length ? ['…'] : [])].join(' ') || 'no fields';
-  }
-
-  private collection(slot: Slot): string {
-    const { record } = this;
-    const { field } = slot;
-    if (field?.message?.isMapEntry) return `{${plural(slot.count, 'entry', 'entries')}}`;
-    let count = 0;
-    this.outliner.forEach(slot, () => {
-      if (!field || record.wireType === field.wireType) count++;
-      else
-        for (let at = record.valueStart; at >= 0 && at < record.end; count++)
-          at = record.endOfPacked(field.wireType, at, record.end);
-    });
-    return `[${plural(count, 'item')}]`;
-  }
 }
+
+const asDefault = (): string => 'default';
 
 function zeroOf({ scalar, enumType }: FieldSpec): Scalar {
   return enumType?.first ?? (scalar as ScalarType).zero;

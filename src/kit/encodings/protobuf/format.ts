@@ -1,10 +1,9 @@
 import type { FieldType, FieldTypes } from '../../field-types.js';
 import { FieldNames } from '../../layout/layout.js';
-import type { Reader } from '../../reader.js';
 import type { ValueFormat, ValueType } from '../../value-type.js';
 import { PROTOBUF_FINDINGS } from './findings.js';
 import { protobuf, readMessage } from './read.lazy.js';
-import { ANY, type FieldSpec, type MessageType, type ProtoSchema } from './schema.js';
+import { type FieldSpec, isAnyValue, type MessageType, type ProtoSchema } from './schema.js';
 
 /** `protobuf`, and each message of the schema by its full name. */
 export function protobufFormat(schema?: ProtoSchema): ValueFormat {
@@ -21,9 +20,11 @@ export function protobufFormat(schema?: ProtoSchema): ValueFormat {
 }
 
 function valueType(type: MessageType): ValueType {
-  const read = (r: Reader): (() => string) => readMessage(r, type);
-  const value = { about: `A protobuf message of ${type.file}`, read, fields: () => filterNames(type) };
-  return value;
+  return {
+    about: `A protobuf message of ${type.file}`,
+    read: (r) => readMessage(r, type),
+    fields: () => filterNames(type),
+  };
 }
 
 /** The fields of the message, and of every message that it may hold. */
@@ -35,14 +36,15 @@ function filterNames(root: MessageType): FieldTypes {
   const reached = new Set([root]);
   for (const type of reached) {
     for (const field of type.fields.values()) {
-      if (!type.isMapEntry) names.add(field.name, filterType(field, type));
+      if (!type.isMapEntry) names.add(field.name, filterType(field));
       if (field.message) reached.add(field.message);
     }
   }
   return names.types;
 }
 
-function filterType({ enumType, scalar, message, number }: FieldSpec, owner: MessageType): FieldType {
-  if (message?.isMapEntry || (owner.name === ANY && number === 2)) return 'data';
+function filterType(field: FieldSpec): FieldType {
+  const { enumType, scalar, message } = field;
+  if (message?.isMapEntry || isAnyValue(field)) return 'data';
   return enumType?.names ?? scalar?.filterType ?? 'group';
 }

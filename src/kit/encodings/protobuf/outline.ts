@@ -1,6 +1,8 @@
 import { LIMITS } from '../../../base/limits.js';
+import type { Scalar } from '../../../model/field.js';
 import { LIMIT_EXCEEDED } from '../../../model/finding.js';
 import type { Reader } from '../../reader.js';
+import type { ScalarType } from './scalars.js';
 import type { FieldSpec, MessageType } from './schema.js';
 import { LARGEST_FIELD_NUMBER, LENGTH, PROBLEMS, type RecordScanner } from './wire.js';
 
@@ -78,13 +80,13 @@ export class Outliner {
   }
 
   /** Scans each of the slot's records in turn. `visit` may scan others. */
-  forEach({ runs }: Slot, visit: () => void): void {
+  forEach({ runs }: Slot, visit: (record: RecordScanner) => void): void {
     const { record } = this;
     for (let run = 0; run < runs.length; run += 2) {
       for (let start = runs[run]; start < runs[run + 1]; ) {
         record.scan(start, runs[run + 1]);
         start = record.end;
-        visit();
+        visit(record);
       }
     }
   }
@@ -92,6 +94,19 @@ export class Outliner {
   scanLast({ lastStart, runs }: Slot): RecordScanner {
     this.record.scan(lastStart, runs[runs.length - 1]);
     return this.record;
+  }
+
+  /** The value of a scalar field whose bytes are known to be whole. */
+  read({ scalar }: FieldSpec, start: number, end: number): Scalar {
+    return (scalar as ScalarType).read(this.record.cursorAt(start), end - start);
+  }
+
+  /** The value that counts for a single scalar field, if it was sent. */
+  lastValue(slots: readonly Slot[], number: number): Scalar | undefined {
+    const slot = slots.find(({ field, isCleared }) => field?.number === number && !isCleared);
+    if (!slot?.field?.scalar || slot.field.isRepeated) return undefined;
+    const { valueStart, valueEnd } = this.scanLast(slot);
+    return this.read(slot.field, valueStart, valueEnd);
   }
 
   /** The contents of the slot's records, which parsers read as one message. */
@@ -102,7 +117,7 @@ export class Outliner {
   }
 
   /** Ends the decoding unless so many more ranges may be held. */
-  checkRoom(count: number): void {
+  private checkRoom(count: number): void {
     if (this.held + count <= LIMITS.fieldsPerMessage) return;
     this.r.fail(`protobuf fields lie in more places than the limit of ${LIMITS.fieldsPerMessage}`, LIMIT_EXCEEDED);
   }

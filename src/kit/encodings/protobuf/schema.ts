@@ -1,8 +1,6 @@
 import type { EnumTable } from '../../../model/field.js';
 import type { ScalarType } from './scalars.js';
 
-export const ANY = 'google.protobuf.Any';
-
 /** A message's definition, with every name resolved and every feature of its syntax or edition applied. */
 export interface MessageType {
   readonly name: string;
@@ -40,6 +38,11 @@ export interface FieldSpec {
   readonly oneof: number;
   /** Parsers refuse a string that is not UTF-8. */
   readonly verifiesText: boolean;
+}
+
+/** Whether the field is the bytes of an Any, which are a message of the type that its URL names. */
+export function isAnyValue({ fullName, scalar }: FieldSpec): boolean {
+  return fullName === 'google.protobuf.Any.value' && scalar?.filterType === 'bytes';
 }
 
 /** What `loadProto` gives. */

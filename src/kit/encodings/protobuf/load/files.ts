@@ -1,20 +1,18 @@
 import { readdirSync, readFileSync, realpathSync, type Stats, statSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import descriptors from 'protobufjs/ext/descriptor.js';
 import { InputError, reasonOf } from '../../../../base/errors.js';
 import { MIB } from '../../../../base/limits.js';
 import { decodeText } from '../../../../base/text-encoding.js';
 import type { FileDescriptor, SchemaFile } from './descriptor.js';
-import { parsedWellKnown, parseProto } from './proto-text.js';
+import { parseProto } from './proto-text.js';
 import { lineOf } from './source-index.js';
+import { wellKnownFile } from './well-known.js';
 
 const MOST_SCHEMA_BYTES = 32 * MIB;
-/** The well-known files that protobufjs ships as text. */
-const WELL_KNOWN_TEXTS = /^google\/protobuf\/(?:api|descriptor|source_context|type|compiler\/plugin)\.proto$/;
-/** A descriptor set begins with its first field's tag, which is a line feed, and has tags that text never holds. */
+/** A descriptor set has tags and lengths that no text holds. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: the control characters are what it looks for.
-const DESCRIPTOR_SET = /^\n[\s\S]*[\x01-\x08\x10-\x1a]/;
+const BINARY = /[\x00-\x08\x10-\x19]/;
 
 /** Reads schema files and all that they import. */
 export class SchemaFiles {
@@ -60,7 +58,7 @@ export class SchemaFiles {
     this.checkRoom(path, bytes.length);
     this.bytesRead += bytes.length;
     const text = decodeText(bytes);
-    const file = DESCRIPTOR_SET.test(text) ? this.addSet(path, bytes) : this.addText(path, text);
+    const file = BINARY.test(text) ? this.addSet(path, bytes) : this.addText(path, text);
     this.byPath.set(realPath, file);
     return file;
   }
@@ -72,6 +70,9 @@ export class SchemaFiles {
 
   private addText(path: string, source: string): SchemaFile {
     const descriptor = parseProto(path, source);
+    for (const file of this.byName.values()) {
+      if (endsIn(resolve(path), file.name) && file.descriptor.package === descriptor.package) return file;
+    }
     const prefixLength = descriptor.package ? descriptor.package.length + 1 : 0;
     const file = this.add(descriptor, basename(path), (fullName) => {
       const line = lineOf(source, fullName.slice(prefixLength));
@@ -84,8 +85,10 @@ export class SchemaFiles {
   private addSet(path: string, bytes: Uint8Array): null {
     for (const descriptor of decodeSet(path, bytes)) {
       const { name = '' } = descriptor;
-      // Sets that were made with their imports repeat each other's files.
-      if (this.byName.has(name) || this.givenFile(name)) continue;
+      // Sets that were made with their imports repeat each other's files, and those that are given as text.
+      if (this.byName.has(name)) continue;
+      const source = this.givenFile(name);
+      if (source && source.descriptor.package === descriptor.package) continue;
       this.byName.set(
         name,
         this.add(descriptor, name, () => `${path}: ${name}`),
@@ -113,15 +116,12 @@ export class SchemaFiles {
 
   /** A file that was read from some other folder, and whose path ends in this name. */
   private givenFile(name: string): SchemaFile | undefined {
-    const ending = sep + name.replaceAll('/', sep);
-    for (const [file, path] of this.paths) if (path.endsWith(ending)) return file;
+    for (const [file, path] of this.paths) if (endsIn(path, name)) return file;
     return undefined;
   }
 
   private wellKnown(name: string): SchemaFile | null {
-    const descriptor = WELL_KNOWN_TEXTS.test(name)
-      ? parseProto(name, readFileSync(createRequire(import.meta.url).resolve(`protobufjs/${name}`), 'utf8'))
-      : name.startsWith('google/protobuf/') && parsedWellKnown(name);
+    const descriptor = wellKnownFile(name);
     if (!descriptor) return null;
     const file = this.add(descriptor, name, () => name);
     this.byName.set(name, file);
@@ -131,11 +131,18 @@ export class SchemaFiles {
 
 function decodeSet(path: string, bytes: Uint8Array): FileDescriptor[] {
   const { FileDescriptorSet } = descriptors;
+  let files: FileDescriptor[] = [];
   try {
-    return FileDescriptorSet.toObject(FileDescriptorSet.decode(bytes), { enums: String, arrays: true }).file;
-  } catch (error) {
-    throw new InputError(`${path} is neither a .proto file nor a whole descriptor set: ${reasonOf(error)}`);
+    files = FileDescriptorSet.toObject(FileDescriptorSet.decode(bytes), { enums: String, arrays: true }).file;
+  } catch {
+    // The parser's complaint names only offsets in its buffer.
   }
+  if (files.length === 0) throw new InputError(`${path} is neither a .proto file nor a whole descriptor set`);
+  return files;
+}
+
+function endsIn(path: string, importName: string): boolean {
+  return path.endsWith(sep + importName.replaceAll('/', sep));
 }
 
 function protoFilesIn(folder: string): string[] {

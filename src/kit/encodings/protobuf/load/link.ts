@@ -159,7 +159,8 @@ class Linker {
   }
 
   /** As in C++, a name is looked for in its own scope first, and then outwards. */
-  private resolve(name = '', { file, scope, descriptor }: DeclaredField): Definition {
+  private resolve(name = '', declared: DeclaredField): Definition {
+    const { file, scope } = declared;
     const parts = name.startsWith('.') || scope === '' ? [] : scope.split('.');
     const found: Definition[] = [];
     for (let depth = parts.length; depth >= 0; depth--) {
@@ -170,7 +171,14 @@ class Linker {
     if (found.length > 1) return found.find((each) => reachedFrom(file).has(each.file)) ?? found[0];
     if (found.length === 1) return found[0];
     const problem = `names the unknown type ${name.replace(/^\./, '')}${this.adviceOn(name, file)}`;
-    throw mistake(file, joinNames(scope, descriptor.name), problem);
+    throw mistake(file, this.nameInSource(declared), problem);
+  }
+
+  /** The value of a map entry is written as the map's. */
+  private nameInSource({ scope, descriptor, owner }: DeclaredField): string {
+    const isItsMap = (other: DeclaredField): boolean => joinNames(other.scope, other.descriptor.typeName) === scope;
+    const map = owner?.isMapEntry ? this.fields.find(isItsMap) : undefined;
+    return map ? joinNames(map.scope, map.descriptor.name) : joinNames(scope, descriptor.name);
   }
 
   /** An import that is not found matters only once a type is missing, since many bring nothing but options. */
@@ -179,7 +187,9 @@ class Linker {
     if (missing.size > 0) {
       return `\nImports that were not found: ${[...missing].join(', ')}. Name them or their root folder with --proto.`;
     }
-    const names = [...this.definitions.keys()];
+    const names = [...this.definitions.keys()].filter((each) => !this.messages.get(each)?.isMapEntry);
+    const outOfScope = names.filter((each) => each.endsWith(`.${name}`));
+    if (outOfScope.length > 0) return `; did you mean ${outOfScope[0]}?`;
     return didYouMean(name, name.includes('.') ? names : names.map((each) => each.slice(each.lastIndexOf('.') + 1)));
   }
 

@@ -19,15 +19,6 @@ export function parseProto(path: string, source: string): FileDescriptor {
   return { ...fileOf(parsed.root, parsed.package), dependency, syntax };
 }
 
-/** One of the well-known files that protobufjs holds already parsed. */
-export function parsedWellKnown(name: string): FileDescriptor | null {
-  const { nested } = protobufjs.common.get(name) ?? {};
-  if (!nested) return null;
-  const root = new Root();
-  root.addJSON(nested);
-  return { ...fileOf(root, 'google.protobuf'), syntax: 'proto3' };
-}
-
 /** A string is the parser's complaint. */
 function tryParse(source: string): protobufjs.IParserResult | string {
   try {
@@ -44,6 +35,7 @@ function explain(complaint: string, source: string): string {
     .replace(/^illegal [a-z ]+ 'null'/, 'the file ends too soon')
     .replace(/^illegal token /, 'unexpected ')
     .replace(/^illegal (string|comment)$/, 'a $1 has no end')
+    .replace(/^max depth exceeded$/, 'definitions are nested too deep')
     .replace(/^duplicate id /, 'two definitions have the number ')
     .replace(/ in (?:Type|Enum|Namespace) \.?/, ' in ')
     .replace(/ in Root$/, '');
@@ -62,7 +54,7 @@ function firstLineWith(complaint: string, source: string): number {
   return low;
 }
 
-function fileOf(root: protobufjs.Root, packageName: string | undefined): FileDescriptor {
+export function fileOf(root: protobufjs.Root, packageName: string | undefined): FileDescriptor {
   const { nestedType, ...members } = membersOf(packageName ? root.define(packageName) : root);
   return { ...members, package: packageName, messageType: nestedType };
 }
