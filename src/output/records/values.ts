@@ -11,11 +11,6 @@ export interface PlainObject {
   [key: string]: Plain;
 }
 
-/** What is read of a field. The viewer's nodes have it too. */
-export interface PlainSource extends Pick<Field, 'name' | 'use' | 'shape' | 'value' | 'enumName'> {
-  readonly children: readonly PlainSource[] | null;
-}
-
 /** Wide integers become decimal strings, bytes hex, and NaN and the infinities their names. */
 export function plainScalar(value: Scalar): PlainScalar {
   if (typeof value === 'number') return Number.isFinite(value) ? value : String(value);
@@ -24,7 +19,7 @@ export function plainScalar(value: Scalar): PlainScalar {
 }
 
 /** A message's `values`: the fields as one object. */
-export function plainObject(fields: readonly PlainSource[]): PlainObject {
+export function plainObject(fields: readonly Field[]): PlainObject {
   const object: PlainObject = {};
   let repeated: Set<string> | undefined;
   const put = (key: string, value: Plain): void => {
@@ -44,12 +39,12 @@ export function plainObject(fields: readonly PlainSource[]): PlainObject {
 }
 
 /** One field as it appears in `values`. */
-export function plainValue(field: PlainSource): Plain {
+export function plainValue(field: Field): Plain {
   return fieldValue(field, () => {});
 }
 
 /** Arrays and wrappers have no place for annotations, so `annotate` takes them to the nearest object. */
-function fieldValue(field: PlainSource, annotate: (key: string, value: Plain) => void): Plain {
+function fieldValue(field: Field, annotate: (key: string, value: Plain) => void): Plain {
   const { shape, children } = field;
   if (shape === 'scalar') return ownValue(field);
   if (shape === 'object') return plainObject(children ?? []);
@@ -62,7 +57,7 @@ function fieldValue(field: PlainSource, annotate: (key: string, value: Plain) =>
   return items.length === 1 ? (items[0] as Plain) : ownValue(field);
 }
 
-function ownValue(field: PlainSource): Plain {
+function ownValue(field: Field): Plain {
   const { value } = field;
   if (value instanceof Uint8Array && value.length > LONGEST_HEX_BYTES) {
     const pieces = Math.ceil(value.length / LONGEST_HEX_BYTES);
