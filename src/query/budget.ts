@@ -1,10 +1,11 @@
 /** `--budget`: a gate on a statistic of a field. */
 import { InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
+import { NumberSet } from '../base/number-set.js';
 import { printable } from '../base/printable.js';
 import { alternatives, didYouMean } from '../base/suggest.js';
 import { clip, plural } from '../base/words.js';
-import type { Message } from '../model/message.js';
+import type { Message, MessageHead } from '../model/message.js';
 import {
   type Column,
   compileColumn,
@@ -17,6 +18,7 @@ import {
 import { numberOf } from './filter/operand.js';
 import { convert } from './filter/tree.js';
 import { type Gate, type GateResult, type Offence, quoted } from './gates.js';
+import { type LateFact, matchesLate, withNews, withoutNews } from './late-facts.js';
 import { Distribution } from './statistics/distribution.js';
 
 const STATISTICS: Readonly<Record<string, (values: Distribution) => number>> = {
@@ -73,6 +75,11 @@ class Budget implements Gate {
   private readonly filter: Filter;
   private readonly values: Distribution;
   private notNumbers = 0;
+  /** The requests that were never answered, by whether their wait is among the values. */
+  private readonly unanswered = { taken: 0, leftOut: 0 };
+  /** The messages that were taken, and by code those whose late finding was, since a fact can come more than once. */
+  private readonly taken = new NumberSet();
+  private readonly takenFindings = new Map<string, NumberSet>();
   private pastLimit = 0;
   /** The value that is furthest on the wrong side of the limit. */
   private worst: { readonly value: number; readonly offence: Offence } | null = null;
@@ -110,6 +117,7 @@ class Budget implements Gate {
     const { column, values, pastLimit } = this;
     // As in the statistics, a request with many responses has one latency.
     if ((column?.isLatency && !message.isFirstResponse) || !this.filter.matches(message)) return false;
+    this.taken.add(message.number);
     const found = column?.values(message);
     if (!column || !found || this.statistic === 'count') {
       values.count += found?.length ?? 1;
@@ -118,11 +126,27 @@ class Budget implements Gate {
     const numbers = found.map(toNumber);
     if (shown !== message)
       this.isSecret ||= LOOKS_BACK.test(this.subject) || String(column.values(shown).map(toNumber)) !== String(numbers);
-    for (const number of numbers) {
-      if (Number.isNaN(number)) this.notNumbers++;
-      else this.add(number, shown);
-    }
+    for (const number of numbers) this.add(number, shown);
     return this.statistic === 'sum' ? numbers.length > 0 : this.pastLimit > pastLimit;
+  }
+
+  lateFact(fact: LateFact, shown: LateFact): boolean {
+    const { column, filter } = this;
+    if (!filter.matches(withNews(fact))) return false;
+    const isNews = (part: Partial<LateFact>): boolean =>
+      column !== null && column.values(withNews({ ...fact, ...part })).length > column.values(withoutNews(fact)).length;
+    if (this.statistic !== 'count' && isNews({ findings: [] })) return this.addWait(fact, shown);
+    const { number } = fact.subject;
+    const isFirst = (seen: NumberSet): boolean => number === undefined || seen.add(number);
+    if (!isNews({ waitedMs: null })) return matchesLate(filter, fact) && isFirst(this.taken) && this.take(fact, shown);
+    const findings = fact.findings.filter((finding) => {
+      const { code } = finding.kind;
+      if (!filter.matches(withNews({ ...fact, findings: [finding] }))) return false;
+      const seen = this.takenFindings.get(code) ?? new NumberSet();
+      this.takenFindings.set(code, seen);
+      return isFirst(seen);
+    });
+    return findings.length > 0 && this.take({ ...fact, findings }, shown);
   }
 
   result(): GateResult {
@@ -132,8 +156,12 @@ class Budget implements Gate {
     const passed = figure !== null && OPERATORS[this.operator](figure, this.limit);
     const about = PERCENTILES.includes(statistic) && !values.isExact ? 'about ' : '';
     const over = statistic === 'count' ? '' : ` over ${plural(values.count, 'value')}`;
-    const skipped =
-      notNumbers > 0 ? `, leaving out ${notNumbers} that ${notNumbers === 1 ? 'is' : 'are'} no number` : '';
+    const { taken, leftOut } = this.unanswered;
+    const remarks = [
+      taken > 0 ? `, counting the wait of ${plural(taken, 'unanswered request')}` : '',
+      leftOut > 0 ? `, leaving out ${plural(leftOut, 'unanswered request')}` : '',
+      notNumbers > 0 ? `, leaving out ${notNumbers} that ${notNumbers === 1 ? 'is' : 'are'} no number` : '',
+    ];
     const text =
       figure === null ? `${subject} has no value` : `${subject} is ${isSecret ? 'redacted' : about + figure}${over}`;
     return {
@@ -143,12 +171,33 @@ class Budget implements Gate {
       passed,
       matches: isTotal ? values.count : this.pastLimit,
       value: isSecret ? null : figure,
-      text: text + skipped,
+      text: text + remarks.join(''),
       offenders: !passed && !isTotal && worst ? [worst.offence] : [],
     };
   }
 
-  private add(value: number, { number, stream, type, info }: Message): void {
+  /** A wait is only the least that the response could have taken, so it can break an upper limit but never help to keep one. */
+  private addWait(fact: LateFact, shown: LateFact): boolean {
+    const waits = this.column?.values(withNews(fact)).map(toNumber) ?? [];
+    const isPast = waits.some((wait) => !OPERATORS[this.operator](wait, this.limit));
+    const counts = this.operator[0] === '<' && (isPast || this.statistic === 'sum');
+    this.unanswered[counts ? 'taken' : 'leftOut']++;
+    return counts && this.take(fact, shown);
+  }
+
+  private take(fact: LateFact, shown: LateFact): boolean {
+    const found = this.column?.values(withNews(fact));
+    if (!found || this.statistic === 'count') this.values.count += found?.length ?? 1;
+    else for (const value of found) this.add(toNumber(value), shown.subject);
+    return found?.length !== 0;
+  }
+
+  private add(value: number, head: Partial<MessageHead>): void {
+    if (Number.isNaN(value)) {
+      this.notNumbers++;
+      return;
+    }
+    const { number = null, stream = null, type = '', info = '' } = head;
     this.values.add(value);
     if (OPERATORS[this.operator](value, this.limit)) return;
     this.pastLimit++;

@@ -2,7 +2,8 @@
 import type { CaptureFinding, Finding } from '../model/finding.js';
 import type { MessageHead } from '../model/message.js';
 import type { StreamSummary } from '../model/stream-summary.js';
-import type { Filter } from './filter/index.js';
+import type { Timing } from '../model/time.js';
+import type { Filter, Filterable } from './filter/index.js';
 
 export interface LateFact {
   /** The head of a request, or what is known of a stream, or nothing for the capture. */
@@ -19,10 +20,19 @@ const MOST_PENDING = 1000;
  * Whether the filter matches because of the news. The subject has no fields, so a filter such as `!cxdb.req_id` would
  * match any, and that does not count.
  */
-export function matchesLate(filter: Filter, { subject, findings, waitedMs }: LateFact): boolean {
-  const before = { ...subject, fields: [], findings: [] };
-  const after = { ...before, findings: findings.map((finding) => ({ field: null, ...finding })) };
-  return filter.matches(waitedMs === null ? after : { ...after, latencyMs: waitedMs }) && !filter.matches(before);
+export function matchesLate(filter: Filter, fact: LateFact): boolean {
+  return filter.matches(withNews(fact)) && !filter.matches(withoutNews(fact));
+}
+
+/** The subject with its findings, and with its wait as the least that a response and its first byte could have taken. */
+export function withNews({ subject, findings, waitedMs }: LateFact): Filterable {
+  const view = { ...subject, fields: [], findings: findings.map((finding) => ({ field: null, ...finding })) };
+  // Where the time went is not known, so `msg.delay` stays absent.
+  return waitedMs === null ? view : { ...view, latencyMs: waitedMs, timing: { firstByteMs: waitedMs } as Timing };
+}
+
+export function withoutNews({ subject }: LateFact): Filterable {
+  return { ...subject, fields: [], findings: [] };
 }
 
 /** Gives each finding its subject. One on a stream waits for the stream's end, when its protocol and client are known. */

@@ -89,3 +89,50 @@ test('sets the exit status', () => {
     stderr: expect.stringContaining('count(msg) is 27'),
   });
 });
+
+// The client of this recording waited 2 s for the reply to #3, and the reply to #1 took under 200 ms.
+const HANG = fixture('sessions/len-incl-header.pcap');
+// The server dropped #29, the client abandoned #32, and the 32 other messages are in pairs.
+const INCIDENT = fixture('sessions/incident.pcap');
+const gateOn = async (input: string, budget: string) => (await run([input], { budgets: [budget] })).gates[0];
+
+test.each([
+  'max(msg.latency_ms) < 500',
+  'p95(msg.first_byte_ms) <= 500',
+  'mean(msg.latency_ms / 1000) < 0.5',
+  'sum(msg.latency_ms) < 500',
+  'max(msg.latency_ms) < 500 where msg.type == "CTX_CREATE"',
+])('a hang breaks %s', async (budget) => {
+  const { passed, text } = await gateOn(HANG, budget);
+  expect([passed, text]).toEqual([false, expect.stringMatching(/counting the wait of 1 unanswered request$/)]);
+});
+
+test('a hang is the offender, unless the filter leaves it out', async () => {
+  expect((await gateOn(HANG, 'max(msg.latency_ms) < 500')).offenders).toMatchObject([{ message: 3 }]);
+  expect((await gateOn(HANG, 'max(msg.latency_ms) < 500 where msg.type == "HELLO"')).passed).toBe(true);
+});
+
+test.each(['mean(msg.latency_ms) < 5000', 'mean(msg.latency_ms) > 500'])('a wait does not help %s', async (budget) => {
+  const { value, text } = await gateOn(HANG, budget);
+  expect(value).toBeLessThan(200);
+  expect(text).toMatch(/over 1 value, leaving out 1 unanswered request$/);
+});
+
+test.each([
+  ['count(msg) == 0', 34],
+  ['count(msg.latency_ms) == 0', 16],
+  ['count(msg) == 0 where finding.code == "request_dropped"', 1],
+  ['count(msg) == 0 where finding.code contains "request"', 2],
+  ['count(msg) == 0 where msg.number == 32 || finding.code == "request_abandoned"', 1],
+  ['count(msg) == 0 where tcp.stream == 5 && msg.latency_ms > 250', 1],
+  ['count(finding.code) == 0 where finding.severity >= warning && finding.code != "unanswered_request"', 2],
+  ['count(finding.code) == 0 where finding.code == "unanswered_request"', 2],
+  ['sum(msg.length) == 0 where finding.code == "request_dropped"', 168],
+])('late findings and hangs count once in %s', async (budget, value) => {
+  expect((await gateOn(INCIDENT, budget)).value).toBe(value);
+});
+
+test("a hang is also a wait for the response's first byte", async () => {
+  const { gates } = await run([HANG], { failIf: ['msg.first_byte_ms > 500'] });
+  expect(gates).toMatchObject([{ passed: false, offenders: [{ message: 3 }] }]);
+});
