@@ -1,4 +1,5 @@
 import { NumberSet } from '../base/number-set.js';
+import { UNDECODED_STREAM } from '../kit/findings.js';
 import type { CaptureFinding, Severity } from '../model/finding.js';
 import type { Listener } from '../model/listener.js';
 import type { Message } from '../model/message.js';
@@ -17,8 +18,10 @@ export interface Summary {
 
 /** The streams that no dissector took. */
 export interface Undecoded {
-  /** With bytes in the clear. */
+  /** With bytes in the clear, of no protocol that we can name. */
   plain: number;
+  /** Of a protocol that we have, with a mistake that their finding names. */
+  mistaken: number;
   encrypted: number;
   /** Without any payload. */
   empty: number;
@@ -41,10 +44,11 @@ function keepExample(examples: StreamSummary[], summary: StreamSummary): void {
 /** Counts what is shown. */
 export class Tally implements Listener {
   readonly byProtocol: Map<string, number> = new Map();
-  readonly undecoded: Undecoded = { plain: 0, encrypted: 0, empty: 0, ports: new Map(), examples: [] };
+  readonly undecoded: Undecoded = { plain: 0, mistaken: 0, encrypted: 0, empty: 0, ports: new Map(), examples: [] };
   private messages = 0;
   /** A stream that ends more than once is still one stream. */
   private readonly counted = { empty: new NumberSet(), others: new NumberSet() };
+  private readonly explained = new NumberSet();
   private readonly findings: Record<Severity, number> = { error: 0, warning: 0, note: 0 };
 
   message({ protocol, findings }: Message): void {
@@ -53,7 +57,8 @@ export class Tally implements Listener {
     for (const { kind } of findings) this.findings[kind.severity]++;
   }
 
-  finding({ kind }: CaptureFinding): void {
+  finding({ kind, cause, stream }: CaptureFinding): void {
+    if (kind.code === UNDECODED_STREAM.code && cause !== undefined && stream !== null) this.explained.add(stream);
     this.findings[kind.severity]++;
   }
 
@@ -65,6 +70,7 @@ export class Tally implements Listener {
     if (!this.counted[isEmpty ? 'empty' : 'others'].add(stream)) return;
     if (isEmpty) undecoded.empty++;
     else if (tls === 'encrypted') undecoded.encrypted++;
+    else if (this.explained.has(stream)) undecoded.mistaken++;
     else {
       undecoded.plain++;
       keepExample(undecoded.examples, summary);

@@ -151,3 +151,19 @@ describe('--export-objects PROTOCOL,DIR', () => {
     expect(readdirSync(join(cwd, 'cxdb,old')).length).toBeGreaterThan(0);
   });
 });
+
+describe('a request that was dropped', () => {
+  test('is shown with its finding, also where the filter hides its row, and is not told twice', async () => {
+    for (const filter of ['', 'finding.severity == error']) {
+      const text = await render(fixture('sessions/parent-missing.pcap'), { filter });
+      expect(text).toMatch(/\[request_dropped]\n +#7, packet \d+: APPEND_TURN ctx 17 after turn 999999 /);
+      expect(text).not.toContain('unanswered_request');
+    }
+  });
+});
+
+test('a stream whose mistake is known is not said to fit no protocol', async () => {
+  const remarks = [];
+  await render(fixture('sessions/be-all.pcap'), { onRemark: (line) => remarks.push(line) });
+  expect(remarks.slice(1)).toEqual(['1 stream not decoded: a known protocol with a mistake [undecoded_stream]']);
+});

@@ -23,7 +23,7 @@ export function describeFindings({ summary }: Totals): string {
 }
 
 /** A line for each kind of stream that no dissector took, with what to try. */
-export function describeUndecoded({ plain, encrypted, ports, examples }: Undecoded): string[] {
+export function describeUndecoded({ plain, mistaken, encrypted, ports, examples }: Undecoded): string[] {
   const busiest = [...ports].sort((a, b) => b[1] - a[1] || a[0] - b[0]);
   const named = busiest.slice(0, NAMED_PORTS).map(([port, count]) => (count > 1 ? `${port} (${count})` : port));
   const more = busiest.length > NAMED_PORTS ? ` and ${busiest.length - NAMED_PORTS} more` : '';
@@ -35,6 +35,9 @@ export function describeUndecoded({ plain, encrypted, ports, examples }: Undecod
       ? [`${plural(plain, 'stream')} not decoded${where}: no protocol fits; ${remedy} forces one${bare}`]
       : []),
     ...adviseOnUndecoded(examples),
+    ...(mistaken > 0
+      ? [`${plural(mistaken, 'stream')} not decoded: a known protocol with a mistake [undecoded_stream]`]
+      : []),
     ...(encrypted > 0 ? [`${plural(encrypted, 'stream')} not decoded: TLS that could not be decrypted`] : []),
   ];
 }

@@ -1,9 +1,9 @@
 import { printable } from '../../../base/printable.js';
 import { duration } from '../../../base/words.js';
-import { ERROR_RESPONSE } from '../../../kit/findings.js';
+import { ERROR_RESPONSE, UNANSWERED_REQUEST } from '../../../kit/findings.js';
 import { type Endpoint, endpointText } from '../../../model/endpoint.js';
 import type { CaptureFinding, Finding, MessageFinding } from '../../../model/finding.js';
-import type { Message } from '../../../model/message.js';
+import type { Message, MessageHead } from '../../../model/message.js';
 import type { Writer } from '../../files/writer.js';
 import type { TimeFormat } from '../../renderer.js';
 import { describeAdvice, describeFinding, mainFinding } from '../../text/findings.js';
@@ -43,6 +43,8 @@ export class List {
   /** The open streams that have had their line, each with whether a row has named a delayed ACK. */
   private readonly streams = new Map<number, { namedDelayedAck: boolean }>();
   private lastAdvice: string | null = null;
+  /** The request of the latest late warning or error. */
+  private lastRequest: number | null = null;
 
   constructor(style: Style, timeFormat: TimeFormat | undefined) {
     this.style = style;
@@ -119,7 +121,19 @@ export class List {
   /** A finding on a stream or on the capture. */
   findingLines(finding: CaptureFinding): string {
     const { style } = this;
-    return style.paragraph(describeFinding(finding), style.severity[finding.kind.severity]) + this.adviceLines(finding);
+    const { kind, message, text } = finding;
+    // The note on unanswered requests follows the alarm on the first of them, and adds nothing if that is the only one.
+    if (kind === UNANSWERED_REQUEST && message?.number === this.lastRequest && text.startsWith('1 ')) return '';
+    const isAlarm = message !== undefined && kind.severity !== 'note';
+    if (isAlarm) this.lastRequest = message.number;
+    const line = style.paragraph(describeFinding(finding), style.severity[kind.severity]);
+    return line + (isAlarm ? this.requestLine(message) : '') + this.adviceLines(finding);
+  }
+
+  /** The request's own row may be far above, or hidden by the display filter. */
+  private requestLine({ number, packet, type, info }: MessageHead): string {
+    const place = `#${number}${packet === null ? '' : `, packet ${packet}`}`;
+    return info ? this.style.paragraph(printable(`${place}: ${type} ${info}`), this.style.dim, FINDING_INDENT) : '';
   }
 
   /** A mistake is mostly made again and again, so advice that has just been given is left out. */
