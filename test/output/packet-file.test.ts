@@ -216,13 +216,18 @@ test('a late finding selects its stream, and is a comment on its request', async
 describe('a dump of stream bytes gets made-up TCP', () => {
   const essence = ({ messages }) =>
     messages.map(({ stream, from, type, time, values, findings }) => ({ stream, from, type, time, values, findings }));
-  const dumps = readdirSync(fixture('hex')).filter((name) =>
-    /^(?!bad-|tcpdump|tshark-(P-)?x).*\.(txt|bin)$/.test(name),
+  // Dumps of packets are copied as they are, two hold no whole message, and one is of TLS.
+  const dumps = ['hex', 'logs', 'sessions'].flatMap((folder) =>
+    readdirSync(fixture(folder))
+      .filter((name) =>
+        /^(?!tcpdump|tshark-(P-)?x|bad-node-elided|erlang-cut|openssl-debug).*\.(txt|bin|strace)$/.test(name),
+      )
+      .map((name) => `${folder}/${name}`),
   );
 
   test.each(dumps)('%s reads back to the same messages', async (name) => {
-    const original = await report(fixture(`hex/${name}`));
-    const copy = await report((await written(fixture(`hex/${name}`))).file);
+    const original = await report(fixture(name));
+    const copy = await report((await written(fixture(name))).file);
     expect(essence(copy)).toEqual(essence(original));
     expect(original.messages.length).toBeGreaterThan(0);
     expect(alarms(copy).filter((code) => !alarms(original).includes(code))).toEqual([]);

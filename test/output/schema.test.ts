@@ -10,7 +10,8 @@ ajv.addSchema(JSON.parse(readFileSync(`${ROOT}/docs/report.schema.json`, 'utf8')
 const faultsOf = (data, part = 'report') => (ajv.validate(part, data) ? [] : ajv.errors);
 
 const files = readdirSync(fixture(''), { recursive: true, encoding: 'utf8' }).map((name) => name.replaceAll('\\', '/'));
-const inputs = files.filter((name) => /\.pcap(ng)?$|^hex\/(?!bad-).*\.(txt|bin)$/.test(name));
+const MANGLED = /^logs\/(powershell|tty-crlf-pcapng)/;
+const inputs = files.filter((name) => /\.pcap(ng)?$|^hex\/(?!bad-).*\.(txt|bin)$/.test(name) && !MANGLED.test(name));
 const EVERYTHING = {
   statistics: ['conv', 'types', 'latency', 'expert', 'io'],
   failOn: 'note',
