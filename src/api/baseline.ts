@@ -1,13 +1,16 @@
 /** Reads the baseline of a comparison: any input, or a JSON report. */
 import { basename } from 'node:path';
 import { asBuffer } from '../base/bytes.js';
-import { InputError, OutputError } from '../base/errors.js';
+import { InputError, OutputError, reasonOf } from '../base/errors.js';
 import { fileChunks, pipeChunks } from '../input/chunks.js';
+import { createDecompressor } from '../input/compression/compressed-reader.js';
+import { identify } from '../input/signatures.js';
 import { type Input, type Source, sourceOf } from '../input/source.js';
 import { endpointText } from '../model/endpoint.js';
 import { LIMIT_EXCEEDED } from '../model/finding.js';
 import type { Message } from '../model/message.js';
 import { plainObject } from '../output/records/values.js';
+import type { JsonObject } from '../query/compare/diff.js';
 import type { ComparedMessage, Recording } from '../query/compare/index.js';
 import { looksLikeReport, ReportParser } from '../query/compare/report-parser.js';
 import { compileFilter } from '../query/filter/index.js';
@@ -42,8 +45,10 @@ export function baselineName(input: Input): string {
 export async function readBaseline(input: Input, options: BaselineOptions, recording: Recording): Promise<void> {
   const source = sourceOf(input);
   const chunks = chunksOf(input, source, options);
+  let content: AsyncGenerator<Buffer> | undefined;
   try {
-    const { head, whole } = await peek(chunks);
+    content = decompressed(await peek(chunks));
+    const { head, whole } = await peek(content);
     const isReport = looksLikeReport(head);
     const canRestart = source.size !== undefined && input !== '-';
     const decoded = await (isReport
@@ -57,11 +62,17 @@ export async function readBaseline(input: Input, options: BaselineOptions, recor
       `cannot compare with ${typeof input === 'string' ? source.name : 'the baseline'}: ${error.message}`,
     );
   } finally {
+    await content?.return(undefined);
     await chunks.return(undefined);
   }
 }
 
-export function comparedMessage(message: Message): ComparedMessage {
+export function recordMessage(message: Message, recording: Recording): void {
+  recording.add(comparedMessage(message));
+  for (const { kind } of message.findings) recording.addFinding(kind, message.number);
+}
+
+function comparedMessage(message: Message): ComparedMessage {
   const { number, stream, protocol, type, role, from, length, responseTo, latencyMs, info, fields, findings } = message;
   const server = from === 'client' ? message.destination : message.source;
   return {
@@ -78,6 +89,7 @@ export function comparedMessage(message: Message): ComparedMessage {
     server: server && endpointText(server),
     values: plainObject(fields),
     tree: fields,
+    findings: findings.map(({ kind }) => kind),
     isPartial: findings.some(({ kind }) => kind.code === LIMIT_EXCEEDED.code),
   };
 }
@@ -93,10 +105,8 @@ async function readCapture(source: Source, options: BaselineOptions, recording: 
     if (!(error instanceof InputError)) throw error;
   }
   driver.listener = {
-    message: (message) => recording.add(comparedMessage(message)),
-    finding({ kind, message }): void {
-      if (kind.severity !== 'note' && !message) recording.warnings.add(kind.code);
-    },
+    message: (message) => recordMessage(message, recording),
+    finding: ({ kind, message }) => recording.addFinding(kind, message?.number ?? null),
   };
   driver.need([{ fields: 'all', info: true }]);
   for await (const _ of driver.read([source]));
@@ -113,8 +123,10 @@ async function readReport(
 ): Promise<number> {
   const filter = options.filter?.trim() ? compileFilter(options.filter, fieldCatalog(createRegistry(options))) : null;
   let count = 0;
-  const parser = new ReportParser((json, index) => {
+  let isFromFirstVersion = false;
+  const onMessage = (json: JsonObject, index: number): void => {
     const record = checkedRecord(json, index);
+    isFromFirstVersion ||= !Object.hasOwn(json, 'timing');
     count++;
     if (filter?.readsBytes || filter?.readsRelativeTime || (filter?.fieldNames.size && !record.tree))
       throw new InputError('the display filter reads what this report does not hold; compare with a capture');
@@ -131,17 +143,27 @@ async function readReport(
       info,
       values,
       tree,
+      findings,
       responseTo: record.response_to,
       latencyMs: record.latency_ms,
       server: from === 'client' ? record.dst : record.src,
       isPartial: findings.some(({ code }) => code === LIMIT_EXCEEDED.code),
     });
+  };
+  const parser = new ReportParser(onMessage, (json) => {
+    const { severity, code, message } = Object(json);
+    recording.addFinding(
+      { severity: String(severity), code: String(code) },
+      typeof message === 'number' ? message : null,
+    );
   });
   for await (const chunk of chunks) {
     if (options.signal?.aborted) throw new InputError('it was not read to its end');
     parser.write(chunk);
   }
   parser.end();
+  // Version 1.0.0 raised fewer kinds of finding, so the same traffic would seem to have got worse.
+  recording.alarms.holds = isFromFirstVersion ? 'none' : parser.hasFindings ? 'all' : 'own';
   return count;
 }
 
@@ -157,7 +179,28 @@ async function* chunksOf(
 }
 
 /** The first bytes, and all the chunks again. */
-async function peek(chunks: AsyncGenerator<Buffer>): Promise<{ head: Buffer; whole: AsyncGenerator<Buffer> }> {
+interface Peeked {
+  readonly head: Buffer;
+  readonly whole: AsyncGenerator<Buffer>;
+}
+
+/** A report may be compressed, as a capture may. */
+async function* decompressed({ head, whole }: Peeked): AsyncGenerator<Buffer> {
+  const kind = identify(head);
+  if (typeof kind !== 'string' || kind === 'pcap' || kind === 'pcapng' || kind === 'zip') return yield* whole;
+  const stream = await createDecompressor(kind);
+  try {
+    for await (const chunk of whole) yield* stream.write(chunk);
+    yield* stream.flush?.(true) ?? [];
+    if (!stream.atFrameEnd) throw new InputError(`it ends inside its ${kind} data`);
+  } catch (error) {
+    throw error instanceof InputError ? error : new InputError(`broken ${kind} data: ${reasonOf(error)}`);
+  } finally {
+    stream.close?.();
+  }
+}
+
+async function peek(chunks: AsyncGenerator<Buffer>): Promise<Peeked> {
   let head = Buffer.alloc(0);
   while (head.length < HEAD_BYTES) {
     const { done, value } = await chunks.next();

@@ -2,13 +2,14 @@ import { LIMITS } from '../base/limits.js';
 import type { Needs } from '../engine/index.js';
 import type { Input } from '../input/source.js';
 import type { Comparison } from '../kit/comparison.js';
+import type { CaptureFinding } from '../model/finding.js';
 import type { Message } from '../model/message.js';
 import { Spool } from '../output/files/spool.js';
 import { diffGateResult } from '../output/text/changes.js';
 import type { Concealer, Diff } from '../query/compare/diff.js';
 import { compareRuns, Recording, Rules } from '../query/compare/index.js';
 import type { GateResult } from '../query/gates.js';
-import { type BaselineOptions, baselineName, comparedMessage, readBaseline } from './baseline.js';
+import { type BaselineOptions, baselineName, readBaseline, recordMessage } from './baseline.js';
 
 export interface ComparisonOptions extends BaselineOptions {
   readonly diffIgnore?: readonly string[];
@@ -44,7 +45,11 @@ export class BaselineComparison {
   }
 
   message(message: Message): void {
-    this.current.add(comparedMessage(message));
+    recordMessage(message, this.current);
+  }
+
+  finding({ kind, message }: CaptureFinding): void {
+    this.current.addFinding(kind, message?.number ?? null);
   }
 
   /** Throws InputError. */

@@ -1,6 +1,13 @@
 import { plural } from '../../base/words.js';
 import { type Diff, describeDiff } from '../../query/compare/diff.js';
-import { describeFold, describeRest, foldChanges, foldDetails, trafficTable } from '../text/changes.js';
+import {
+  describeFindingCount,
+  describeFold,
+  describeRest,
+  foldChanges,
+  foldDetails,
+  trafficTable,
+} from '../text/changes.js';
 import { code, tableBlocks } from './markdown-text.js';
 
 const MOST = { folds: 20, details: 10, spans: 6 } as const;
@@ -26,6 +33,7 @@ export function diffBlocks(diff: Diff): string[][] {
       ...(more > 0 ? [`  - and ${plural(more, 'more line')}`] : []),
     ];
   });
+  list.push(...diff.findings.slice(0, MOST.folds).map((count) => `- ⚠️ ${code(describeFindingCount(count))}`));
   return [
     [`### Compared with ${code(diff.baseline)}`],
     [`**${describeDiff(diff)}**`],

@@ -5,9 +5,11 @@ import { clip, plural } from '../../base/words.js';
 import {
   type Change,
   countChanges,
+  countNewFindings,
   type Diff,
   describeDiff,
   type FieldChange,
+  type FindingCount,
   type Json,
   type Traffic,
 } from '../../query/compare/diff.js';
@@ -78,6 +80,11 @@ export function describeRest(diff: Diff, shown: readonly Fold[]): string[] {
     : [];
 }
 
+/** `finding request_dropped: 0 → 1`. */
+export function describeFindingCount({ code, baseline, current }: FindingCount): string {
+  return printable(`finding ${code}: ${baseline} → ${current}`);
+}
+
 export function trafficTable({ types }: Diff): TextTable {
   const titles = [number('Count'), number('Bytes', 1), number('Median ms'), number('p95 ms', 2)];
   const figures = (traffic: Traffic): string[] => [
@@ -100,15 +107,21 @@ export function trafficTable({ types }: Diff): TextTable {
 /** `--fail-on-diff`. */
 export function diffGateResult(diff: Diff): GateResult {
   const matches = countChanges(diff);
-  const offenders = diff.changes.slice(0, KEPT_OFFENDERS).map((change) => {
+  const isWorse = countNewFindings(diff) > 0;
+  const changes = diff.changes.slice(0, KEPT_OFFENDERS).map((change) => {
     const { kind, type, message, stream, baseline_message: earlier } = change;
     const [detail] = foldDetails({ changes: [change], varies: false });
     const what = `${type} ${kind}${kind === 'removed' ? ` (the baseline's #${earlier})` : ''}`;
     return { message, stream, text: clip(detail ? `${what}: ${detail}` : what, LONGEST_OFFENCE) };
   });
+  const findings = diff.findings
+    .filter(({ baseline, current }) => current > baseline)
+    .map((count) => ({ message: null, stream: null, text: describeFindingCount(count) }));
+  // Beside a change, new findings mostly follow from it.
+  const offenders = matches > 0 ? changes : findings.slice(0, KEPT_OFFENDERS);
   const unchecked =
     diff.partial_messages > 0 ? `, but ${plural(diff.partial_messages, 'message')} not compared in full` : '';
-  const passed = matches === 0 && unchecked === '';
+  const passed = matches === 0 && !isWorse && unchecked === '';
   return {
     gate: 'fail_on_diff',
     condition: diff.baseline,

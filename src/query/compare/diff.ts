@@ -1,4 +1,5 @@
 /** The result of a comparison, as the JSON report has it. */
+import { plural } from '../../base/words.js';
 import type { Role } from '../../model/message.js';
 
 export type JsonScalar = number | string | boolean | null;
@@ -54,6 +55,13 @@ export interface TrafficRow {
   readonly current: Traffic;
 }
 
+/** How many warnings or errors of one code each run has. */
+export interface FindingCount {
+  readonly code: string;
+  readonly baseline: number;
+  readonly current: number;
+}
+
 export interface Diff {
   /** The baseline's name, without its folder. */
   readonly baseline: string;
@@ -66,6 +74,8 @@ export interface Diff {
   readonly changes_left_out: number;
   /** The messages of both runs that are past a limit, and so were not compared in full. */
   readonly partial_messages: number;
+  /** Only the codes whose counts differ. */
+  readonly findings: readonly FindingCount[];
   readonly types: readonly TrafficRow[];
   /** What limits the comparison, in sentences. */
   readonly notes: readonly string[];
@@ -83,10 +93,17 @@ export function countChanges({ added, removed, changed }: Diff): number {
   return added + removed + changed;
 }
 
+/** The warnings and errors that this run has more of than the baseline. */
+export function countNewFindings({ findings }: Diff): number {
+  return findings.reduce((sum, { baseline, current }) => sum + Math.max(0, current - baseline), 0);
+}
+
 /** `12 added, 13 changed, 2 the same`. */
 export function describeDiff(diff: Diff): string {
   const counts = (['added', 'removed', 'changed'] as const).flatMap((kind) =>
     diff[kind] > 0 ? `${diff[kind]} ${kind}` : [],
   );
-  return `${counts.join(', ') || 'no change'}, ${diff.same} the same`;
+  const more = countNewFindings(diff);
+  if (more === 0) return `${counts.join(', ') || 'no change'}, ${diff.same} the same`;
+  return `${[...counts, `${diff.same} the same`].join(', ')}, and ${plural(more, 'new finding')}`;
 }

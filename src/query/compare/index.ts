@@ -24,21 +24,30 @@ export function compareRuns(
   concealer: Concealer = AS_CAPTURED,
 ): Diff {
   const aligner = new Aligner();
-  const { pairs, binding } = correspond(baseline, current, aligner);
+  const { pairs, binding, moved } = correspond(baseline, current, aligner);
   const runs: Runs = { baseline, current, binding, aligner };
   let changes = new Changes(runs, pairs, false, concealer);
   // After any other change, values that add up over a run differ as a matter of course.
   if (changes.counts.same === pairs.length) changes = new Changes(runs, pairs, true, concealer);
   const { counts, listed } = changes;
   const partial = baseline.partialMessages + current.partialMessages;
+  const [before, after] = [baseline.streams.size, current.streams.size];
+  const connections =
+    before === after ? '' : `; this run has ${plural(after, 'connection')}, and the baseline ${before}`;
+  const warnings = printable(baseline.alarms.streamCodes.join(', '));
+  const uncompared = baseline.alarms.uncompared(current.alarms).join(', ');
   const notes = [
     ...(partial > 0 ? [`Not compared in full, being past a limit: ${plural(partial, 'message')}.`] : []),
     ...(baseline.hasEncodings ? [] : ['The baseline has no tree, so most differences in encoding alone are not seen.']),
     ...(aligner.isRough
       ? ['The runs differ too much for an exact alignment, so the counts may be higher than need be.']
       : []),
-    ...(baseline.warnings.size > 0
-      ? [`The baseline's capture or streams have warnings: ${[...baseline.warnings].join(', ')}.`]
+    ...(moved > 0 ? [`Matched on another connection, as in a pool: ${plural(moved, 'exchange')}${connections}.`] : []),
+    ...(warnings ? [`The baseline's capture or streams have warnings: ${warnings}.`] : []),
+    ...(uncompared
+      ? [
+          `This run's warnings and errors (${uncompared}) are not compared: that takes a capture, or a whole JSON report later than 1.0.0.`,
+        ]
       : []),
     ...rules.unused.map((field) => `--diff-ignore ${printable(field)} names no field of either run.`),
   ];
@@ -49,6 +58,7 @@ export function compareRuns(
     changes: listed,
     changes_left_out: leftOut,
     partial_messages: partial,
+    findings: baseline.alarms.beside(current.alarms),
     types: baseline.traffic
       .beside(current.traffic)
       .map((row) => ({ ...row, type: concealer.type(row.protocol, row.type) })),

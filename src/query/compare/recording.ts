@@ -1,6 +1,7 @@
 import { InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import type { MessageHead } from '../../model/message.js';
+import { type Alarm, Alarms } from './alarms.js';
 import type { JsonObject } from './diff.js';
 import { type Encoding, encodingOf, type WireNode } from './encoding.js';
 import { type Fingerprint, Hasher, type Origin, Origins } from './fingerprint.js';
@@ -20,6 +21,7 @@ export interface ComparedMessage extends Pick<MessageHead, Compared> {
   /** They are changed in place. */
   readonly values: JsonObject;
   readonly tree: readonly WireNode[] | undefined;
+  readonly findings: readonly Alarm[];
   /** It is past a limit, so its values may not be all of it. */
   readonly isPartial: boolean;
 }
@@ -80,8 +82,9 @@ export class Recording {
   readonly ids = new Ids();
   readonly origins = new Origins();
   readonly traffic = new TrafficCounts();
-  /** The codes of the warnings and errors on its streams and its capture. */
-  readonly warnings = new Set<string>();
+  readonly alarms = new Alarms();
+  /** Each stream's server. */
+  readonly servers = new Map<number, string | null>();
   messages = 0;
   partialMessages = 0;
   /** False if a message came without its tree, which tells how the values were written. */
@@ -103,6 +106,7 @@ export class Recording {
   add(message: ComparedMessage): void {
     if (++this.messages > this.mostMessages) return;
     const { number, stream, protocol, type, role, info, values, tree, responseTo } = message;
+    this.alarms.include(number, message.findings);
     if (message.isPartial) this.partialMessages++;
     this.hasEncodings &&= tree !== undefined;
     const encoding = encodingOf(values, tree);
@@ -129,6 +133,11 @@ export class Recording {
     exchange.ids = joined(exchange.ids, hasher.ids);
     exchange.position = position;
     exchange.length = this.store.length - position;
+  }
+
+  /** `message` is null for a finding on a stream or on the capture. */
+  addFinding(finding: Alarm, message: number | null): void {
+    if (this.messages <= this.mostMessages) this.alarms.add(finding, message);
   }
 
   /** Throws InputError if the run cannot be compared. */
@@ -193,7 +202,10 @@ export class Recording {
     };
     const exchanges = this.streams.get(stream);
     if (exchanges) exchanges.push(exchange);
-    else this.streams.set(stream, [exchange]);
+    else {
+      this.streams.set(stream, [exchange]);
+      this.servers.set(stream, message.server);
+    }
     if (role === 'request') this.requests.set(number, exchange);
     return exchange;
   }

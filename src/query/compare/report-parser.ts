@@ -1,9 +1,10 @@
-/** Reads the messages of a JSON report, or of NDJSON, one at a time, since a report can be larger than any string. */
+/** Reads the messages and findings of a JSON report, or NDJSON, one at a time, since a report can be larger than any string. */
 import { InputError } from '../../base/errors.js';
-import type { JsonObject } from './diff.js';
+import type { Json, JsonObject } from './diff.js';
 
 const [QUOTE, BACKSLASH, OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] = Buffer.from('"\\{}[]');
 const MESSAGES_KEY = /"messages"\s*:\s*$/;
+const FINDINGS_KEY = /"findings"\s*:\s*$/;
 /** How far before its bracket the key of an array is looked for. */
 const KEY_BYTES = 64;
 
@@ -17,10 +18,13 @@ export function looksLikeReport(head: Buffer): boolean {
 
 /** Finds each message's extent by counting brackets, and leaves the parsing to JSON.parse. */
 export class ReportParser {
+  /** The report's own list of findings was met. */
+  hasFindings = false;
+  private inFindings = false;
   private depth = 0;
   private inString = false;
   private isEscaped = false;
-  /** The depth at which an object is a message, or -1 in the other parts of a report. */
+  /** The depth at which an object is a message or a finding, or -1 in the other parts of a report. */
   private messageDepth = 0;
   /** The pieces of the message that is being read. Until it shows a `messages` key, a report passes for one. */
   private pieces: Buffer[] | null = null;
@@ -28,9 +32,11 @@ export class ReportParser {
   private tail = '';
   private count = 0;
   private readonly onMessage: (message: JsonObject, index: number) => void;
+  private readonly onFinding: (finding: Json) => void;
 
-  constructor(onMessage: (message: JsonObject, index: number) => void) {
+  constructor(onMessage: ReportParser['onMessage'], onFinding: ReportParser['onFinding']) {
     this.onMessage = onMessage;
+    this.onFinding = onFinding;
   }
 
   /** Throws InputError. */
@@ -43,7 +49,7 @@ export class ReportParser {
         if (this.depth++ !== this.messageDepth) continue;
         this.pieces = [];
         start = at;
-      } else if (byte === OPEN_ARRAY) this.openArray(chunk, at);
+      } else if (byte === OPEN_ARRAY) this.openArray(chunk, start, at);
       else if (byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) {
         if (--this.depth <= this.messageDepth || this.depth <= 0) this.close(chunk.subarray(start, at + 1));
       }
@@ -57,7 +63,7 @@ export class ReportParser {
     if (this.depth !== 0 || this.inString) throw new InputError(`its JSON is cut short after ${this.count} messages`);
   }
 
-  private openArray(chunk: Buffer, at: number): void {
+  private openArray(chunk: Buffer, start: number, at: number): void {
     const { depth } = this;
     this.depth++;
     if (depth === 0) this.messageDepth = 1;
@@ -68,7 +74,14 @@ export class ReportParser {
     ) {
       if (this.inReport || this.count > 0) throw new InputError('it holds more than one report');
       this.inReport = true;
+      // With its keys sorted, a report has its findings first.
+      const { findings } = this.parse([...(this.pieces ?? []), chunk.subarray(start, at), Buffer.from('[]}')]);
+      this.hasFindings = Array.isArray(findings);
+      if (Array.isArray(findings)) for (const finding of findings) this.onFinding(finding);
       this.pieces = null;
+      this.messageDepth = 2;
+    } else if (depth === 1 && this.inReport && FINDINGS_KEY.test(this.textBefore(chunk, at))) {
+      this.hasFindings = this.inFindings = true;
       this.messageDepth = 2;
     }
   }
@@ -80,14 +93,18 @@ export class ReportParser {
     if (depth < this.messageDepth || depth === 0) this.messageDepth = depth === 0 ? 0 : -1;
     if (!pieces) return;
     this.pieces = null;
-    let message: JsonObject;
+    const object = this.parse([...pieces, last]);
+    if (this.inFindings) this.onFinding(object);
+    else this.onMessage(object, this.count++);
+  }
+
+  private parse(pieces: readonly Buffer[]): JsonObject {
     try {
-      message = JSON.parse((pieces.length === 0 ? last : Buffer.concat([...pieces, last])).toString());
+      return JSON.parse((pieces.length === 1 ? pieces[0] : Buffer.concat(pieces)).toString());
     } catch {
       // The parser's own words would quote the content.
       throw new InputError(`its JSON is not valid after ${this.count} messages`);
     }
-    this.onMessage(message, this.count++);
   }
 
   /** The position after the closing quote, or the chunk's end. */

@@ -1,7 +1,15 @@
 import { printable } from '../../../base/printable.js';
 import { type Diff, describeDiff } from '../../../query/compare/diff.js';
 import type { Presentation } from '../../renderer.js';
-import { describeFold, describeRest, foldChanges, foldDetails, SIGNS, trafficTable } from '../../text/changes.js';
+import {
+  describeFindingCount,
+  describeFold,
+  describeRest,
+  foldChanges,
+  foldDetails,
+  SIGNS,
+  trafficTable,
+} from '../../text/changes.js';
 import { drawTables } from './draw-tables.js';
 import { Style } from './style.js';
 
@@ -19,6 +27,7 @@ export function diffLines(diff: Diff, presentation: Presentation): string[] {
       return [paints[kind](`${SIGNS[kind]} ${describeFold(fold)}`), ...foldDetails(fold).map((line) => `    ${line}`)];
     }),
     ...describeRest(diff, folds),
+    ...diff.findings.map((count) => paints.changed(`! ${describeFindingCount(count)}`)),
     ...diff.notes,
     '',
     ...drawTables([trafficTable(diff)], style).flat(),
