@@ -1,6 +1,6 @@
-import type { ByteRun, ChannelSink } from '../model/channel.js';
+import type { ByteRun, Channel, ChannelSink } from '../model/channel.js';
 import type { Peer } from '../model/endpoint.js';
-import type { Report } from '../model/finding.js';
+import type { FindingKind, Report } from '../model/finding.js';
 import type { Time } from '../model/time.js';
 import type { PacketDetails } from './capture/pcapng-options.js';
 
@@ -29,6 +29,8 @@ export interface InputSink extends ChannelSink {
   /** A TLS key log embedded in the capture. */
   secrets(keyLog: Buffer): void;
   report: Report;
+  /** A finding on the stream of an open channel. */
+  reportOn?(channel: Channel, kind: FindingKind, text: string): void;
   /** Who sent the first bytes of a dump, if the user has said so. */
   readonly from?: Peer;
   /** Decodes runs on trial, for a dump with several readings. Returns the share of their bytes in clean messages. */
