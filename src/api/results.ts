@@ -67,6 +67,7 @@ export class Results implements Listener {
 
   finding(real: CaptureFinding): void {
     const finding = this.redactor?.finding(real) ?? real;
+    this.comparison?.finding(real);
     this.captureCodes.add(finding.kind.code);
     this.tally.finding(finding);
     this.statistics?.finding(finding);
