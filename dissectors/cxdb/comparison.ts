@@ -1,6 +1,6 @@
 import type { Comparison, Schema, Tagged } from '../../src/kit/index.js';
+import { CONVERSATION_ITEM } from './payload/schemas.js';
 import type { Options } from './protocol.js';
-import { CONVERSATION_ITEM } from './schemas.js';
 
 const PAYLOADS = ['payload_bytes', 'items.payload_bytes'];
 
@@ -20,9 +20,9 @@ export function comparison({ registry, tags }: Options): Comparison {
   const inItems = (isWanted: (field: Tagged) => boolean): string[] =>
     PAYLOADS.flatMap((payload) => pathsIn(CONVERSATION_ITEM, payload, isWanted, tags === 'numbers'));
   const named = (...names: string[]): string[] => inItems(({ name = '' }) => names.includes(name));
-  const registered = [...(registry?.values() ?? [])]
+  const registered = [...(registry?.types.values() ?? [])]
     .flatMap((versions) => [...versions.values()])
-    .flatMap(({ tags }) => [...tags.values()]);
+    .flatMap(({ tags }) => [...(tags?.values() ?? [])]);
   return {
     ignored: [
       ...['req_id', 'idempotency_key', 'len', 'count', 'client_tag_len', 'client_meta_json_len', 'server_tag_len'],

@@ -1,5 +1,7 @@
-import { either, inline, json, quote, struct, text, u16, u32, u64 } from '../../src/kit/index.js';
-import { type Body, fixed, jsonText } from './body.js';
+import { json, narrowInteger, quote, struct, text, u16, u32, u64 } from '../../src/kit/index.js';
+import { type Body, jsonText } from './body.js';
+import type { Request } from './facts.js';
+import { expectUtf8, utf8 } from './names.js';
 
 const OPEN_BRACE = 0x7b;
 const IN_SPEC = "  in the spec's layout";
@@ -8,16 +10,16 @@ function showClient(it: { protocol_version: number; client_tag: string }): strin
   return `v${it.protocol_version}${it.client_tag ? ` ${quote(it.client_tag)}` : ''}`;
 }
 
-const client = struct({ protocol_version: u16, client_tag_len: u16, client_tag: text('client_tag_len') }, showClient);
+const client = struct({ protocol_version: u16, client_tag_len: u16, client_tag: utf8('client_tag_len') }, showClient);
 const clientMeta = struct({ client_meta_json_len: u32, client_meta_json: jsonText('client_meta_json_len') });
 const clientInSpec = struct(
-  { protocol_version: u32, client_tag_len: u32, client_tag: text('client_tag_len') },
+  { protocol_version: u32, client_tag_len: u32, client_tag: utf8('client_tag_len') },
   (it) => showClient(it) + IN_SPEC,
 );
 
-export const helloRequest: Body<unknown> = {
+export const helloRequest: Body<Request> = {
   layouts: [client, clientMeta, clientInSpec],
-  decode(r, message): void {
+  decode(r, message, request): void {
     message.opensConnection();
     if (r.remaining === 0) {
       message.info = 'empty, as old clients send it';
@@ -28,7 +30,11 @@ export const helloRequest: Body<unknown> = {
     const layout = hasNoRealTag && r.raw.peek(8) !== OPEN_BRACE ? clientInSpec : client;
     const values = layout.fill(r);
     message.info = () => layout.show(values);
-    if (layout === client) r.unpack(clientMeta.fill(r).client_meta_json, json, { onFault: 'ignore' });
+    if (values.client_tag !== '') request.tagLayout = layout === client ? 'real' : 'spec';
+    if (layout !== client) return;
+    const meta = clientMeta.fill(r).client_meta_json;
+    expectUtf8(r, meta, 'client_meta_json');
+    r.unpack(meta, json, { onFault: 'ignore' });
   },
 };
 
@@ -43,6 +49,13 @@ const serverInSpec = struct(
   (it) => `${server.show(it)} ${quote(it.server_tag)}${IN_SPEC}`,
 );
 
-export const helloReply: Body<unknown> = fixed(
-  struct({ reply: either((r) => r.remaining < SHORTEST_REPLY_IN_SPEC, inline(server), inline(serverInSpec)) }),
-);
+export const helloReply: Body<unknown> = {
+  layouts: [server, serverInSpec],
+  decode(r, message): void {
+    const isInSpecLayout = r.remaining >= SHORTEST_REPLY_IN_SPEC;
+    const layout: typeof server = isInSpecLayout ? serverInSpec : server;
+    const values = layout.fill(r);
+    message.info = () => layout.show(values);
+    message.facts = { kind: 'hello', session: narrowInteger(values.session_id), isInSpecLayout };
+  },
+};

@@ -54,7 +54,7 @@ const REPLIES: Readonly<Record<string, Fit>> = {
 };
 
 /** There is no magic number and no direction bit: the length has to suit the type. */
-export function probe(head: Cursor, { from, atStart }: Place<undefined, unknown>): Plausibility {
+export function probe(head: Cursor, { from, atStart }: Place<unknown, unknown>): Plausibility {
   const length = head.u32();
   const code = head.u16();
   const flags = head.u16();

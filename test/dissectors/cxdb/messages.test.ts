@@ -12,6 +12,7 @@ const hexOf = (text: string) => Buffer.from(text).toString('hex');
 const payload = join('81 01 a2', hexOf('hi'));
 const otherHash = blake3(Buffer.from('other'));
 const item = (options = {}) => join(le64(5), le64(4), le32(2), turn(payload, options));
+const parentItem = join(le64(4), le64(3), le32(1), turn(payload));
 
 test.each([0, 1, 1023, 1024, 1025, 16_384, 16_385, 100_000])('a blob of %i bytes is verified', (length) => {
   expect(decode(putBlob(1, noise(length + 1).subarray(1))).map(codes)).toEqual([[]]);
@@ -27,8 +28,8 @@ describe('a reply is held to its request', () => {
     ['ATTACH_FS', frame(10, 1, le64(3), blake3(blob)), (hash) => frame(10, 1, le64(3), hash ?? blake3(blob))],
     [
       'GET_LAST',
-      frame(6, 1, le64(1), le32(9), le32(1)),
-      (hash) => frame(6, 1, le32(2), item(), item(hash && { hash })),
+      frame(6, 1, le64(1), le32(2), le32(1)),
+      (hash) => frame(6, 1, le32(2), parentItem, item(hash && { hash })),
     ],
   ])('%s', (type, request, reply) => {
     expect(exchange(request, reply(undefined))).toMatchObject([{ type }, { type, response_to: 1, findings: [] }]);
@@ -41,14 +42,14 @@ describe('a reply is held to its request', () => {
 });
 
 test('GET_LAST without its request is read the way that ends with the frame', () => {
-  const bare = item().subarray(0, -4 - payload.length);
-  expect(decode(frame(6, 1, le32(2), item(), item()))[0]).toMatchObject({
+  const bare = (whole: Buffer) => whole.subarray(0, -4 - payload.length);
+  expect(decode(frame(6, 1, le32(2), parentItem, item()))[0]).toMatchObject({
     findings: [],
     values: { items: [{ payload_bytes: { 1: 'hi' } }, { turn_id: '5' }] },
   });
-  expect(decode(frame(6, 1, le32(2), bare, bare))[0]).toMatchObject({
+  expect(decode(frame(6, 1, le32(2), bare(parentItem), bare(item())))[0]).toMatchObject({
     findings: [],
-    values: { items: [{ depth: 2 }, { turn_id: '5' }] },
+    values: { items: [{ depth: 1 }, { turn_id: '5' }] },
   });
 });
 
