@@ -7,7 +7,7 @@ import { getHead, headReply, noise } from '../support/cxdb.js';
 import { join, pcapFile, pcapngFile, readPcap, u32 } from '../support/packets.js';
 import { Talk } from '../support/traffic.js';
 
-const HEALTHY = fixture('cxdb/basic-session.pcap');
+const HEALTHY = fixture('cxdb/rust-client.pcap');
 const ENCRYPTED = fixture('cxdb/tls-13-aes128-gcm.pcap');
 const KEY_LOG = fixture('cxdb/tls-13-aes128-gcm.keylog');
 
