@@ -107,7 +107,7 @@ describe('as tables', () => {
     const options = { format, columns: ['msg.type'] };
     const output = await render(FAULTS, { ...options, statistics: ['types'], onRemark: (line) => remarks.push(line) });
     expect(output).toBe(await render(FAULTS, options));
-    const tables = remarks.filter((line) => !/\[request_(dropped|abandoned)\]$/.test(line));
+    const tables = remarks.filter((line) => !/\[request_(dropped|abandoned)\]$|^ +advice: /.test(line));
     expect(`${tables.join('\n')}\n`).toBe(await render(FAULTS, { statistics: ['types'], quiet: true }));
   });
 });
