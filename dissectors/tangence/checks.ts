@@ -39,14 +39,14 @@ export function canCheck({ from }: Context, object: Instance, lineage: Lineage):
 /** A client may name only an object that it holds, as a target or as a value. */
 export function checkClientHolds(context: Context, { id }: Instance, field: string): void {
   const { r, connection } = context;
-  if (connection.tables.objects.get(id)) return;
+  if (connection.objects.get(id)) return;
   const released = connection.releasedObject(id);
   if (released) r.report(UNKNOWN_OBJECT, `${released} was destroyed, and the client has acknowledged that`, field);
   else if (knowsAllIds(context)) r.report(UNKNOWN_OBJECT, `the client holds no object ${id}`, field);
 }
 
 export function checkCursor(context: Context, id: Integer): void {
-  if (!knowsAllIds(context) || context.connection.tables.cursors.get(id)) return;
+  if (!knowsAllIds(context) || context.connection.cursors.get(id)) return;
   context.r.report(UNKNOWN_OBJECT, `cursor ${id} is not open`, 'cursor_id');
 }
 
@@ -104,7 +104,7 @@ export function checkSolicited(context: Context, member: Member, kind: 'event' |
 export function checkServerHolds(context: Context, object: Instance): boolean {
   const { r, connection } = context;
   if (!knowsAllIds(context)) return false;
-  if (connection.tables.objects.get(object.id) && !object.isDestroyed) return true;
+  if (connection.objects.get(object.id) && !object.isDestroyed) return true;
   const gone = object.isDestroyed ? object : connection.releasedObject(object.id);
   const text = gone ? `the server has already destroyed ${gone}` : `the client holds no object ${object.id}`;
   r.report(UNSOLICITED, text, 'object_id');

@@ -10,7 +10,7 @@ import {
 import type { Integer } from './leader.js';
 import { Instance, type Member, type Subscription } from './objects.js';
 import { otherPeer } from './protocol.js';
-import { Table } from './table.js';
+import { SharedTables, Table } from './table.js';
 
 const REGISTRY_ID = 0;
 const REGISTRY_CLASS = 'Tangence.Registry';
@@ -29,18 +29,19 @@ export interface Lineage {
 
 const NO_LINEAGE: Lineage = { definitions: [], isCheckable: false };
 
-class Tables {
-  readonly classNames = new Table<Integer, string>('classes');
-  readonly classes = new Table<string, ClassDefinition>('class definitions', sizeOnWire);
-  readonly objects = new Table<Integer, Instance>('objects');
-  readonly cursors = new Table<Integer, Member>('cursors');
-  readonly structs: Readonly<Record<Peer, Table<Integer, Struct>>> = {
-    client: new Table<Integer, Struct>('struct definitions', sizeOnWire),
-    server: new Table<Integer, Struct>('struct definitions', sizeOnWire),
-  };
-}
+const NO_CLASS_NAMES = new Table<Integer, string>({ what: 'classes', shared: new SharedTables() });
+const NO_CLASSES = new Table<string, ClassDefinition>({
+  what: 'class definitions',
+  bytesOf: sizeOnWire,
+  shared: new SharedTables(),
+});
+const NO_OBJECTS = new Table<Integer, Instance>({ what: 'objects' });
+const NO_CURSORS = new Table<Integer, Member>({ what: 'cursors' });
+const NO_STRUCT_TABLE = new Table<Integer, Struct>({ what: 'struct definitions', bytesOf: sizeOnWire });
+const NO_STRUCTS: Readonly<Record<Peer, Table<Integer, Struct>>> = { client: NO_STRUCT_TABLE, server: NO_STRUCT_TABLE };
 
-const NO_TABLES = new Tables();
+/** By the table of classes that they were traced in, which connections may share. */
+const lineagesByTable = new WeakMap<object, Map<string, Lineage>>();
 
 /** What the messages of a connection have told so far. */
 export class Connection {
@@ -49,15 +50,18 @@ export class Connection {
   rootId: Integer = REGISTRY_ID;
   /** The object of the latest CONSTRUCT, until the reference that follows it. */
   newest: Instance | null = null;
-  /** Many connections never learn anything, so they share empty tables until they add to one. */
-  tables = NO_TABLES;
+  classNames = NO_CLASS_NAMES;
+  objects = NO_OBJECTS;
+  cursors = NO_CURSORS;
   /** Both directions have been seen from the handshake on, so a STRUCT that is not known was never sent. */
   isComplete = false;
   /** How many requests wait for an OK from each peer, as far as was seen. */
   readonly pendingOks: Record<Peer, number> = { client: 0, server: 0 };
   /** How many of the client's requests have no answer yet. */
   openClientRequests = 0;
-  /** It is emptied whenever a class is defined. */
+  private classes = NO_CLASSES;
+  private structs = NO_STRUCTS;
+  /** Those of `classes`, once one has been asked for. */
   private lineages: Map<string, Lineage> | null = null;
   private destroyed: RecentMap<Integer, Instance> | null = null;
   private subscriptionCount = 0;
@@ -68,14 +72,8 @@ export class Connection {
 
   /** Whether every object, cursor and subscription of the connection is known, so that a missing one proves a fault. */
   get hasFullHistory(): boolean {
-    const { objects, cursors } = this.tables;
+    const { objects, cursors } = this;
     return this.isComplete && !this.hasMissedSomething && !objects.hasOverflowed && !cursors.hasOverflowed;
-  }
-
-  /** The tables, for adding to them. */
-  ownTables(): Tables {
-    if (this.tables === NO_TABLES) this.tables = new Tables();
-    return this.tables;
   }
 
   /** A message that is begun and never finished was not read to its end, and may have hidden anything. */
@@ -89,7 +87,7 @@ export class Connection {
     this.pendingOks.client = this.pendingOks.server = 0;
     // Lost bytes may have destroyed an object and given its id to another. The registry and the root last as long as
     // the server, and the ids of classes, structs and cursors are never used again.
-    this.tables.objects.keepOnly([REGISTRY_ID, this.rootId]);
+    this.objects.keepOnly([REGISTRY_ID, this.rootId]);
   }
 
   finishMessage(): void {
@@ -98,7 +96,7 @@ export class Connection {
 
   /** By how many bytes the state has grown since the last call. Definitions count by their size on the wire. */
   takeGrowth(): number {
-    const { objects, cursors, classNames, classes, structs } = this.tables;
+    const { objects, cursors, classNames, classes, structs } = this;
     const entries = objects.used + cursors.used + classNames.used + this.subscriptionCount;
     const bytes = ENTRY_BYTES * entries + classes.used + structs.client.used + structs.server.used;
     const growth = bytes - this.chargedBytes;
@@ -113,16 +111,16 @@ export class Connection {
   }
 
   object(id: Integer): Instance {
-    return this.tables.objects.get(id) ?? new Instance(id, id === REGISTRY_ID ? REGISTRY_CLASS : undefined);
+    return this.objects.get(id) ?? new Instance(id, id === REGISTRY_ID ? REGISTRY_CLASS : undefined);
   }
 
   addObject(r: Reader, instance: Instance): void {
-    const previous = this.tables.objects.get(instance.id);
+    const previous = this.objects.get(instance.id);
     instance.isAmbiguous = previous?.isDestroyed ?? false;
     // The reference server constructs an object twice when its smashed values refer back to it.
     if (previous && !previous.isDestroyed) instance.subscriptions = previous.subscriptions;
     this.destroyed?.delete(instance.id);
-    this.ownTables().objects.set(r, instance.id, instance);
+    this.objects = this.objects.with(r, instance.id, instance);
   }
 
   /** The server has sent the object's DESTROY. */
@@ -134,8 +132,8 @@ export class Connection {
 
   /** The client has answered the object's DESTROY. By now the id may have gone to a new object. */
   release(object: Instance): void {
-    if (this.tables.objects.get(object.id) !== object) return;
-    this.tables.objects.delete(object.id);
+    if (this.objects.get(object.id) !== object) return;
+    this.objects.delete(object.id);
     this.destroyed ??= new RecentMap(REMEMBERED_DESTROYED);
     this.destroyed.set(object.id, object);
   }
@@ -160,14 +158,22 @@ export class Connection {
 
   defineClass(r: Reader, name: string, definition: ClassDefinition): void {
     // Subscriptions are kept by declaration, so those of the earlier definition would be lost.
-    if (this.tables.classes.get(name)) this.forgetHistory();
-    this.ownTables().classes.set(r, name, definition);
+    if (this.classes.get(name)) this.forgetHistory();
+    this.classes = this.classes.with(r, name, definition);
     this.lineages = null;
+    if (!this.classes.isShared) lineagesByTable.delete(this.classes);
+  }
+
+  defineStruct(r: Reader, from: Peer, id: Integer, struct: Struct): void {
+    this.structs = { ...this.structs, [from]: this.structs[from].with(r, id, struct) };
   }
 
   lineage({ className }: Instance): Lineage {
     if (className === undefined) return NO_LINEAGE;
-    this.lineages ??= new Map();
+    if (!this.lineages) {
+      this.lineages = lineagesByTable.get(this.classes) ?? new Map();
+      lineagesByTable.set(this.classes, this.lineages);
+    }
     let lineage = this.lineages.get(className);
     if (!lineage) {
       lineage = this.traceLineage(className);
@@ -178,10 +184,10 @@ export class Connection {
 
   /** Each peer numbers its structs from 1, on top of the other's and the built-in ones, and may use all three. */
   struct(id: Integer, fieldCount: number, from: Peer): Struct | undefined {
-    const own = this.tables.structs[from].get(id);
+    const own = this.structs[from].get(id);
     if (own?.fields.length === fieldCount) return own;
     if (own === undefined && !this.isComplete) return undefined;
-    const others = this.tables.structs[otherPeer(from)].get(id);
+    const others = this.structs[otherPeer(from)].get(id);
     if (others?.fields.length === fieldCount) return others;
     return this.isComplete ? builtInStruct(id, fieldCount) : undefined;
   }
@@ -196,7 +202,7 @@ export class Connection {
       if (seen.has(next)) continue;
       if (seen.size === MAX_ANCESTORS) return { definitions, isCheckable: false };
       seen.add(next);
-      const definition = this.tables.classes.get(next);
+      const definition = this.classes.get(next);
       isCheckable &&= definition?.isCheckable === true && definition.superclasses.length <= MAX_ANCESTORS;
       if (!definition) continue;
       definitions.push(definition);

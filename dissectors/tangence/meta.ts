@@ -43,7 +43,7 @@ function construct(items: Items): void {
   // Minor 0 has a raw id here, whose first byte reads as `false`.
   const isMinorZero = connection.minor === null ? r.reading('construct_id').peek() === FALSE : connection.minor === 0;
   const id = isMinorZero ? r.u32('construct_id') : items.integer('construct_id');
-  const className = isMinorZero ? bareClassName(items) : connection.tables.classNames.get(items.integer('class_id'));
+  const className = isMinorZero ? bareClassName(items) : connection.classNames.get(items.integer('class_id'));
   if (className !== undefined && !isMinorZero) r.computed('class_name', className);
   const instance = new Instance(id, className);
   r.describe(() => instance.toString());
@@ -80,7 +80,7 @@ function defineClass(items: Items, start: number): void {
   const isMinorZero = connection.minor === null ? beginsName(r.reading('class_name').peek()) : connection.minor === 0;
   const name = isMinorZero ? bareClassName(items) : items.string('class_name');
   r.describe(name);
-  if (!isMinorZero) connection.ownTables().classNames.set(r, items.integer('class_id'), name);
+  if (!isMinorZero) connection.classNames = connection.classNames.with(r, items.integer('class_id'), name);
 
   items.keepUntil = start + LIMITS.learntDefinitionBytes;
   items.isInClass = true;
@@ -100,7 +100,7 @@ function defineStruct(items: Items, start: number): void {
   items.keepUntil = start + LIMITS.learntDefinitionBytes;
   const fields = names(items, 'field_names');
   names(items, 'field_types');
-  connection.ownTables().structs[items.from].set(r, id, { name, fields, bytes: r.position - start });
+  connection.defineStruct(r, items.from, id, { name, fields, bytes: r.position - start });
 }
 
 function bareClassName(items: Items): string {

@@ -75,7 +75,7 @@ export const REQUESTS: Readonly<Record<string, Request>> = {
     items.preview.add(`, ${items.integer('count')} ${way}`);
   },
   CUSR_DESTROY(items, memo) {
-    items.connection.tables.cursors.delete(cursor(items, memo));
+    items.connection.cursors.delete(cursor(items, memo));
   },
   GETROOT(items) {
     items.preview.add('as ');
@@ -194,7 +194,7 @@ function key(items: Items, after: string): void {
 }
 
 function cursor(items: Items, memo: RequestMemo): Integer {
-  const { cursors } = items.connection.tables;
+  const { cursors } = items.connection;
   memo.cursor = items.integer('cursor_id');
   checkCursor(items, memo.cursor);
   memo.member = cursors.get(memo.cursor);

@@ -57,8 +57,8 @@ export const RESPONSES: Readonly<Record<string, Response>> = {
   WATCHING: (items, memo) => confirmation(items, memo, 'property'),
   WATCHING_CUSR(items, memo) {
     const id = items.integer('cursor_id');
-    if (memo?.member) items.connection.ownTables().cursors.set(items.r, id, memo.member);
-    else items.connection.tables.cursors.delete(id);
+    if (memo?.member) items.connection.cursors = items.connection.cursors.with(items.r, id, memo.member);
+    else items.connection.cursors.delete(id);
     confirmation(items, memo, 'property');
     if (memo) items.preview.add(' → ');
     items.preview.add(`cursor ${id}`);

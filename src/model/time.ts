@@ -53,7 +53,7 @@ export function millisecondsBetween(from: Time, to: Time): number {
  * Whether the sender of `reply` had received the peer's bytes of `earlier` when it sent them, whatever the order and
  * the clocks of the capture say. Null when the input does not tell.
  */
-export function hadReceived(reply: Stamp, earlier: Stamp): boolean | null {
+export function hadReceived(reply: Stamp, earlier: Pick<Stamp, 'offset'>): boolean | null {
   if (reply.acknowledged === undefined || earlier.offset === undefined) return null;
   return reply.acknowledged > earlier.offset;
 }

@@ -14,7 +14,9 @@ export class TurnTaking {
   /** At least so many requests are open. */
   private owed = 0;
   private last: Event = 'unknown';
-  private lastStamp: Stamp | null = null;
+  /** When the last message came, and where it lay. Its whole stamp would add to every idle stream. */
+  private lastTime: Time | null | undefined;
+  private lastOffset: number | undefined;
   /** How often in a row a request has found the line quiet, with no response too many since. */
   private quietTurns = 0;
   /** Several requests have been open at once. */
@@ -27,19 +29,22 @@ export class TurnTaking {
    * `inputStart` counts as the last activity of a stream that has had none.
    */
   noteRequest(stamp: Stamp, responderIsIdle: boolean, isPlaced: boolean, inputStart: Time | null): boolean {
-    const { owed, last, lastStamp } = this;
+    const { owed, last, lastTime, lastOffset } = this;
     this.owed++;
     this.last = 'request';
-    this.lastStamp = stamp;
+    this.lastTime = stamp.time;
+    this.lastOffset = stamp.offset;
     this.pipelines ||= owed > 0;
     if (isPlaced) {
       this.keepsBusy = owed > 0 && (this.keepsBusy || last === 'response');
       return owed === 0;
     }
     if (owed > 0 || last === 'part' || !responderIsIdle) return false;
-    const since = lastStamp ? lastStamp.time : inputStart;
-    const followsAnswer = last === 'gap' || (last === 'response' && hadReceived(stamp, lastStamp as Stamp) !== false);
-    if (since && stamp.time && millisecondsBetween(since, stamp.time) >= SILENCE_MS) return followsAnswer || !lastStamp;
+    const isFirst = lastTime === undefined;
+    const since = isFirst ? inputStart : lastTime;
+    const followsAnswer =
+      last === 'gap' || (last === 'response' && hadReceived(stamp, { offset: lastOffset }) !== false);
+    if (since && stamp.time && millisecondsBetween(since, stamp.time) >= SILENCE_MS) return followsAnswer || isFirst;
     return followsAnswer && !this.keepsBusy && ++this.quietTurns >= (this.pipelines ? 2 : 1);
   }
 
@@ -49,11 +54,12 @@ export class TurnTaking {
       this.quietTurns = 0;
     }
     // A response that was sent before the request arrived answers one that was not seen.
-    const crossed = this.last === 'request' && this.owed === 1 && predates(stamp, this.lastStamp as Stamp);
+    const crossed = this.last === 'request' && this.owed === 1 && predates(stamp, { offset: this.lastOffset });
     if (crossed) this.pipelines = true;
     else if (!more && this.owed > 0) this.owed--;
     this.last = more ? 'part' : 'response';
-    this.lastStamp = stamp;
+    this.lastTime = stamp.time;
+    this.lastOffset = stamp.offset;
   }
 
   noteLostRequests(): void {
@@ -74,7 +80,7 @@ export class TurnTaking {
 }
 
 /** Whether TCP's numbers prove that the response was sent before the request arrived. */
-export function predates(response: Stamp, request: Stamp): boolean {
+export function predates(response: Stamp, request: Pick<Stamp, 'offset'>): boolean {
   // Some tools write captures in which nothing is ever acknowledged, and those prove nothing.
   return hadReceived(response, request) === false && response.acknowledged !== 0;
 }
