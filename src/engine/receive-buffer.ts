@@ -1,6 +1,5 @@
 import { copyBytes } from '../base/bytes.js';
 import { KIB } from '../base/limits.js';
-import { SIDES } from '../model/endpoint.js';
 import type { StreamSink } from '../model/stream.js';
 import type { Stamp } from '../model/time.js';
 import type { Context } from './context.js';
@@ -15,13 +14,16 @@ export interface Mark {
 }
 
 const EMPTY: Buffer = Buffer.alloc(0);
+/** Nothing is ever added to it. */
+const NO_MARKS: Mark[] = [];
 const MOST_MARKS = 65_536;
 /** What a buffer takes besides its bytes, with a mark or two. */
 const BUFFER_BYTES = 600;
+const SMALLEST_BYTES = 256;
 const LARGE_BYTES = 16 * KIB;
 const LARGEST_SPARE = 256 * KIB;
-/** By size. Most streams need a buffer only for a moment, so a few serve them all. */
-const spares = new Map<number, Buffer>();
+/** By the power of two of their size. Most streams need a buffer only for a moment, so a few serve them all. */
+const spares: (Buffer | null)[] = new Array(Math.log2(LARGEST_SPARE) + 1).fill(null);
 let deliveryCount = 0;
 
 /** The bytes of one side that have arrived and are not yet consumed: `buffer[start..end)`. */
@@ -35,7 +37,7 @@ export class ReceiveBuffer {
   followsGap = false;
   /** Whether a segment, or a line of a dump, began at `start`. */
   atDeliveryStart = true;
-  private marks: Mark[] = [];
+  private marks = NO_MARKS;
   private firstMark = 0;
   private borrowed = false;
   private readonly context: Context;
@@ -51,10 +53,6 @@ export class ReceiveBuffer {
     return this.end - this.start;
   }
 
-  get deliveries(): readonly Mark[] {
-    return this.marks.slice(this.firstMark);
-  }
-
   /**
    * An empty buffer only borrows the bytes: call `keep` before they go. `expected` is the length that it will
    * have to reach, if that is known; such bytes need no mark of their own.
@@ -66,13 +64,14 @@ export class ReceiveBuffer {
       this.start = start;
       this.end = end;
       this.borrowed = true;
-    } else {
-      if (this.end + end - start > this.buffer.length) this.move(length + end - start, expected);
-      copyBytes(bytes, start, end, this.buffer, this.end);
-      this.end += end - start;
+      this.marks = [{ end: this.offset + end - start, stamp, order: deliveryCount++ }];
+      return;
     }
-    const last = length > 0 ? marks[marks.length - 1] : undefined;
-    if (last && (length < expected || marks.length - this.firstMark >= MOST_MARKS)) {
+    if (this.end + end - start > this.buffer.length) this.move(length + end - start, expected);
+    copyBytes(bytes, start, end, this.buffer, this.end);
+    this.end += end - start;
+    if (length < expected || marks.length - this.firstMark >= MOST_MARKS) {
+      const last = marks[marks.length - 1];
       last.end = this.offset + this.length;
       last.stamp = stamp;
     } else marks.push({ end: this.offset + this.length, stamp, order: deliveryCount++ });
@@ -89,7 +88,8 @@ export class ReceiveBuffer {
     if (this.start === this.end) {
       this.release();
       this.buffer = EMPTY;
-      this.marks.length = this.firstMark = this.start = this.end = 0;
+      this.marks = NO_MARKS;
+      this.firstMark = this.start = this.end = 0;
       this.atDeliveryStart = true;
       return;
     }
@@ -127,10 +127,10 @@ export class ReceiveBuffer {
 
   /** The size follows the bytes that have come. A declared length only caps it, because it may be wrong. */
   private move(needed: number, expected: number): void {
-    const doubled = Math.max(256, 2 ** Math.ceil(Math.log2(needed * 1.25)));
-    const size = doubled > LARGEST_SPARE && expected >= needed ? Math.min(doubled, expected + 128 * KIB) : doubled;
-    const buffer = spares.get(size) ?? Buffer.allocUnsafeSlow(size);
-    spares.delete(size);
+    let size = SMALLEST_BYTES;
+    while (size < needed * 1.25) size *= 2;
+    if (size > LARGEST_SPARE && expected >= needed) size = Math.min(size, expected + 128 * KIB);
+    const buffer = takeSpare(size) ?? Buffer.allocUnsafeSlow(size);
     copyBytes(this.buffer, this.start, this.end, buffer, 0);
     this.release();
     this.context.memory.charge(size + BUFFER_BYTES);
@@ -143,24 +143,39 @@ export class ReceiveBuffer {
   private release(): void {
     const { buffer } = this;
     if (!this.borrowed) {
-      this.context.memory.charge(-buffer.length - BUFFER_BYTES);
-      if (buffer.length >= LARGE_BYTES) this.context.largeBuffers.delete(this.holder);
-      if (buffer.length <= LARGEST_SPARE && (buffer.length & (buffer.length - 1)) === 0)
-        spares.set(buffer.length, buffer);
+      const size = buffer.length;
+      this.context.memory.charge(-size - BUFFER_BYTES);
+      if (size >= LARGE_BYTES) this.context.largeBuffers.delete(this.holder);
+      if (isSpareSize(size)) spares[31 - Math.clz32(size)] = buffer;
     }
     this.borrowed = false;
   }
 }
 
+function isSpareSize(size: number): boolean {
+  return size >= SMALLEST_BYTES && size <= LARGEST_SPARE && (size & (size - 1)) === 0;
+}
+
+function takeSpare(size: number): Buffer | null {
+  if (!isSpareSize(size)) return null;
+  const power = 31 - Math.clz32(size);
+  const spare = spares[power];
+  spares[power] = null;
+  return spare;
+}
+
 /** Empties the buffers of both sides into `take`, delivery by delivery, in the order in which they came. */
 export function drain(buffers: readonly (ReceiveBuffer | undefined)[], take: StreamSink['data']): void {
-  const deliveries = SIDES.flatMap((side) => {
+  for (;;) {
+    const side = nextOrder(buffers[1]) < nextOrder(buffers[0]) ? 1 : 0;
     const received = buffers[side];
-    return received ? received.deliveries.map((mark) => ({ side, received, mark })) : [];
-  });
-  for (const { side, received, mark } of deliveries.sort((a, b) => a.mark.order - b.mark.order)) {
-    const length = mark.end - received.offset;
-    take(side, received.buffer, received.start, received.start + length, mark.stamp);
+    if (!received?.length) return;
+    const length = received.deliveryEnd(0);
+    take(side, received.buffer, received.start, received.start + length, received.markAt(1).stamp);
     received.consume(length);
   }
+}
+
+function nextOrder(received: ReceiveBuffer | undefined): number {
+  return received?.length ? received.markAt(1).order : Number.POSITIVE_INFINITY;
 }

@@ -1,3 +1,4 @@
+import { MIB } from '../base/limits.js';
 import { otherSide, SIDES, type Side } from '../model/endpoint.js';
 import type { StreamSink } from '../model/stream.js';
 import type { Stamp } from '../model/time.js';
@@ -10,6 +11,8 @@ import type { SessionState } from './session-state.js';
 
 /** What an idle session takes, measured, without what its dissector learns. */
 const SESSION_BYTES = 750;
+/** While the run holds less than this, keeping its framers is cheaper than making one for each message. */
+const CROWDED_BYTES = MIB;
 
 interface Delivery {
   readonly side: Side;
@@ -24,7 +27,7 @@ interface Delivery {
 export class Session implements StreamSink {
   readonly shared: SessionState;
   private readonly pairing: Pairing;
-  /** A side that is at rest keeps only the offset of its next message, so that an idle stream is small. */
+  /** In a crowded run, a side at rest keeps only the offset of its next message, so that an idle stream is small. */
   private framer0: Framer | number = 0;
   private framer1: Framer | number = 0;
 
@@ -151,8 +154,9 @@ export class Session implements StreamSink {
 
   private noteProgress(side: Side): void {
     const framer = this.framerOf(side);
+    const { context, stream } = this.shared;
     // In an excerpt, the emitter remembers who sent the last message.
-    const isAtRest = framer.isAtRest && !this.shared.stream.tells.boundaries;
+    const isAtRest = context.memory.used > CROWDED_BYTES && framer.isAtRest && !stream.tells.boundaries;
     this.pairing.noteProgress(side, isAtRest ? AT_REST : framer);
     if (isAtRest) this.keep(side, framer.received.offset);
   }

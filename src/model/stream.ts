@@ -85,6 +85,8 @@ export interface Stream {
 
 /** Takes one stream's bytes in order. */
 export interface StreamSink {
+  /** Set once it does nothing but pass its events to this sink, so that the caller may go there directly. */
+  readonly successor?: StreamSink | null;
   /** `bytes[start..end)` is never empty, and is valid only during the call. */
   data(side: Side, bytes: Buffer, start: number, end: number, stamp: Stamp): void;
   /** So many bytes were sent here but are not in the capture. The last stage reports them. */

@@ -1,4 +1,4 @@
-import { type Delay, millisecondsBetween, type Stalls, type Stamp, type Timing } from '../model/time.js';
+import { millisecondsBetween, type Stalls, type Stamp, type Timing } from '../model/time.js';
 
 /** Tells where most of a response's latency went: to a stall on the wire, to the responder, or to the transfer. */
 export function timingOf(request: Stamp, firstByte: Stamp, lastByte: Stamp): Timing | null {
@@ -9,15 +9,18 @@ export function timingOf(request: Stamp, firstByte: Stamp, lastByte: Stamp): Tim
   if (side === undefined || !stalls || !request.stalls || !firstByte.stalls || stalls === request.stalls) {
     return { firstByteMs, delay: firstByteMs * 2 >= latencyMs ? 'responder' : 'transfer' };
   }
-  const [before, atFirstByte, after] = [request.stalls[side], firstByte.stalls[side], stalls[side]];
-  const shares: [Delay, number][] = [
-    ['responder', firstByteMs - Math.max(0, totalOf(atFirstByte) - totalOf(before))],
-    ['transfer', latencyMs - firstByteMs - (totalOf(after) - Math.max(totalOf(before), totalOf(atFirstByte)))],
-    ['zero_window', after.zeroWindow - before.zeroWindow],
-    ['retransmission', after.retransmission - before.retransmission],
-    ['delayed_ack', after.delayedAck - before.delayedAck],
-  ];
-  return { firstByteMs, delay: shares.reduce((most, share) => (share[1] > most[1] ? share : most))[0] };
+  const before = request.stalls[side];
+  const after = stalls[side];
+  const untilFirstByte = Math.max(totalOf(before), totalOf(firstByte.stalls[side]));
+  const responder = firstByteMs - (untilFirstByte - totalOf(before));
+  const transfer = latencyMs - firstByteMs - (totalOf(after) - untilFirstByte);
+  const zeroWindow = after.zeroWindow - before.zeroWindow;
+  const retransmission = after.retransmission - before.retransmission;
+  const most = Math.max(responder, transfer, zeroWindow, retransmission, after.delayedAck - before.delayedAck);
+  if (most === responder) return { firstByteMs, delay: 'responder' };
+  if (most === transfer) return { firstByteMs, delay: 'transfer' };
+  if (most === zeroWindow) return { firstByteMs, delay: 'zero_window' };
+  return { firstByteMs, delay: most === retransmission ? 'retransmission' : 'delayed_ack' };
 }
 
 function totalOf({ zeroWindow, retransmission, delayedAck }: Stalls): number {

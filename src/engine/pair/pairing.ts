@@ -1,5 +1,5 @@
 import type { PairKey } from '../../kit/dissector.js';
-import { otherSide, SIDES, type Side } from '../../model/endpoint.js';
+import { otherSide, type Side } from '../../model/endpoint.js';
 import type { Stream } from '../../model/stream.js';
 import type { Context } from '../context.js';
 import { KeyedRequests } from './keyed-requests.js';
@@ -183,7 +183,8 @@ export class Pairing {
 
   /** Forgets the requests that are still open, and returns them oldest first. */
   close(): OpenRequest[] {
-    return SIDES.flatMap((side) => this.party(side).requests?.takeAll() ?? []).sort((a, b) => a.number - b.number);
+    const open = (this.party0.requests?.takeAll() ?? []).concat(this.party1.requests?.takeAll() ?? []);
+    return open.length > 1 ? open.sort((a, b) => a.number - b.number) : open;
   }
 
   private party(side: Side): Party {

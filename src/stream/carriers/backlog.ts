@@ -9,15 +9,15 @@ export const ENTRY_BYTES = 200;
 export class Backlog implements StreamSink {
   /** The memory held. */
   size = 0;
-  private sink: StreamSink | null = null;
+  successor: StreamSink | null = null;
   private events: ((sink: StreamSink) => void)[] | null = null;
 
   get isReleased(): boolean {
-    return this.sink !== null;
+    return this.successor !== null;
   }
 
   data(side: Side, bytes: Buffer, start: number, end: number, stamp: Stamp): void {
-    if (this.sink) this.sink.data(side, bytes, start, end, stamp);
+    if (this.successor) this.successor.data(side, bytes, start, end, stamp);
     else this.holdData(side, Buffer.copyBytesFrom(bytes, start, end - start), stamp);
   }
 
@@ -35,7 +35,7 @@ export class Backlog implements StreamSink {
 
   release(sink: StreamSink): void {
     const events = this.events ?? [];
-    this.sink = sink;
+    this.successor = sink;
     this.events = null;
     this.size = 0;
     for (const event of events) event(sink);
@@ -46,8 +46,8 @@ export class Backlog implements StreamSink {
   }
 
   private pass(length: number, event: (sink: StreamSink) => void): void {
-    if (this.sink) {
-      event(this.sink);
+    if (this.successor) {
+      event(this.successor);
       return;
     }
     this.size += length + ENTRY_BYTES;

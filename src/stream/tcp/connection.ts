@@ -51,7 +51,8 @@ export class Connection extends OuterStream implements Stream {
   }
 
   get sink(): StreamSink {
-    this.openSink ??= this.downstream.open(this);
+    const sink = this.openSink ?? this.downstream.open(this);
+    this.openSink = sink.successor ?? sink;
     return this.openSink;
   }
 

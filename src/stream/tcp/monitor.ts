@@ -154,16 +154,17 @@ export class Monitor implements TcpFigures {
     const waited = now - this.progressAt;
     if (waited < rtt + LEAST_ACK_DELAY || waited > 2 * rtt + MOST_ACK_DELAY) return;
     if (now - this.acknowledgedAt > 1.5 * rtt + RELEASED_WITHIN || this.flow(side).blockedSince !== NEVER) return;
-    this.add(side, 'delayedAck', waited / MS);
-    this.add(side, 'delayedAcks', 1);
+    const stalls = this.renewStalls(side);
+    stalls.delayedAck += waited / MS;
+    stalls.delayedAcks++;
   }
 
   /** A loss holds up both sides: the one whose bytes are missing, and the one that waits for them. */
   private addLossTime(since: number, now: number): void {
     const waited = now - Math.max(since, this.progressAt);
     if (waited <= 0) return;
-    if (this.flow(0).blockedSince === NEVER) this.add(0, 'retransmission', waited / MS);
-    if (this.flow(1).blockedSince === NEVER) this.add(1, 'retransmission', waited / MS);
+    if (this.flow(0).blockedSince === NEVER) this.renewStalls(0).retransmission += waited / MS;
+    if (this.flow(1).blockedSince === NEVER) this.renewStalls(1).retransmission += waited / MS;
     this.progress(now);
   }
 
@@ -178,13 +179,15 @@ export class Monitor implements TcpFigures {
   private addBlockedTime(side: Side, now: number): void {
     const flow = this.flow(side);
     if (now <= flow.blockedSince) return;
-    this.add(side, 'zeroWindow', (now - flow.blockedSince) / MS);
+    this.renewStalls(side).zeroWindow += (now - flow.blockedSince) / MS;
     flow.blockedSince = now;
   }
 
-  private add(side: Side, cause: keyof Stalls, amount: number): void {
-    const [first, second] = this.stalls;
-    const changed = { ...this.stalls[side], [cause]: this.stalls[side][cause] + amount };
-    this.stalls = side === 0 ? [changed, second] : [first, changed];
+  /** Replaces the side's stalls with a copy, which the caller adds to at once. */
+  private renewStalls(side: Side): Record<keyof Stalls, number> {
+    const { zeroWindow, retransmission, delayedAck, delayedAcks } = this.stalls[side];
+    const copy = { zeroWindow, retransmission, delayedAck, delayedAcks };
+    this.stalls = side === 0 ? [copy, this.stalls[1]] : [this.stalls[0], copy];
+    return copy;
   }
 }
