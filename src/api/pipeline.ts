@@ -134,6 +134,10 @@ export class Pipeline implements InputSink {
     if (!this.isAtPacketLimit) this.listener.finding({ kind, text, stream: null });
   }
 
+  reportOn(channel: Channel, kind: FindingKind, text: string): void {
+    this.channels.report(channel, kind, text);
+  }
+
   /** A live input has fallen quiet: pass on what waits for more of it. */
   idle(): void {
     this.tcp.flush();

@@ -1,6 +1,7 @@
 import { MemoryBudget } from '../base/memory-budget.js';
 import type { ByteRun, Channel, ChannelSink } from '../model/channel.js';
 import { type Endpoint, SIDES, type Side } from '../model/endpoint.js';
+import type { FindingKind } from '../model/finding.js';
 import {
   type Capabilities,
   type Close,
@@ -131,6 +132,11 @@ export class ChannelStreams implements ChannelSink {
     if (!stream) return;
     this.ranking.remove(stream);
     stream.close(this.latest);
+  }
+
+  /** A finding on the channel's stream, or on the capture if that was evicted. */
+  report(channel: Channel, kind: FindingKind, text: string): void {
+    this.downstream.report(kind, text, this.streams.get(channel)?.number ?? null);
   }
 
   /** The input has ended. */
