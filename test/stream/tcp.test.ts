@@ -221,11 +221,11 @@ test('a reply that is complete before its request still pairs', async () => {
 });
 
 test('any cutting, reordering and duplication of the segments gives the same messages', async () => {
-  const blob = noise(700);
+  const blob = (id: number) => noise(700, `blob ${id}`);
   const exchange = [1, 2, 3].flatMap((id) => [
     ['client', getHead(id)],
-    ['client', putBlob(10 + id, blob)],
-    ['server', putBlobReply(10 + id, blob)],
+    ['client', putBlob(10 + id, blob(id))],
+    ['server', putBlobReply(10 + id, blob(id))],
     ['server', headReply(id)],
   ]);
   const next = { client: 0, server: 0 };
