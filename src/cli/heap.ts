@@ -1,8 +1,17 @@
 /** A short run is spared the change, because changing a V8 flag invalidates Node's code cache. */
-const AFTER_MILLISECONDS = 100;
+const EVERY_MILLISECONDS = 100;
+/** The share of garbage is cut further only for a large heap, because that makes collections much more frequent. */
+const LARGE_HEAP_BYTES = 200e6;
+const GARBAGE_PERCENT = { usual: 25, large: 6 } as const;
 
 /** V8 lets garbage grow to three times the live heap, which with many open streams is hundreds of megabytes. */
 export function keepHeapSmall(): void {
-  const limitGrowth = (): void => process.getBuiltinModule('node:v8').setFlagsFromString('--heap-growing-percent=25');
-  setTimeout(limitGrowth, AFTER_MILLISECONDS).unref();
+  let percent = 0;
+  const limitGrowth = (): void => {
+    const v8 = process.getBuiltinModule('node:v8');
+    const wanted = GARBAGE_PERCENT[v8.getHeapStatistics().used_heap_size > LARGE_HEAP_BYTES ? 'large' : 'usual'];
+    if (wanted !== percent) v8.setFlagsFromString(`--heap-growing-percent=${wanted}`);
+    percent = wanted;
+  };
+  setInterval(limitGrowth, EVERY_MILLISECONDS).unref();
 }

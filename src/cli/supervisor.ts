@@ -11,6 +11,8 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** A wrapper such as npm passes on the Ctrl-C that has already arrived, and that is no second signal. */
 const ECHO_MILLISECONDS = 250;
 const BRIEF_BYTES = 64 * KIB;
+/** Half of Node's default, and as fast, since little outlives the message that it was made for. */
+const YOUNG_MEGABYTES = 24;
 
 interface ChildNews {
   readonly pid: number;
@@ -43,6 +45,7 @@ export function supervise(request: Request): Promise<number> {
     workerData: request,
     ...streams,
     trackUnmanagedFds: false,
+    resourceLimits: { maxYoungGenerationSizeMb: YOUNG_MEGABYTES },
   });
   worker.stdout.on('data', (bytes) => process.stdout.write(bytes));
   worker.stderr.on('data', (bytes) => process.stderr.write(bytes));

@@ -54,8 +54,9 @@ export class Monitor implements TcpFigures {
   stalls = NONE_STALLED;
   private readonly first = new Flow();
   private readonly second = new Flow();
-  /** The time of the last SYN, or else of the first packet. */
-  private origin: Time | null = null;
+  /** The time of the last SYN, or else of the first packet. As an object it would add to every idle connection. */
+  private originSeconds: number | null = null;
+  private originNanoseconds = 0;
   /** A bit for each side that has sent a SYN. */
   private syns = 0;
   /** The sender of the SYN, until it ends the handshake. */
@@ -71,9 +72,8 @@ export class Monitor implements TcpFigures {
   observe(own: Direction, segment: Payload, offset: number, acknowledged: number | undefined, time: Time | null): void {
     const { side } = own;
     const { flags } = segment;
-    this.origin ??= time;
-    const now =
-      time && this.origin ? Math.max(0, Math.round(millisecondsBetween(this.origin, time) * MS)) : this.progressAt;
+    if (this.originSeconds === null) this.setOrigin(time);
+    const now = time ? Math.round(this.sinceOrigin(time) * MS) : this.progressAt;
     if (flags & SYN) this.observeSyn(own, segment, now, time);
     else if (side === this.opener && flags & ACK) this.endHandshake(own, time);
     const peer = otherSide(side);
@@ -90,6 +90,16 @@ export class Monitor implements TcpFigures {
     return side === 0 ? this.first : this.second;
   }
 
+  private setOrigin(time: Time | null): void {
+    this.originSeconds = time?.seconds ?? null;
+    this.originNanoseconds = time?.nanoseconds ?? 0;
+  }
+
+  private sinceOrigin(time: Time): number {
+    const origin = { seconds: this.originSeconds ?? time.seconds, nanoseconds: this.originNanoseconds };
+    return Math.max(0, millisecondsBetween(origin, time));
+  }
+
   private observeSyn({ side, next }: Direction, { flags, mss }: Payload, now: number, time: Time | null): void {
     const bit = 1 << side;
     const flow = this.flow(side);
@@ -98,14 +108,14 @@ export class Monitor implements TcpFigures {
     flow.highestAt = now;
     if (mss > 0) this.mss = Math.min(this.mss || mss, mss);
     if (flags & ACK || this.rttMs !== null || next > 0) return;
-    this.origin = time;
+    this.setOrigin(time);
     this.opener = side;
     this.first.highestAt -= now;
     this.second.highestAt -= now;
   }
 
   private endHandshake(client: Direction, time: Time | null): void {
-    if (time && this.origin && client.next === 0) this.rttMs = Math.max(0, millisecondsBetween(this.origin, time));
+    if (time && client.next === 0) this.rttMs = this.sinceOrigin(time);
     this.opener = null;
   }
 

@@ -21,6 +21,8 @@ const CONNECTION_BYTES = 1500;
 const LINGER_SEGMENTS = 256;
 /** How many port pairs are remembered after their connection has ended, so that its last packets keep their number. */
 const REMEMBERED_ENDED = 16_384;
+/** They are not charged to the budget, so a small one remembers fewer. */
+const ENDED_SHARE = 1 / 8;
 /** An evicted connection may go on at any time. So many are always remembered, and more within a share of the budget. */
 const REMEMBERED_EVICTED = 4096;
 const MOST_EVICTED = 131_072;
@@ -44,6 +46,7 @@ export class Reassembler {
   private readonly shared: SharedBuffers;
   private readonly downstream: Downstream;
   private readonly memory: MemoryBudget;
+  private readonly mostEnded: number;
   private evictedBytes = 0;
   private server: Endpoint | null = null;
   private segments = 0;
@@ -52,6 +55,7 @@ export class Reassembler {
   constructor(downstream: Downstream, memory: MemoryBudget) {
     this.downstream = downstream;
     this.memory = memory;
+    this.mostEnded = Math.min(REMEMBERED_ENDED, LINGER_SEGMENTS + (memory.limit * ENDED_SHARE) / CONNECTION_BYTES);
     this.shared = new SharedBuffers(memory);
     this.open = new OpenStreams(downstream, memory, CONNECTION_BYTES, (connection) => this.evict(connection));
   }
@@ -240,7 +244,7 @@ export class Reassembler {
     this.evictedBytes = bytes;
   }
 
-  private close(connection: Connection, remembered = this.ended, most = REMEMBERED_ENDED): void {
+  private close(connection: Connection, remembered = this.ended, most = this.mostEnded): void {
     const slot = this.slots.get(connection);
     if (!slot) return;
     this.slots.delete(connection);
