@@ -25,6 +25,9 @@ function agrees(expected, actual): boolean {
 const occursIn = (data, expected) =>
   agrees(expected, data) || (isContainer(data) && Object.values(data).some((part) => occursIn(part, expected)));
 
+/** The expectations judge each message by itself. */
+const ACROSS_MESSAGES = ['cxdb.duplicate_append'];
+
 function checkMessage(expected, actual, all): void {
   const { length, type, role, answers, fields = {}, contains = [], findings = [] } = expected;
   const place = `stream ${expected.stream}, ${expected.from} offset ${expected.offset}`;
@@ -39,7 +42,11 @@ function checkMessage(expected, actual, all): void {
   );
   expect([...absentFields, ...absentValues, ...treeFaults(actual)], place).toEqual([]);
   if (findings.length > 0) expect(codes(actual), place).toEqual(expect.arrayContaining(findings));
-  else expect(alarms(actual), place).toEqual([]);
+  else
+    expect(
+      alarms(actual).filter((code) => !ACROSS_MESSAGES.includes(code)),
+      place,
+    ).toEqual([]);
 }
 
 /** The names in a tree that filters must know: all but those below self-describing data. */
