@@ -1,16 +1,26 @@
 import { InputError } from '../base/errors.js';
 import type { Severity } from '../model/finding.js';
-import { compileFilter } from '../query/filter/index.js';
-import type { Body, FieldNode } from './data/body.js';
+import { mainFinding } from '../output/text/findings.js';
+import type { Body, DataSource, FieldNode } from './data/body.js';
 import type { Capture } from './data/capture.js';
-import { fieldAtFault } from './data/fields.js';
-import type { Finding, Row } from './data/row.js';
-import { search } from './data/search.js';
+import { type Entry, type Finding, isRow, type Row } from './data/entry.js';
+import { fieldAt, fieldAtFault, hasBytes } from './data/fields.js';
+import { Search } from './data/search.js';
+import type { Subset } from './data/subsets.js';
 import { Signal } from './signal.js';
 
 export interface Opened {
-  readonly row: Row;
-  readonly body: Body;
+  readonly entry: Entry;
+  /** Null for a lone finding. */
+  readonly body: Body | null;
+  /** The finding that the reader came for. */
+  readonly finding: Finding | null;
+}
+
+/** A place in the bytes. It has no offset for a field without bytes. */
+export interface Cursor {
+  readonly source: DataSource;
+  readonly offset: number | null;
 }
 
 export interface Notice {
@@ -19,15 +29,21 @@ export interface Notice {
 }
 
 export interface Order {
-  readonly key: (row: Row) => number | string | null;
+  readonly key: (entry: Entry) => number | string | null;
   readonly isFalling: boolean;
 }
+
+/** What narrows the list: a filter, which may be empty, or a subset. */
+export type Scope = string | Subset;
+
+/** The finding to open a message at, or a filter that picks it. */
+export type Focus = Finding | string;
 
 /** What the reader has chosen. The panes follow it, and change it only through these methods and signals. */
 export class Viewer {
   readonly capture: Capture;
-  /** The filter that `shown` answers to. */
-  readonly filter = new Signal('');
+  /** What `shown` answers to. */
+  readonly scope = new Signal<Scope>('');
   /** The filter last asked for, and why it failed. */
   readonly attempt = new Signal<{ readonly text: string; readonly error: InputError | null }>({
     text: '',
@@ -35,45 +51,66 @@ export class Viewer {
   });
   /** The share of a running search that is done. */
   readonly progress = new Signal<number | null>(null);
-  readonly shown: Signal<readonly Row[]>;
-  readonly chosen = new Signal<Row | null>(null);
-  /** The chosen message, once its body is unpacked. */
+  readonly shown: Signal<readonly Entry[]>;
+  /** Null is the order of the numbers. */
+  readonly order = new Signal<Order | null>(null);
+  readonly chosen = new Signal<Entry | null>(null);
+  /** The chosen entry, once its body is unpacked. */
   readonly opened = new Signal<Opened | null>(null);
+  /** `chooseField` and `chooseByte` set these two together. */
   readonly field = new Signal<FieldNode | null>(null);
+  readonly cursor = new Signal<Cursor | null>(null);
   readonly notice = new Signal<Notice | null>(null);
   readonly showsOverview = new Signal(true);
-  readonly showsSequence = new Signal(false);
-  /** Called before a move that the browser's Back should undo. */
-  beforeJump = (): void => {};
-  private matching: readonly Row[];
-  private order: Order | null = null;
+  /** The title of the pane that is open beside the list. */
+  readonly side = new Signal<string | null>(null);
+  /** Counts the moves that the browser's Back should undo. It is set just before each. */
+  readonly jumps = new Signal(0);
+  private matching: readonly Entry[];
   private searches = 0;
+  private choices = 0;
+  /** The response from which `stepToPair` last went to a request. */
+  private leftResponse: Row | null = null;
 
   constructor(capture: Capture) {
     this.capture = capture;
-    this.matching = capture.rows;
-    this.shown = new Signal(capture.rows);
+    this.matching = capture.entries;
+    this.shown = new Signal(capture.entries);
   }
 
-  /** Opens the message, at the field that the finding names. */
-  async choose(row: Row, finding: Finding | null = row.worst): Promise<void> {
-    this.chosen.set(row);
-    const body = await this.capture.body(row);
-    if (this.chosen.value !== row) return;
+  /** Opens the entry at a finding's field. Without a focus, that is the finding for which the list shows it. */
+  async choose(entry: Entry, focus?: Focus): Promise<void> {
+    const turn = ++this.choices;
+    const scope = this.scope.value;
+    this.chosen.set(entry);
+    const body = isRow(entry) ? await this.capture.body(entry) : null;
+    const finding = await this.findingIn(entry, focus ?? (typeof scope === 'string' ? scope : scope.reason));
+    if (turn !== this.choices) return;
     this.field.set(null);
-    this.opened.set({ row, body });
-    if (finding) this.field.set(fieldAtFault(body, finding));
+    this.opened.set({ entry, body, finding });
+    this.chooseField(body && finding && fieldAtFault(body, finding));
   }
 
-  jump(row: Row, finding?: Finding): void {
-    this.beforeJump();
-    this.notice.set(null);
-    void this.choose(row, finding);
+  chooseField(field: FieldNode | null): void {
+    const source = field?.source ?? this.opened.value?.body?.source;
+    this.field.set(field);
+    this.cursor.set(source ? { source, offset: field && hasBytes(field) ? field.offset : null } : null);
   }
 
-  jumpToNumber(number: number): void {
+  chooseByte(source: DataSource, offset: number): void {
+    const body = this.opened.value?.body;
+    this.field.set(body ? fieldAt(body, source, offset) : null);
+    this.cursor.set({ source, offset });
+  }
+
+  jump(entry: Entry, focus?: Focus): void {
+    this.beginJump();
+    void this.choose(entry, focus);
+  }
+
+  jumpToNumber(number: number, focus?: Focus): void {
     const row = this.capture.row(number);
-    if (row) this.jump(row);
+    if (row) this.jump(row, focus);
     else this.tellMissing(number);
   }
 
@@ -85,51 +122,74 @@ export class Viewer {
     this.notice.set({ severity, text });
   }
 
-  /** Moves to the next or the previous message in the list that has a finding, round the end. */
+  /** Moves to the next or the previous entry in the list that has a finding, round the end. */
   stepToFinding(direction: 1 | -1): void {
-    const rows = this.shown.value;
+    const entries = this.shown.value;
     const position = this.position();
-    const hasFinding = (row: Row): boolean => row.worst !== null;
+    const hasFinding = ({ findings }: Entry): boolean => findings.length > 0;
     const next =
       direction > 0
-        ? (rows.slice(position + 1).find(hasFinding) ?? rows.find(hasFinding))
-        : (rows.slice(0, Math.max(0, position)).findLast(hasFinding) ?? rows.findLast(hasFinding));
+        ? (entries.slice(position + 1).find(hasFinding) ?? entries.find(hasFinding))
+        : (entries.slice(0, Math.max(0, position)).findLast(hasFinding) ?? entries.findLast(hasFinding));
     if (next) this.jump(next);
-    else this.tell('No message in the list has a finding.');
+    else this.tell('Nothing in the list has a finding.');
   }
 
-  /** Where the chosen message is in the list, or -1. */
+  /** Moves from a response to its request, and from a request to the response that was left, or else its first. */
+  stepToPair(): void {
+    const row = this.chosen.value;
+    if (!isRow(row)) return;
+    if (row.responseTo !== null) this.leftResponse = row;
+    const response =
+      this.leftResponse?.responseTo === row.number ? this.leftResponse : this.capture.responsesTo(row)[0];
+    const other = row.responseTo ?? response?.number;
+    if (other) this.jumpToNumber(other);
+  }
+
+  toggleSide(title: string): void {
+    this.side.set(this.side.value === title ? null : title);
+  }
+
+  /** Where the chosen entry is in the list, or -1. */
   position(): number {
     return this.chosen.value ? this.shown.value.indexOf(this.chosen.value) : -1;
   }
 
-  /** Applies a filter, and moves to its first match unless the chosen message is one. */
-  async narrow(text: string): Promise<void> {
-    this.beforeJump();
-    this.notice.set(null);
-    if (!(await this.applyFilter(text))) return;
+  /** Narrows the list, and opens its first entry unless the chosen one is in it. */
+  async narrow(scope: Scope): Promise<void> {
+    this.beginJump();
+    if (!(await this.applyScope(scope))) return;
     const [first] = this.shown.value;
-    if (first && this.position() < 0) await this.choose(first);
+    const { opened } = this;
+    if (this.position() < 0) return first && this.choose(first);
+    // The chosen message stays at its field, unless the list is about another of its findings.
+    const entry = this.chosen.value as Entry;
+    const picked = await this.findingsPicked(entry, typeof scope === 'string' ? scope : scope.reason);
+    const isOther = picked.length > 0 && !picked.some((finding) => finding === opened.value?.finding);
+    if (isOther && entry === this.chosen.value) await this.choose(entry);
   }
 
-  /** False if the filter is wrong, or a later one has taken its place. */
-  async applyFilter(text: string): Promise<boolean> {
+  /** False if the filter is wrong, or a later scope has taken its place. */
+  async applyScope(scope: Scope): Promise<boolean> {
     const turn = ++this.searches;
     const shouldContinue = (share: number): boolean => {
       if (turn === this.searches) this.progress.set(share);
       return turn === this.searches;
     };
+    const text = typeof scope === 'string' ? scope : '';
     this.attempt.set({ text, error: null });
     try {
-      const { capture } = this;
       shouldContinue(0);
-      const found = text.trim()
-        ? await search(capture, compileFilter(text, capture.catalog), shouldContinue)
-        : capture.rows;
+      const search = text.trim() ? new Search(this.capture, text) : null;
+      const found = search
+        ? await search.run(shouldContinue)
+        : (typeof scope === 'string' ? this.capture : scope).entries;
       if (!found || turn !== this.searches) return false;
       this.matching = found;
-      this.filter.set(text.trim());
-      this.sort(this.order);
+      this.scope.set(typeof scope === 'string' ? text.trim() : scope);
+      this.shown.set(sorted(found, this.order.value));
+      if (search?.missedEarlier)
+        this.tell('request.NAME and first.NAME are absent where that request is not in this file.', 'warning');
       return true;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
@@ -140,15 +200,41 @@ export class Viewer {
     }
   }
 
-  /** Null is the order of the numbers. Messages without a value come last. */
   sort(order: Order | null): void {
-    this.order = order;
-    const compare = ({ key, isFalling }: Order, a: Row, b: Row): number => {
-      const [left, right] = [key(a), key(b)];
-      if (left === right) return 0;
-      if (left === null || right === null) return left === null ? 1 : -1;
-      return left < right === isFalling ? 1 : -1;
-    };
-    this.shown.set(order ? this.matching.toSorted((a, b) => compare(order, a, b)) : this.matching);
+    this.shown.set(sorted(this.matching, order));
+    this.order.set(order);
   }
+
+  private beginJump(): void {
+    this.jumps.set(this.jumps.value + 1);
+    this.notice.set(null);
+  }
+
+  private async findingIn(entry: Entry, focus: Focus): Promise<Finding | null> {
+    if (typeof focus !== 'string') return focus;
+    return mainFinding(await this.findingsPicked(entry, focus)) ?? mainFinding<Finding>(entry.findings);
+  }
+
+  private async findingsPicked(entry: Entry, filter: string): Promise<Finding[]> {
+    if (entry.findings.length < 2 || filter === '') return [];
+    try {
+      return await new Search(this.capture, filter).findingsIn(entry);
+    } catch (error) {
+      // Redaction can leave a gate's filter with a tag where a value was.
+      if (error instanceof InputError) return [];
+      throw error;
+    }
+  }
+}
+
+/** Entries without a value come last. */
+function sorted(entries: readonly Entry[], order: Order | null): readonly Entry[] {
+  if (!order) return entries;
+  const { key, isFalling } = order;
+  return entries.toSorted((a, b) => {
+    const [left, right] = [key(a), key(b)];
+    if (left === right) return 0;
+    if (left === null || right === null) return left === null ? 1 : -1;
+    return left < right === isFalling ? 1 : -1;
+  });
 }

@@ -1,4 +1,4 @@
-// Measures the viewer for docs/viewer.md: node test/output/html/bench.js [COPIES of the CXDB session]...
+// Measures the viewer for docs/viewer.md: node test/viewer/bench.js [COPIES of the CXDB session]...
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -7,9 +7,14 @@ import { amplified, saved } from '../bench/captures.js';
 import { measure } from '../bench/measure.js';
 import { launch } from './chromium.js';
 
-const BIN = fileURLToPath(new URL('../../../bin/binproto-dissect.js', import.meta.url));
+const BIN = fileURLToPath(new URL('../../bin/binproto-dissect.js', import.meta.url));
 const RUNS = 3;
-const FILTERS = ['msg.latency_ms > 1', 'cxdb.context_id == 3', 'cxdb.payload_bytes.user_input.text matches "a.*z"'];
+const FILTERS = [
+  'msg.latency_ms > 1',
+  'cxdb.context_id == 3',
+  'cxdb.payload_bytes.user_input.text matches "a.*z"',
+  'request.cxdb.context_id == 3',
+];
 
 const percentile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor(share * values.length)];
 
@@ -46,7 +51,7 @@ async function measureOnce(capture, file, browser) {
   await page.goto(pathToFileURL(file).href);
   await page.waitForSelector('[data-ready]');
   figures['open, s'] = (performance.now() - started) / 1000;
-  figures['messages held'] = Number((await page.textContent('.count')).replace(/\D/g, ''));
+  figures['messages held'] = Number((await page.textContent('.count')).split(' ')[0].replace(/\D/g, ''));
   for (const kind of ['scroll', 'arrow key']) {
     const times = await page.evaluate(frameTimes, kind);
     figures[`${kind}, median ms`] = percentile(times, 0.5);

@@ -4,17 +4,17 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { dissect } from '../../src/api/index.js';
-import { compileFilter } from '../../src/query/filter/index.js';
 import type { FieldNode } from '../../src/viewer/data/body.js';
+import { isOwn } from '../../src/viewer/data/entry.js';
 import { filterOn } from '../../src/viewer/data/filter-text.js';
-import { filterable, search } from '../../src/viewer/data/search.js';
+import { filterable } from '../../src/viewer/data/search.js';
 import { sequenceOf } from '../../src/viewer/data/sequence.js';
 import { cli, fixture, scratchFolder } from '../support/cli.js';
 import { getHead, headReply } from '../support/cxdb.js';
 import { pcapFile } from '../support/packets.js';
 import { report } from '../support/report.js';
 import { Talk } from '../support/traffic.js';
-import { html, unpack } from './support.js';
+import { html, matchingRows, unpack } from './support.js';
 
 const RECORDINGS = ['cxdb', 'casper', 'goshire', 'tangence'].flatMap((protocol) =>
   readdirSync(fixture(protocol))
@@ -33,9 +33,9 @@ const depthFirst = (nodes) => nodes.flatMap((node) => [node, ...depthFirst(node.
 it.each(RECORDINGS)('holds every message and field that the JSON report has of %s', async (name) => {
   const { messages } = await report(fixture(name));
   const capture = await unpack(await html(fixture(name)));
-  expect(capture.rows.map((row) => [row.number, row.type, row.info, row.responseTo, row.findings.length])).toEqual(
-    messages.map((each) => [each.number, each.type, each.info, each.response_to, each.findings.length]),
-  );
+  expect(
+    capture.rows.map((row) => [row.number, row.type, row.info, row.responseTo, row.findings.filter(isOwn).length]),
+  ).toEqual(messages.map((each) => [each.number, each.type, each.info, each.response_to, each.findings.length]));
   for (const [index, row] of capture.rows.entries()) {
     const expected = depthFirst(messages[index].tree);
     const { nodes } = await capture.body(row);
@@ -67,7 +67,7 @@ describe('filters', () => {
       .trim()
       .split('\n')
       .map((row) => row.split('\t'))) {
-      const rows = await search(capture, compileFilter(filter, capture.catalog), () => true);
+      const rows = await matchingRows(capture, filter);
       expect(rows.map(({ packet }) => packet).join(' ') || 'none', filter).toBe(packets);
     }
   });
@@ -86,12 +86,12 @@ describe('filters', () => {
         if (filters.has(field.name)) continue;
         const filter = filterOn(field, filterable(row, body), capture.catalog);
         expect(filter, field.name).not.toBeNull();
-        filters.set(field.name, filter);
+        filters.set(field.name, filter.text);
       }
     }
     expect([...filters.values()].filter((filter) => filter.includes('==')).length).toBeGreaterThan(15);
     for (const filter of filters.values()) {
-      const rows = await search(capture, compileFilter(filter, capture.catalog), () => true);
+      const rows = await matchingRows(capture, filter);
       expect(
         rows.map(({ number }) => number),
         filter,
@@ -106,7 +106,7 @@ it('gives each open request a lane of its own in the sequence diagram', async ()
   const steps = sequenceOf(await unpack(await html(pcapFile(talk.close().packets))), 0);
   const lanes = steps.map(({ bars }) => bars.map(({ request, lane }) => `${request.number}@${lane}`).join(' '));
   expect(lanes).toEqual(['1@0', '1@0 2@1', '1@0 2@1', '2@1 4@0', '2@1 4@0', '2@1', '', '', '']);
-  expect(steps.at(-1)).toMatchObject({ finding: { code: 'unanswered_request' } });
+  expect(steps.at(-1)).toMatchObject({ finding: { kind: { code: 'unanswered_request' } } });
 });
 
 describe('the command line', () => {

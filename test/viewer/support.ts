@@ -5,6 +5,8 @@ import type { Browser, BrowserContextOptions, Page } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import type { Input, RunOptions } from '../../src/api/index.js';
 import { Capture } from '../../src/viewer/data/capture.js';
+import { isRow, type Row } from '../../src/viewer/data/entry.js';
+import { Search } from '../../src/viewer/data/search.js';
 import { scratchFolder } from '../support/cli.js';
 import { render } from '../support/report.js';
 import { CHROMIUM, launch } from './chromium.js';
@@ -17,6 +19,10 @@ export function unpack(text: string): Promise<Capture> {
   return Capture.open((kind) =>
     blocks.filter((block) => block[1] === kind).map((block) => ({ textContent: block[2] })),
   );
+}
+
+export async function matchingRows(capture: Capture, filter: string): Promise<Row[]> {
+  return (await new Search(capture, filter).run()).filter(isRow);
 }
 
 let browser: Browser;

@@ -4,33 +4,42 @@ import { clip } from '../../base/words.js';
 import type { FieldTypes } from '../../kit/dissector.js';
 import { COMMON_FIELDS, COMMON_ROOTS, WIRESHARK_ALIASES } from './common-fields.js';
 import { suggestOr } from './error.js';
-import type { FieldCatalog } from './filterable.js';
+import type { FieldCatalog, Pointers } from './filterable.js';
 
-const SEE_FIELD_LIST = '-G fields lists the names';
+const FLAGS: Pointers = { fields: '-G fields', connections: '-z conv' };
 
 /** Wireshark's fields of a packet, and how to ask the same question here. The first that matches applies. */
-const PACKET_FIELDS: readonly (readonly [RegExp, string])[] = [
-  [/^(frame\.(cap_)?len|(ip|tcp|data)\.len)$/, 'try msg.length'],
-  [/^(tcp\.payload|data|data\.data)$/, 'try msg.bytes'],
-  [/^frame\.protocols$/, 'try msg.protocol'],
-  [/^(frame|tcp)\.time_delta/, 'try msg.latency_ms'],
-  [/^tcp\.(seq|nxtseq|ack)(_raw)?$/, 'try msg.offset'],
-  [
-    /^tcp\.(flags\.syn|connection\.syn|analysis\.(initial|ack)_rtt)/,
-    '-z conv lists the connections and their round trips',
-  ],
-  [
-    /^tcp\.(flags|connection|completeness)/,
-    '-z conv shows who closed each connection and how, and finding.code == "request_dropped" a request that it cut off',
-  ],
-  [/^tcp\.analysis\.(lost_segment|ack_lost_segment)/, 'try finding.code == "tcp.gap" in --fail-if'],
-  [/^tcp\.(window|analysis\.(zero_window|window))/, 'try msg.delay == "zero_window", or -z conv for the counts'],
-  [/^tcp\.analysis/, 'try msg.delay == "retransmission", or -z conv for the counts'],
-];
+function packetFields({ connections }: Pointers): readonly (readonly [RegExp, string])[] {
+  return [
+    [/^(frame\.(cap_)?len|(ip|tcp|data)\.len)$/, 'try msg.length'],
+    [/^(tcp\.payload|data|data\.data)$/, 'try msg.bytes'],
+    [/^frame\.protocols$/, 'try msg.protocol'],
+    [/^(frame|tcp)\.time_delta/, 'try msg.latency_ms'],
+    [/^tcp\.(seq|nxtseq|ack)(_raw)?$/, 'try msg.offset'],
+    [
+      /^tcp\.(flags\.syn|connection\.syn|analysis\.(initial|ack)_rtt)/,
+      `${connections} lists the connections and their round trips`,
+    ],
+    [
+      /^tcp\.(flags|connection|completeness)/,
+      `${connections} shows who closed each connection and how, and finding.code == "request_dropped" a request that it cut off`,
+    ],
+    [/^tcp\.analysis\.(lost_segment|ack_lost_segment)/, 'try finding.code == "tcp.gap"'],
+    [
+      /^tcp\.(window|analysis\.(zero_window|window))/,
+      `try msg.delay == "zero_window", or ${connections} for the counts`,
+    ],
+    [/^tcp\.analysis/, `try msg.delay == "retransmission", or ${connections} for the counts`],
+  ];
+}
+
+function seeFieldList({ pointers = FLAGS }: FieldCatalog): string {
+  return `${pointers.fields} lists the names`;
+}
 
 export function adviceOnName(path: readonly string[], catalog: FieldCatalog): string {
   const name = path.join('.');
-  const instead = PACKET_FIELDS.find(([pattern]) => pattern.test(name));
+  const instead = packetFields(catalog.pointers ?? FLAGS).find(([pattern]) => pattern.test(name));
   if (instead) return `filters see messages, not packets: ${instead[1]}`;
   const { protocols } = catalog;
   const common = Object.keys(COMMON_FIELDS);
@@ -43,19 +52,19 @@ export function adviceOnName(path: readonly string[], catalog: FieldCatalog): st
       path.length > 2
         ? nearest(name, Object.keys(WIRESHARK_ALIASES))
         : nearestLastPart(path.at(-1) as string, common, path[0]);
-    return suggestOr(near, (isOurs ? '' : 'filters see messages, not packets, and ') + SEE_FIELD_LIST);
+    return suggestOr(near, (isOurs ? '' : 'filters see messages, not packets, and ') + seeFieldList(catalog));
   }
   const knownRoots = [...protocols, ...COMMON_ROOTS, ...(path.length > 1 ? ['request', 'first'] : [])];
   const roots = nearest(path[0], knownRoots).map((root) => path.with(0, root).join('.'));
-  if (path.length > 1) return suggestOr(roots, SEE_FIELD_LIST);
+  if (path.length > 1) return suggestOr(roots, seeFieldList(catalog));
   const all = protocols.flatMap((each) => Object.keys(catalog.fieldsOf(each) ?? {}).map((n) => `${each}.${n}`));
   const exact = [...common, ...all].filter((each) => each.endsWith(`.${name}`)).slice(0, 3);
   const near = [exact, roots].find((names) => names.length > 0) ?? nearestLastPart(name, [...common, ...all]);
-  return suggestOr(near, SEE_FIELD_LIST);
+  return suggestOr(near, seeFieldList(catalog));
 }
 
 /** For a path that starts with a protocol, and has an unknown name at `step`. */
-export function adviceOnStep(path: readonly string[], step: number, types: FieldTypes): string {
+export function adviceOnStep(path: readonly string[], step: number, types: FieldTypes, catalog: FieldCatalog): string {
   const subtraction = subtractionAdvice(path[step], (start) => Object.hasOwn(types, start));
   if (subtraction) return subtraction;
   const names = Object.keys(types);
@@ -64,7 +73,7 @@ export function adviceOnStep(path: readonly string[], step: number, types: Field
   const data = names.filter((name) => types[name] === 'data');
   const example = clip([path[0], data[0], ...path.slice(step)].join('.'), 80);
   const keys = data.length > 0 ? `, and a key of decoded data follows its field's name, as in ${example}` : '';
-  return suggestOr([...common, ...near].slice(0, 3), SEE_FIELD_LIST + keys);
+  return suggestOr([...common, ...near].slice(0, 3), seeFieldList(catalog) + keys);
 }
 
 function subtractionAdvice(name: string, isField: (name: string) => boolean): string | undefined {

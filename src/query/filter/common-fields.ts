@@ -171,7 +171,7 @@ export const COMMON_FIELDS: Readonly<Record<string, CommonField>> = {
   ),
   'msg.delay': choice('Where most of the latency went', (m) => m.timing?.delay, DELAYS),
   finding: codes('Any finding; its value is the code'),
-  'finding.code': codes('As listed by -G findings'),
+  'finding.code': codes('What is wrong, as a word such as malformed'),
   'finding.severity': {
     ...ofFindings('integer', 'In rising order', ({ kind }) => ({
       value: SEVERITIES.indexOf(kind.severity),

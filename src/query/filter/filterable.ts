@@ -3,6 +3,12 @@ import type { Scalar, Shape, Use } from '../../model/field.js';
 import type { Finding, FindingKind } from '../../model/finding.js';
 import type { MessageHead } from '../../model/message.js';
 
+/** How an explanation tells its reader where to look things up. Each is the subject of a sentence. */
+export interface Pointers {
+  readonly fields: string;
+  readonly connections: string;
+}
+
 /** The names that filters may use. */
 export interface FieldCatalog {
   readonly protocols: readonly string[];
@@ -14,6 +20,8 @@ export interface FieldCatalog {
   readonly messageTypes?: readonly string[];
   /** The run's history, if its messages are fed to one. Without it, a filter remembers the messages that it is given. */
   readonly history?: RequestFinder;
+  /** Without it, explanations point to the command line's flags. */
+  readonly pointers?: Pointers;
   /** Null when any name is accepted. */
   fieldsOf(protocol: string): FieldTypes | null;
 }

@@ -108,7 +108,11 @@ export class Scope {
       if (type === 'data') return 'any';
       if (step > 1 && isIndex(path[step])) continue;
       type = own(types, path[step]);
-      if (!type) throw new CompileError(word, `${clip(text, 60)} is not a field; ${adviceOnStep(path, step, types)}`);
+      if (!type)
+        throw new CompileError(
+          word,
+          `${clip(text, 60)} is not a field; ${adviceOnStep(path, step, types, this.catalog)}`,
+        );
     }
     return type;
   }

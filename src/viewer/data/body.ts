@@ -45,6 +45,11 @@ export function readBody(bytes: Uint8Array, words: readonly string[]): Body {
   return new BodyReader(bytes, words).body();
 }
 
+/** The message's bytes alone, which spares reading its tree. */
+export function readSource(bytes: Uint8Array): DataSource {
+  return new BodyReader(bytes, []).source();
+}
+
 /** Reads what MessageEncoder wrote. */
 class BodyReader {
   private at = 0;
@@ -57,8 +62,12 @@ class BodyReader {
     this.words = words;
   }
 
+  source(): DataSource {
+    return this.run('Message');
+  }
+
   body(): Body {
-    const source = this.run('Message');
+    const source = this.source();
     return { source, fields: this.fields(null, source, 0), nodes: this.nodes };
   }
 

@@ -1,7 +1,7 @@
 import type { Peer } from '../../model/endpoint.js';
 import type { StreamFinding } from '../../output/formats/html/format.js';
 import type { Capture } from './capture.js';
-import type { Row } from './row.js';
+import type { Entry, Row } from './entry.js';
 
 /** Of more open requests than this on one side, the later ones get no bar. */
 const LANES = 6;
@@ -13,18 +13,22 @@ export interface Bar {
   readonly lane: number;
 }
 
-/** A line of a sequence diagram. */
-export type Step = { readonly bars: readonly Bar[] } & ({ readonly row: Row } | { readonly finding: StreamFinding });
+/** A line of a sequence diagram: a message, or a finding at the time when it became known. */
+export type Step = { readonly bars: readonly Bar[] } & (
+  | { readonly entry: Row; readonly finding?: undefined }
+  | { readonly entry: Entry; readonly finding: StreamFinding }
+);
 
-/** A stream's messages, with its own findings in their places. */
+/** A stream's messages, with its own findings and the late ones in their places. */
 export function sequenceOf(capture: Capture, stream: number): Step[] {
-  const findings = capture.report.streamFindings.filter((each) => each.stream === stream);
-  findings.sort((a, b) => a.after - b.after);
+  const findings = capture.report.streamFindings.flatMap((finding, index) =>
+    finding.subject.stream === stream ? { finding, entry: capture.placesOfFindings[index] } : [],
+  );
   const steps: Step[] = [];
   let bars: readonly Bar[] = [];
   let told = 0;
   const tellUpTo = (number: number): void => {
-    while (told < findings.length && findings[told].after < number) steps.push({ finding: findings[told++], bars });
+    while (told < findings.length && findings[told].finding.after < number) steps.push({ ...findings[told++], bars });
   };
   for (const row of capture.stream(stream)) {
     tellUpTo(row.number);
@@ -32,7 +36,7 @@ export function sequenceOf(capture: Capture, stream: number): Step[] {
     let lane = 0;
     while (bars.some((bar) => bar.lane === lane && bar.request.from === row.from)) lane++;
     if (last && last.number > row.number && lane < LANES) bars = [...bars, { request: row, last, lane }];
-    steps.push({ row, bars });
+    steps.push({ entry: row, bars });
     bars = bars.filter((bar) => bar.last !== row);
   }
   tellUpTo(Number.POSITIVE_INFINITY);

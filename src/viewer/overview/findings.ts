@@ -1,64 +1,71 @@
-import type { StreamFinding } from '../../output/formats/html/format.js';
 import type { ExpertRow } from '../../query/statistics/index.js';
+import type { Finding } from '../data/entry.js';
 import { quoted } from '../data/filter-text.js';
 import { counted, grouped, line } from '../text.js';
 import type { Viewer } from '../viewer.js';
 import { button, el } from '../widgets/dom.js';
 import { icon, severityIcon } from '../widgets/icons.js';
-import { actionRow, card, hint, table } from './card.js';
+import { actionRow, table } from '../widgets/table.js';
+import { card, hint } from './card.js';
 
-/** A finding that has no message is told in words, at the message of its stream that came before it. */
-function visitStreamFinding(
-  viewer: Viewer,
-  { severity, code, text, stream, after }: StreamFinding,
-  place: string,
-): void {
-  const rows = stream === null ? [] : viewer.capture.stream(stream);
-  const near = rows.findLast(({ number }) => number <= after) ?? rows[0];
-  if (near) viewer.jump(near);
-  viewer.tell(`${stream === null ? '' : `Stream ${stream}: `}${text} [${code}]${place}`, severity);
-}
-
-/** Each call goes to the code's next occurrence. */
-function tour(viewer: Viewer, { code, count }: ExpertRow): () => void {
-  const { rows, report } = viewer.capture;
+/** Each call goes to the next entry that has such a finding. */
+function tour(viewer: Viewer, name: string, isWanted: (finding: Finding) => boolean): () => void {
   let visits = 0;
   return () => {
-    const inMessages = rows.flatMap((row) => {
-      const finding = row.findings.find(({ kind }) => kind.code === code);
-      return finding ? { row, finding } : [];
-    });
-    const onStreams = report.streamFindings.filter((finding) => finding.code === code);
-    const stops = inMessages.length + onStreams.length;
-    if (stops === 0) return viewer.tell(`No message with ${code} is in this file.`);
-    const stop = visits++ % stops;
-    if (stop < inMessages.length) return viewer.jump(inMessages[stop].row, inMessages[stop].finding);
-    const held = stops < count ? `, of which this file holds ${grouped(stops)}` : '';
-    visitStreamFinding(
-      viewer,
-      onStreams[stop - inMessages.length],
-      count > 1 ? ` (${stop + 1} of ${grouped(count)}${held})` : '',
-    );
+    const stops = viewer.capture.entries.filter(({ findings }) => findings.some(isWanted));
+    const entry = stops[visits++ % stops.length];
+    if (entry) viewer.jump(entry, (entry.findings as readonly Finding[]).find(isWanted));
+    else viewer.tell(`No finding of ${name} is in this file.`);
   };
 }
 
+function funnel(viewer: Viewer, filter: string): HTMLElement {
+  return button('tool', 'List only these', () => void viewer.narrow(filter), icon('filter'));
+}
+
+function codeRow(viewer: Viewer, { severity, code, count, first }: ExpertRow, hasTwin: boolean): HTMLElement {
+  return actionRow(
+    `${line(first[0].text)}${count > 1 ? ' (click again for the next)' : ''}`,
+    tour(viewer, code, ({ kind }) => kind.code === code && kind.severity === severity),
+    el('td', 'badge', severityIcon(severity)),
+    el('td', 'rest', el('code', '', line(code)), el('span', 'aside', line(first[0].text))),
+    el('td', 'figure', grouped(count)),
+    el(
+      'td',
+      'badge',
+      funnel(viewer, `finding.code == ${quoted(code)}${hasTwin ? ` && finding.severity == ${severity}` : ''}`),
+    ),
+  );
+}
+
 export function findingsCard(viewer: Viewer): HTMLElement {
-  const { rows, report } = viewer.capture;
-  const codes = report.statistics.expert.rows;
-  if (codes.length === 0) return card('findings', 'Findings', null, hint(icon('passed'), 'No findings.'));
-  const onMessages = new Set(rows.flatMap(({ findings }) => findings.map(({ kind }) => kind.code)));
-  const lines = codes.map((group) => {
-    const { severity, code, count, first } = group;
-    const narrow = (): void => void viewer.narrow(`finding.code == ${quoted(code)}`);
-    return actionRow(
-      `${line(first[0].text)}${count > 1 ? ' (click again for the next)' : ''}`,
-      tour(viewer, group),
-      el('td', 'badge', severityIcon(severity)),
-      el('td', 'code', line(code)),
-      el('td', 'figure', grouped(count)),
-      el('td', 'rest aside', line(first[0].text)),
-      el('td', 'badge', onMessages.has(code) && button('tool', 'List only these messages', narrow, icon('filter'))),
+  const { rows } = viewer.capture.report.statistics.expert;
+  if (rows.length === 0) return card('findings', 'Findings', null, hint(icon('passed'), 'No findings.'));
+  // A code can come with two severities, and then has a row for each.
+  const lines = rows.map((row) =>
+    codeRow(
+      viewer,
+      row,
+      rows.some((other) => other !== row && other.code === row.code),
+    ),
+  );
+  return card('findings', 'Findings', counted(rows.length, 'code'), table(lines));
+}
+
+/** Each mistake once, with what to change. */
+export function causeLines(viewer: Viewer): HTMLElement[] {
+  return viewer.capture.report.causes.map(({ cause, advice, place, count }) => {
+    const visit = tour(viewer, cause, (finding) => finding.cause === cause);
+    const listAll = (): void => void viewer.narrow(`finding.cause == ${quoted(cause)}`);
+    return el(
+      'p',
+      'line cause',
+      icon('bulb'),
+      el('b', '', 'cause'),
+      el('code', '', line(cause)),
+      el('span', '', advice),
+      button('link', count > 1 ? 'Go there (click again for the next)' : 'Go there', visit, place),
+      count > 1 && button('link', 'List the findings with this cause', listAll, `List all ${grouped(count)}`),
     );
   });
-  return card('findings', 'Findings', counted(codes.length, 'code'), table(lines));
 }

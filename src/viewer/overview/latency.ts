@@ -1,9 +1,13 @@
 import { duration } from '../../base/words.js';
-import type { LatencyRow } from '../../query/statistics/index.js';
+import type { Delay } from '../../model/time.js';
+import { delaysText } from '../../output/text/statistics-tables.js';
+import { WIRE_DELAYS } from '../../output/text/stream-words.js';
+import type { DelaySplit, LatencyRow } from '../../query/statistics/index.js';
 import { grouped, line } from '../text.js';
 import type { Viewer } from '../viewer.js';
 import { el, titled } from '../widgets/dom.js';
-import { actionRow, card, hint, table } from './card.js';
+import { actionRow, table } from '../widgets/table.js';
+import { card, hint } from './card.js';
 
 /** A thin line from the least to the greatest and a bar from the median to p95, on a log scale that all rows share. */
 function spreads(rows: readonly LatencyRow[]): HTMLElement[] {
@@ -24,6 +28,15 @@ function spreads(rows: readonly LatencyRow[]): HTMLElement[] {
   );
 }
 
+/** The delay on the wire that cost most, with its share of all the latency. */
+function mainWireDelay(split: DelaySplit): string {
+  const delays = Object.entries(split).sort(([, a], [, b]) => b.total_ms - a.total_ms);
+  const all = delays.reduce((sum, [, { total_ms }]) => sum + total_ms, 0);
+  const [name, figures] = delays.find(([delay]) => delay in WIRE_DELAYS) ?? [];
+  const share = Math.round((100 * (figures?.total_ms ?? 0)) / all);
+  return share > 0 ? `${WIRE_DELAYS[name as Delay]} ${share}%` : '';
+}
+
 export function latencyCard(viewer: Viewer): HTMLElement {
   const { rows } = viewer.capture.report.statistics.latency;
   if (rows.length === 0) return card('latency', 'Latency', null, hint('No timed response has its request.'));
@@ -32,10 +45,10 @@ export function latencyCard(viewer: Viewer): HTMLElement {
     const about = row.exact ? '' : '~';
     const times = [about + duration(row.median_ms), about + duration(row.p95_ms), duration(row.max_ms)];
     return actionRow(
-      `${row.protocol} ${line(row.type)}: go to the slowest response, #${row.slowest}`,
+      `${row.protocol} ${line(row.type)}: time went to ${delaysText(row.delays) ?? 'no known cause'}. Go to the slowest, #${row.slowest}`,
       () => viewer.jumpToNumber(row.slowest),
-      el('td', 'rest code', line(row.type)),
-      el('td', '', drawings[index]),
+      el('td', 'rest', el('code', '', line(row.type)), el('span', 'aside', mainWireDelay(row.delays))),
+      el('td', 'drawing', drawings[index]),
       ...[grouped(row.count), ...times].map((text) => el('td', 'figure', text)),
     );
   });
@@ -44,6 +57,6 @@ export function latencyCard(viewer: Viewer): HTMLElement {
   return el(
     'section',
     'card latency',
-    el('div', 'scroller', table(lines, el('th', '', el('h2', '', 'Latency')), el('th'), ...titles)),
+    el('div', 'scroller', table(lines, el('th', '', el('h2', '', 'Latency')), el('th', 'drawing'), ...titles)),
   );
 }

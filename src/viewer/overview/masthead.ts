@@ -1,24 +1,27 @@
 import type { Severity } from '../../model/finding.js';
+import { countChanges } from '../../query/compare/diff.js';
+import { COMPARISON } from '../side/comparison.js';
 import { counted, line } from '../text.js';
+import { switchTheme } from '../theme.js';
 import type { Viewer } from '../viewer.js';
 import { button, type Child, el, titled } from '../widgets/dom.js';
 import { icon } from '../widgets/icons.js';
-
-function switchTheme(): void {
-  const { dataset } = document.documentElement;
-  const isDark = dataset.theme ? dataset.theme === 'dark' : matchMedia('(prefers-color-scheme: dark)').matches;
-  dataset.theme = isDark ? 'light' : 'dark';
-}
+import { roving } from '../widgets/roving.js';
 
 function severityPill(viewer: Viewer, severity: Severity, count: number): Child {
-  const narrow = (): void => {
-    if (viewer.capture.rows.some(({ findings }) => findings.some(({ kind }) => kind.severity === severity)))
-      return void viewer.narrow(`finding.severity == ${severity}`);
-    viewer.showsOverview.set(true);
-    viewer.tell(`No ${severity} is on a message: see Findings for those on streams.`);
-  };
-  const title = `List the messages with ${severity}s`;
-  return count > 0 && button(`pill ${severity}`, title, narrow, icon(severity), counted(count, severity));
+  const narrow = (): void => void viewer.narrow(`finding.severity == ${severity}`);
+  return (
+    count > 0 && button(`pill ${severity}`, `List the ${severity}s`, narrow, icon(severity), counted(count, severity))
+  );
+}
+
+function comparisonPill(viewer: Viewer): Child {
+  const { diff } = viewer.capture.report;
+  if (!diff) return null;
+  const count = countChanges(diff);
+  const text = count > 0 ? counted(count, 'change') : 'no change';
+  const show = (): void => viewer.side.set(COMPARISON.title);
+  return button(`pill ${count > 0 ? 'warning' : ''}`, `Compared with ${line(diff.baseline)}`, show, text);
 }
 
 function gatesPill(viewer: Viewer): Child {
@@ -38,18 +41,19 @@ export function masthead(viewer: Viewer, showHelp: () => void): HTMLElement {
     counted(summary.streams, 'stream'),
     summary.packets > 0 && counted(summary.packets, 'packet'),
   ];
-  return el(
-    'header',
-    '',
+  const run = el(
+    'div',
+    'run',
     titled(el('h1', '', line(inputs.join(', '))), inputs.join(', ')),
     el('span', 'facts', facts.filter(Boolean).join('  ·  ')),
     filter !== null && titled(el('code', 'pill', `-Y ${line(filter)}`), `Only messages that match ${filter}`),
     gatesPill(viewer),
+    comparisonPill(viewer),
     severityPill(viewer, 'error', summary.errors),
     severityPill(viewer, 'warning', summary.warnings),
     severityPill(viewer, 'note', summary.notes),
-    el('span', 'product', 'binproto-dissect'),
-    button('tool', 'Switch between light and dark', switchTheme, icon('theme')),
-    button('tool', 'Keys (?)', showHelp, '?'),
   );
+  const theme = button('tool', 'Switch between light and dark', switchTheme, icon('theme'));
+  const help = button('tool', 'Keys, and names for filters (?)', showHelp, '?');
+  return roving(el('header', '', run, el('span', 'product', 'binproto-dissect'), theme, help));
 }

@@ -1,6 +1,6 @@
 import type { Report } from '../../output/formats/html/format.js';
-import { mostSevere, type Row } from '../data/row.js';
-import { counted, grouped, line } from '../text.js';
+import type { Row } from '../data/entry.js';
+import { counted, grouped } from '../text.js';
 import type { Notice, Viewer } from '../viewer.js';
 import { button, el, fill, withAttributes } from '../widgets/dom.js';
 import { icon, severityIcon } from '../widgets/icons.js';
@@ -21,15 +21,15 @@ function describeLeftOut({ leftOut, summary }: Report): string {
 function standingNotices(report: Report, rows: readonly Row[]): Notice[] {
   const cut = rows.filter((row) => row.isCut);
   const notes = [...report.undecoded];
-  // With no message to look at, this finding is likely the reason.
-  const reason = rows.length === 0 ? mostSevere(report.streamFindings, ({ severity }) => severity) : undefined;
+  const { streamFindingsLeftOut: findings } = report;
+  if (findings > 0)
+    notes.push(`Left out for size: ${counted(findings, 'finding')} on streams. The overview counts them.`);
   if (cut.length > 0)
     notes.push(
       `Left out for size: the ends of long values in ${counted(cut.length, 'message')}, from #${cut[0].number}.`,
     );
   return [
     ...(report.leftOut.messages > 0 ? [{ severity: 'warning', text: describeLeftOut(report) } as const] : []),
-    ...(reason ? [{ severity: reason.severity, text: line(reason.text) }] : []),
     ...notes.map((text) => ({ severity: 'note', text }) as const),
   ];
 }

@@ -1,11 +1,13 @@
 import { byteSize } from '../../base/words.js';
 import type { Endpoint } from '../../model/endpoint.js';
 import type { ConversationRow } from '../../query/statistics/index.js';
-import { addressText, counted, grouped, line } from '../text.js';
+import { SEQUENCE } from '../side/sequence-diagram.js';
+import { addressText, counted, grouped, line, streamFacts } from '../text.js';
 import type { Viewer } from '../viewer.js';
 import { el } from '../widgets/dom.js';
 import { severityIcon } from '../widgets/icons.js';
-import { actionRow, card, hint, table } from './card.js';
+import { actionRow, table } from '../widgets/table.js';
+import { card, hint } from './card.js';
 
 /** A narrow card drops the addresses, and keeps the ports. */
 function route(client: Endpoint, server: Endpoint): HTMLElement {
@@ -14,22 +16,26 @@ function route(client: Endpoint, server: Endpoint): HTMLElement {
 }
 
 function streamRow(viewer: Viewer, row: ConversationRow): HTMLElement {
-  const { stream, client, server, label, protocol, tls, errors, warnings } = row;
+  const { stream, client, server, label, protocol, layers, errors, warnings, closed_by: closer, close } = row;
+  const record = viewer.capture.streamRecord(stream);
   const ends = line(client && server ? `${addressText(client)} → ${addressText(server)}` : (label ?? ''));
   const follow = (): void => {
-    if (viewer.capture.stream(stream).length > 0) {
-      viewer.showsSequence.set(true);
-      void viewer.narrow(`tcp.stream == ${stream}`);
-    } else viewer.tell(`No message of stream ${stream} is in this file.`);
+    viewer.side.set(viewer.side.value ?? SEQUENCE.title);
+    void viewer.narrow(`tcp.stream == ${stream}`);
   };
-  const kind = protocol ? `${protocol}${tls ? '/TLS' : ''}` : tls === 'encrypted' ? 'TLS' : 'unknown';
+  const kind = [protocol ?? 'unknown', ...layers.toReversed()].join('/');
   return actionRow(
-    `${ends}: list this stream and draw its sequence`,
+    `${[ends, ...(record ? streamFacts(record) : [])].join(', ')}. List this stream`,
     follow,
     el('td', 'badge', errors + warnings > 0 && severityIcon(errors > 0 ? 'error' : 'warning')),
     el('td', 'figure', `${stream}`),
-    el('td', protocol ? '' : 'aside', kind),
-    el('td', 'rest aside', client && server ? route(client, server) : ends),
+    el(
+      'td',
+      'rest',
+      el('span', protocol ? '' : 'aside', kind),
+      el('span', 'aside', client && server ? route(client, server) : ends),
+    ),
+    el('td', close === 'rst' || closer === 'server' ? '' : 'aside', close && `${closer} ${close.toUpperCase()}`),
     el('td', 'figure', grouped(row.messages)),
     el('td', 'figure', byteSize(row.client_bytes + row.server_bytes)),
   );
@@ -45,7 +51,7 @@ export function streamsCard(viewer: Viewer): HTMLElement {
   return card(
     'streams',
     'Streams',
-    'messages, bytes',
+    'closed by, messages, bytes',
     rows.length > 0 ? table(lines) : hint('No streams.'),
     rest.streams > 0 && hint(`And ${counted(rest.streams, 'stream')} with ${counted(rest.messages, 'message')}.`),
   );

@@ -40,5 +40,5 @@ export function trafficCard(viewer: Viewer): HTMLElement {
   }
   const labels = [span(first), `peak ${grouped(peak)}`, span(rows[rows.length - 1].start + interval)];
   const axis = el('div', 'axis', ...labels.map((label) => el('span', '', label)));
-  return card('traffic', 'Traffic', `messages per ${span(interval)}`, chart, axis);
+  return card('traffic', 'Traffic', `per ${span(interval)}`, chart, axis);
 }

@@ -1,9 +1,11 @@
 import { byteSize, clip } from '../../base/words.js';
 import type { Body, DataSource, FieldNode } from '../data/body.js';
 import { pathTo } from '../data/fields.js';
-import { counted, line, printableLines, wholeValue } from '../text.js';
+import { wholeValue } from '../data/value.js';
+import { counted, line, printableLines } from '../text.js';
 import type { Viewer } from '../viewer.js';
 import { button, el, fill, withAttributes } from '../widgets/dom.js';
+import { roving } from '../widgets/roving.js';
 import { HexView } from './hex-view.js';
 
 const ALWAYS_SHOWN_SOURCES = 3;
@@ -25,8 +27,8 @@ function valueView(field: FieldNode | null): Node[] {
   const text = el('pre');
   text.textContent = printableLines(clip(whole, LONGEST_VALUE));
   const hints = [
-    field.value !== undefined && field.display,
-    field.value === undefined && !field.display && 'This field has no value of its own.',
+    whole !== field.display && field.display,
+    whole === '' && field.value === undefined && 'This field has no value of its own.',
     whole.length > LONGEST_VALUE && `Only the first ${counted(LONGEST_VALUE, 'character')} are shown.`,
   ];
   return [text, ...hints.flatMap((hint) => (hint ? el('p', 'hint', clip(hint, LONGEST_VALUE)) : []))];
@@ -36,7 +38,7 @@ function valueView(field: FieldNode | null): Node[] {
 export function bytesPane(viewer: Viewer): HTMLElement {
   const hex = new HexView(viewer);
   const value = el('div', 'scroller whole-value');
-  const tabs = withAttributes(el('div', 'tabs'), { role: 'tablist' });
+  const tabs = roving(withAttributes(el('div', 'tabs'), { role: 'tablist' }));
   let showsValue = false;
   const show = (source: DataSource): void => {
     const field = viewer.field.value;
@@ -48,9 +50,10 @@ export function bytesPane(viewer: Viewer): HTMLElement {
       size = '',
     ): HTMLElement => {
       const act = (): void => {
+        const hadFocus = tabs.contains(document.activeElement);
         showsValue = target === null;
         show(target ?? source);
-        tabs.querySelector<HTMLElement>('[aria-selected=true]')?.focus();
+        if (hadFocus) tabs.querySelector<HTMLElement>('[aria-selected=true]')?.focus();
       };
       const element = button('tab', title, act, name, size && el('small', '', size));
       return withAttributes(element, { role: 'tab', 'aria-selected': String(isCurrent) });
@@ -70,7 +73,6 @@ export function bytesPane(viewer: Viewer): HTMLElement {
     if (showsValue) fill(value, ...valueView(field));
     else hex.show(source);
   };
-  viewer.opened.follow((opened) => opened && show(opened.body.source));
-  viewer.field.follow((field) => field && show(field.source));
+  viewer.cursor.follow((cursor) => cursor && show(cursor.source));
   return el('section', 'pane bytes', tabs, hex.element, value);
 }

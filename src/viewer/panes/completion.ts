@@ -3,6 +3,7 @@ import { line } from '../text.js';
 import { el, fill, withAttributes } from '../widgets/dom.js';
 
 const MOST_OFFERS = 10;
+const PREFIX = /^(?:request|first)\./;
 
 /** Offers the names of fields for the word before the caret. */
 export class Completion {
@@ -19,29 +20,31 @@ export class Completion {
     this.input = input;
     withAttributes(input, { role: 'combobox', 'aria-controls': 'offers', 'aria-autocomplete': 'list' });
     input.addEventListener('input', () => this.offer(this.matches()));
-    input.addEventListener('blur', () => this.offer([]));
+    for (const event of ['blur', 'pointerdown']) input.addEventListener(event, () => this.offer([]));
   }
 
   /** Says whether it took the key. */
-  press(key: string): boolean {
+  press({ key, shiftKey }: KeyboardEvent): boolean {
     const { offers, current } = this;
     if (offers.length === 0) return false;
     if (key === 'ArrowDown') this.offer(offers, (current + 1) % offers.length);
     else if (key === 'ArrowUp') this.offer(offers, (current <= 0 ? offers.length : current) - 1);
-    else if (key === 'Tab' || (key === 'Enter' && current >= 0)) this.accept(offers[Math.max(0, current)]);
+    else if ((key === 'Tab' && !shiftKey) || (key === 'Enter' && current >= 0))
+      this.accept(offers[Math.max(0, current)]);
     else {
-      if (key === 'Escape' || key === 'Enter') this.offer([]);
+      // The offers were for the place where the caret was.
+      if (['Escape', 'Enter', 'ArrowLeft', 'ArrowRight', 'Home', 'End'].includes(key)) this.offer([]);
       return key === 'Escape';
     }
     return true;
   }
 
-  /** Empty inside a string, and where a value is due. */
+  /** The name before the caret, without a prefix. It is empty inside a string, and where a value is due. */
   private word(): string {
     const before = this.input.value.slice(0, this.input.selectionStart ?? 0).replace(/"(?:[^"\\]|\\.)*"/g, '0');
     return before.includes('"')
       ? ''
-      : (/(?:^|[(!&|^]|\b(?:and|or|xor|not|any|all) )\s*([a-z_][\w.]*)$/i.exec(before)?.[1] ?? '');
+      : (/(?:^|[(!&|^]|\b(?:and|or|xor|not|any|all) )\s*([a-z_][\w.]*)$/i.exec(before)?.[1] ?? '').replace(PREFIX, '');
   }
 
   private matches(): ListedField[] {
@@ -52,8 +55,10 @@ export class Completion {
   }
 
   private accept({ name }: ListedField): void {
-    const end = this.input.selectionStart ?? 0;
-    this.input.setRangeText(name, end - this.word().length, end, 'end');
+    const caret = this.input.selectionStart ?? 0;
+    // The rest of the name after the caret is replaced too.
+    const rest = this.input.value.slice(caret).search(/[^\w.]|$/);
+    this.input.setRangeText(name, caret - this.word().length, caret + rest, 'end');
     this.input.dispatchEvent(new Event('input'));
     this.offer([]);
   }

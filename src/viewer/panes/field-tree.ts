@@ -1,9 +1,9 @@
 import { NO_OFFSET } from '../../model/field.js';
 import { fieldLabel } from '../../output/text/field-name.js';
 import type { FieldNode } from '../data/body.js';
+import { type Finding, severityRank } from '../data/entry.js';
 import { fieldAtFault, pathTo } from '../data/fields.js';
 import { Outline } from '../data/outline.js';
-import { type Finding, severityRank } from '../data/row.js';
 import { line, meaningOf, shortValue } from '../text.js';
 import type { Viewer } from '../viewer.js';
 import { el, hasModifier, titled, withAttributes } from '../widgets/dom.js';
@@ -29,13 +29,13 @@ export class FieldTree {
         element.ariaSelected = String(field === viewer.field.value);
       },
       click: (field, event) => {
-        viewer.field.set(field);
+        viewer.chooseField(field);
         if (event.detail === 2 || (event.target as Element).closest('.twist')) this.toggle(field);
       },
     });
     this.list = list;
     const position = (): number => (viewer.field.value ? list.items.indexOf(viewer.field.value) : -1);
-    list.onMove(position, (field) => viewer.field.set(field));
+    list.onMove(position, (field) => viewer.chooseField(field));
     list.element.addEventListener('keydown', (event) => {
       if (!hasModifier(event) && viewer.field.value && this.press(event.key, viewer.field.value))
         event.preventDefault();
@@ -52,10 +52,10 @@ export class FieldTree {
 
   private open(): void {
     const { faults } = this;
-    if (!this.viewer.opened.value) return;
-    const { row, body } = this.viewer.opened.value;
+    const { entry, body } = this.viewer.opened.value ?? {};
+    if (!entry || !body) return;
     faults.clear();
-    for (const finding of row.findings) {
+    for (const finding of entry.findings) {
       const target = fieldAtFault(body, finding);
       for (const field of target ? pathTo(target) : []) {
         if (severityRank(finding.kind.severity) > severityRank(faults.get(field)?.finding.kind.severity))
@@ -79,9 +79,10 @@ export class FieldTree {
 
   private press(key: string, field: FieldNode): boolean {
     const isOpen = this.outline.isOpen(field);
-    if (key === 'ArrowLeft' && !isOpen) this.viewer.field.set(field.parent ?? field);
-    else if (key === 'ArrowRight' && isOpen) this.viewer.field.set(field.children?.[0] ?? field);
-    else if (['ArrowLeft', 'ArrowRight', 'Enter', ' '].includes(key)) this.toggle(field);
+    if (key === 'ArrowLeft' && !isOpen) this.viewer.chooseField(field.parent ?? field);
+    else if (key === 'ArrowRight' && isOpen) this.viewer.chooseField(field.children?.[0] ?? field);
+    else if (['ArrowLeft', 'ArrowRight', ' '].includes(key) || (key === 'Enter' && field.children?.length))
+      this.toggle(field);
     else if (key === '*') {
       this.outline.openAllBelow(field);
       this.refresh();

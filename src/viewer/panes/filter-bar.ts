@@ -1,10 +1,12 @@
 import { InputError } from '../../base/errors.js';
 import { compileFilter, type FieldCatalog, FilterError } from '../../query/filter/index.js';
-import type { Signal } from '../signal.js';
-import { counted, grouped } from '../text.js';
+import { isRow } from '../data/entry.js';
+import type { SideView } from '../side/view.js';
+import { counted, grouped, line } from '../text.js';
 import type { Viewer } from '../viewer.js';
 import { button, el, fill, withAttributes } from '../widgets/dom.js';
 import { icon, severityIcon } from '../widgets/icons.js';
+import { roving } from '../widgets/roving.js';
 import { Completion } from './completion.js';
 
 function validityOf(text: string, catalog: FieldCatalog): string {
@@ -22,25 +24,31 @@ function filterBox(viewer: Viewer): HTMLElement {
   const input = withAttributes(el('input'), {
     id: 'filter',
     'aria-label': 'Display filter',
-    placeholder: 'Display filter, as for -Y: finding.severity >= warning || msg.latency_ms > 40',
+    placeholder: 'Filter, such as finding.severity >= warning || msg.latency_ms > 40',
     autocomplete: 'off',
     autocapitalize: 'off',
     spellcheck: 'false',
   });
   const completion = new Completion(input, catalog, report.protocols);
   const clear = button('tool', 'Clear the filter', () => void viewer.narrow(''), icon('close'));
+  const subset = el('code', 'pill subset');
   const mistake = withAttributes(el('div', 'mistake error'), { role: 'alert' });
-  const box = el('div', 'filter-box', icon('filter'), input, clear, mistake, completion.element);
+  const box = el('div', 'filter-box', icon('filter'), subset, input, clear, mistake, completion.element);
   const judge = (): void => {
     box.dataset.validity = validityOf(input.value, catalog);
-    clear.hidden = input.value === '' && viewer.filter.value === '';
+    clear.hidden = input.value === '' && viewer.scope.value === '';
     mistake.hidden = true;
   };
   input.addEventListener('input', judge);
   input.addEventListener('keydown', (event) => {
     if (event.isComposing) return;
-    if (completion.press(event.key)) event.preventDefault();
+    if (completion.press(event)) event.preventDefault();
     else if (event.key === 'Enter') void viewer.narrow(input.value);
+  });
+  viewer.scope.follow((scope) => {
+    subset.hidden = typeof scope === 'string';
+    if (typeof scope !== 'string') fill(subset, line(scope.title));
+    judge();
   });
   viewer.attempt.follow(({ text, error }) => {
     if (input.value !== text) input.value = text;
@@ -56,33 +64,45 @@ function filterBox(viewer: Viewer): HTMLElement {
   return box;
 }
 
-function toggle(name: string, key: string, signal: Signal<boolean>): HTMLElement {
-  const element = button('pill', `Show or hide (${key})`, () => signal.set(!signal.value), name);
-  signal.follow((isOn) => element.setAttribute('aria-pressed', String(isOn)));
-  return element;
+function toggles(viewer: Viewer, views: readonly SideView[]): HTMLElement[] {
+  const { showsOverview, side } = viewer;
+  const toggle = (title: string, key: string, act: () => void): HTMLElement =>
+    button('pill', `Show or hide (${key})`, act, title);
+  const overview = toggle('Overview', 'o', () => showsOverview.set(!showsOverview.value));
+  showsOverview.follow((isOn) => overview.setAttribute('aria-pressed', String(isOn)));
+  const others = views.map(({ title, key }) => {
+    const element = toggle(title, key, () => viewer.toggleSide(title));
+    side.follow((shown) => element.setAttribute('aria-pressed', String(shown === title)));
+    return element;
+  });
+  return [overview, ...others];
 }
 
-export function filterBar(viewer: Viewer): HTMLElement {
+/** `3 of 34 messages, 1 other finding`. */
+function describeCount({ capture, scope, shown }: Viewer): string {
+  const messages = shown.value.filter(isRow).length;
+  const others = shown.value.length - messages;
+  const part = scope.value ? `${grouped(messages)} of ` : '';
+  return `${part}${counted(capture.rows.length, 'message')}${others > 0 ? `, ${counted(others, 'other finding')}` : ''}`;
+}
+
+export function filterBar(viewer: Viewer, views: readonly SideView[]): HTMLElement {
   const count = withAttributes(el('span', 'count'), { role: 'status' });
-  const all = viewer.capture.rows.length;
   viewer.progress.follow((share) => {
-    const part = viewer.filter.value ? `${grouped(viewer.shown.value.length)} of ` : '';
-    fill(count, share === null ? part + counted(all, 'message') : `Searching… ${Math.floor(share * 100)}%`);
+    fill(count, share === null ? describeCount(viewer) : `Searching… ${Math.floor(share * 100)}%`);
     count.ariaBusy = String(share !== null);
   });
+  const stepper = el(
+    'span',
+    'stepper',
+    'Finding',
+    button('tool', 'Previous finding (p)', () => viewer.stepToFinding(-1), icon('up')),
+    button('tool', 'Next finding (n)', () => viewer.stepToFinding(1), icon('down')),
+  );
   return el(
     'div',
     'filter-bar',
     filterBox(viewer),
-    count,
-    el(
-      'span',
-      'stepper',
-      'Finding',
-      button('tool', 'Previous finding (p)', () => viewer.stepToFinding(-1), icon('up')),
-      button('tool', 'Next finding (n)', () => viewer.stepToFinding(1), icon('down')),
-    ),
-    toggle('Overview', 'o', viewer.showsOverview),
-    toggle('Sequence', 's', viewer.showsSequence),
+    roving(el('div', 'controls', count, stepper, ...toggles(viewer, views))),
   );
 }

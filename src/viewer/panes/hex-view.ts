@@ -1,18 +1,11 @@
 import type { DataSource, FieldNode } from '../data/body.js';
+import { type Finding, severityRank } from '../data/entry.js';
 import { covers, fieldAt, fieldAtFault } from '../data/fields.js';
-import { severityRank } from '../data/row.js';
-import { counted, grouped, hexByte, line } from '../text.js';
+import { counted, grouped, line } from '../text.js';
 import type { Viewer } from '../viewer.js';
-import { el, titled } from '../widgets/dom.js';
+import { el, hasModifier, titled } from '../widgets/dom.js';
+import { hexCells, offsetCell, offsetOf, watchLineLength } from '../widgets/hex-line.js';
 import { VirtualList } from '../widgets/virtual-list.js';
-
-/** Sixteen bytes a row need this much. */
-const WIDE_PIXELS = 540;
-
-function offsetOf({ target }: Event): number | null {
-  const offset = (target as HTMLElement).dataset.offset;
-  return offset === undefined ? null : Number(offset);
-}
 
 /** The bytes of one source, in hex and as text. Its items are the offsets that rows start at. */
 export class HexView {
@@ -23,8 +16,6 @@ export class HexView {
   private pointed: FieldNode | null = null;
   /** The gravest first. */
   private faults: { readonly field: FieldNode | null; readonly severity: string }[] = [];
-  /** A click on a byte must not scroll it away, to the start of its field. */
-  private isClicking = false;
   private readonly viewer: Viewer;
 
   constructor(viewer: Viewer) {
@@ -33,41 +24,64 @@ export class HexView {
       draw: (start) => this.draw(start),
       mark: (element) => this.mark(element),
       click: (_, event) => {
-        if (offsetOf(event) === null) return;
-        this.isClicking = true;
-        viewer.field.set(this.fieldUnder(event));
-        this.isClicking = false;
+        const offset = offsetOf(event);
+        if (this.source && offset !== null) viewer.chooseByte(this.source, offset);
       },
     });
     this.element = this.list.element;
     this.element.addEventListener('mouseover', (event) => this.point(event));
     this.element.addEventListener('mouseleave', (event) => this.point(event));
-    new ResizeObserver(() => {
-      const perRow = this.element.offsetWidth < WIDE_PIXELS ? 8 : 16;
-      if (perRow === this.perRow || this.element.hidden) return;
-      this.perRow = perRow;
-      this.layOut();
-      this.revealField();
-    }).observe(this.element);
+    this.element.addEventListener('keydown', (event) => {
+      if (!hasModifier(event) && this.press(event.key)) event.preventDefault();
+    });
+    watchLineLength(
+      this.element,
+      () => this.perRow,
+      (perRow) => {
+        this.perRow = perRow;
+        this.layOut();
+        this.revealCursor();
+      },
+    );
   }
 
   show(source: DataSource): void {
-    const opened = this.viewer.opened.value;
-    if (opened && source !== this.source) {
+    const { entry, body } = this.viewer.opened.value ?? {};
+    if (entry && body && source !== this.source) {
       this.source = source;
-      this.faults = opened.row.findings
-        .map((finding) => ({ field: fieldAtFault(opened.body, finding), severity: finding.kind.severity }))
+      this.faults = entry.findings
+        .map((finding: Finding) => ({ field: fieldAtFault(body, finding), severity: finding.kind.severity }))
         .sort((a, b) => severityRank(b.severity) - severityRank(a.severity));
       this.element.scrollTop = 0;
       this.layOut();
     }
     this.list.refreshMarks();
-    if (!this.isClicking) this.revealField();
+    this.revealCursor();
   }
 
-  private revealField(): void {
-    const field = this.viewer.field.value;
-    if (field?.source === this.source && field.offset >= 0) this.list.reveal(Math.floor(field.offset / this.perRow));
+  /** The cursor's offset, if it is in these bytes. */
+  private get cursor(): number | null {
+    const cursor = this.viewer.cursor.value;
+    return cursor?.source === this.source ? cursor.offset : null;
+  }
+
+  private revealCursor(): void {
+    if (this.cursor !== null) this.list.reveal(Math.floor(this.cursor / this.perRow));
+  }
+
+  /** Moves the cursor, which chooses the field under it. Says whether it took the key. */
+  private press(key: string): boolean {
+    const { source, perRow, cursor } = this;
+    const length = source?.bytes.length ?? 0;
+    const page = this.list.page * perRow;
+    const steps: Record<string, number> = {
+      ...{ ArrowLeft: -1, ArrowRight: 1, ArrowUp: -perRow, ArrowDown: perRow },
+      ...{ PageUp: -page, PageDown: page, Home: -length, End: length },
+    };
+    if (!source || length === 0 || !Object.hasOwn(steps, key)) return false;
+    const offset = cursor === null && key !== 'End' ? 0 : (cursor ?? 0) + steps[key];
+    this.viewer.chooseByte(source, Math.max(0, Math.min(length - 1, offset)));
+    return true;
   }
 
   /** A source that is cut has one more row, which says so. */
@@ -80,8 +94,8 @@ export class HexView {
 
   private fieldUnder(event: Event): FieldNode | null {
     const offset = offsetOf(event);
-    const opened = this.viewer.opened.value;
-    return opened && this.source && offset !== null ? fieldAt(opened.body, this.source, offset) : null;
+    const body = this.viewer.opened.value?.body;
+    return body && this.source && offset !== null ? fieldAt(body, this.source, offset) : null;
   }
 
   private point(event: Event): void {
@@ -97,19 +111,12 @@ export class HexView {
     const { bytes, length } = source;
     if (start >= bytes.length)
       return el('div', 'row rest', `… ${counted(length - bytes.length, 'byte')} of ${grouped(length)} are left out`);
-    const [pairs, characters] = [el('span', 'pairs'), el('span', 'characters')];
-    pairs.style.setProperty('--bytes', String(this.perRow));
-    for (const [index, byte] of bytes.subarray(start, start + this.perRow).entries()) {
-      const isPrintable = byte >= 0x20 && byte < 0x7f;
-      const severity = this.faults.find(({ field }) => covers(field, source, start + index))?.severity ?? '';
-      const pair = el('span', `${byte === 0 ? 'faint' : ''} ${severity}`, hexByte(byte));
-      const character = el('span', isPrintable ? '' : 'faint', isPrintable ? String.fromCharCode(byte) : '·');
-      pair.dataset.offset = character.dataset.offset = String(start + index);
-      pairs.append(pair);
-      characters.append(character);
+    const [pairs, characters] = hexCells(bytes, start, this.perRow);
+    for (const [index, pair] of [...pairs.children].entries()) {
+      const fault = this.faults.find(({ field }) => covers(field, source, start + index));
+      if (fault) pair.classList.add(fault.severity);
     }
-    const digits = Math.max(4, (bytes.length - 1).toString(16).length);
-    return el('div', 'row', el('span', 'place', start.toString(16).padStart(digits, '0')), pairs, characters);
+    return el('div', 'row', offsetCell(start, bytes.length - 1), pairs, characters);
   }
 
   private mark(row: HTMLElement): void {
@@ -117,6 +124,7 @@ export class HexView {
     for (const cell of row.querySelectorAll<HTMLElement>('[data-offset]')) {
       const offset = Number(cell.dataset.offset);
       cell.classList.toggle('marked', covers(this.viewer.field.value, source, offset));
+      cell.classList.toggle('cursor', offset === this.cursor);
       cell.classList.toggle('pointed', covers(this.pointed, source, offset));
     }
   }

@@ -51,11 +51,24 @@ export class VirtualList<T> {
     this.update();
   }
 
+  /** For a row that heads others: scrolls it to the top, unless it is in the upper part of the view. */
+  revealAtTop(index: number): void {
+    const { scrollTop, clientHeight } = this.element;
+    const top = index * ROW_PIXELS;
+    if (index >= 0 && (top < scrollTop || top > scrollTop + clientHeight * 0.7)) this.element.scrollTop = top;
+    this.update();
+  }
+
+  /** How many rows Page Up and Page Down move by. */
+  get page(): number {
+    return Math.max(1, Math.floor(this.element.clientHeight / ROW_PIXELS) - 1);
+  }
+
   /** Lets the arrow keys, Page Up, Page Down, Home and End move on from the current item. */
   onMove(current: () => number, move: (item: T) => void): void {
     this.element.addEventListener('keydown', (event) => {
       const { length } = this.items;
-      const page = Math.max(1, Math.floor(this.element.clientHeight / ROW_PIXELS) - 1);
+      const { page } = this;
       const steps = { ArrowUp: -1, ArrowDown: 1, PageUp: -page, PageDown: page, Home: -length, End: length };
       if (!Object.hasOwn(steps, event.key) || hasModifier(event) || length === 0) return;
       event.preventDefault();

@@ -5,19 +5,31 @@
 
 import type { FieldTypes } from '../../../kit/dissector.js';
 import type { Shape, Use } from '../../../model/field.js';
-import type { FindingKind, MessageFinding } from '../../../model/finding.js';
+import type { Finding, MessageFinding } from '../../../model/finding.js';
+import type { MessageHead } from '../../../model/message-head.js';
 import type { Diff } from '../../../query/compare/diff.js';
 import type { GateResult } from '../../../query/gates.js';
 import type { StatisticsResults } from '../../../query/statistics/index.js';
 import type { Summary } from '../../../query/tally.js';
-import type { PlacedFinding, StreamRecord } from '../../records/record.js';
+import type { StreamRecord } from '../../records/record.js';
+import type { Totals } from '../../renderer.js';
+import type { CauseGroup } from '../../text/causes.js';
 
 export type BlockKind = 'report' | 'heads' | 'bodies';
 
-/** A finding on a stream or on the capture, or a late one on the request that `message` names. */
-export interface StreamFinding extends PlacedFinding {
+/** A finding on a stream or on the capture, or a late one on a request. */
+export interface StreamFinding extends Finding {
+  /** What filters test it with: the request's head, what is known of the stream, or nothing. */
+  subject: Partial<MessageHead>;
   /** The number of the last message before it, or 0. */
   readonly after: number;
+}
+
+/** What a gate matched. */
+export interface GateMatches {
+  readonly messages: number[];
+  /** Indexes of the report's `streamFindings`. */
+  readonly findings: number[];
 }
 
 export interface LeftOut {
@@ -36,25 +48,27 @@ export interface Report {
   readonly undecoded: readonly string[];
   readonly diff?: Diff;
   readonly gates: readonly GateResult[];
+  /** For each gate. */
+  readonly gateMatches: readonly GateMatches[];
+  readonly causes: readonly CauseGroup[];
   readonly statistics: Required<Omit<StatisticsResults, 'types'>>;
-  /** The lines of each `-z PROTOCOL,NAME` that was asked for. */
-  readonly statisticsLines: readonly (readonly string[])[];
+  readonly ownStatistics: NonNullable<Totals['ownStatistics']>;
   /** The first 10,000 streams, as the JSON report has them. */
   readonly streams: readonly StreamRecord[];
-  /** The first of each code. */
+  /** The first 1,000 of each code, in the order found. */
   readonly streamFindings: readonly StreamFinding[];
+  readonly streamFindingsLeftOut: number;
   readonly leftOut: LeftOut;
   readonly catalog: readonly (readonly [protocol: string, fields: FieldTypes | null])[];
   readonly findingCodes: readonly string[] | undefined;
-  readonly causes: readonly string[] | undefined;
+  readonly causeNames: readonly string[] | undefined;
   readonly messageTypes: readonly string[] | undefined;
   readonly headKeys: readonly string[];
   /** The names that bodies give by number. */
   readonly words: readonly string[];
 }
 
-export interface HeadFinding extends Omit<MessageFinding, 'kind' | 'target'> {
-  readonly kind: Omit<FindingKind, 'about'>;
+export interface HeadFinding extends Omit<MessageFinding, 'target'> {
   /** The place of the field at fault in the tree, counted depth first. */
   readonly node: number | null;
 }

@@ -2,21 +2,23 @@ import { KIB, LIMITS } from '../../../base/limits.js';
 import type { CaptureFinding } from '../../../model/finding.js';
 import type { Message } from '../../../model/message.js';
 import type { StreamSummary } from '../../../model/stream-summary.js';
+import { KEPT_OFFENDERS } from '../../../query/gates.js';
 import { Statistics } from '../../../query/statistics/index.js';
 import type { Writer } from '../../files/writer.js';
-import { placedFinding, type StreamRecord, streamRecord } from '../../records/record.js';
+import { type StreamRecord, streamRecord } from '../../records/record.js';
 import type { RenderContext, Renderer, Totals } from '../../renderer.js';
+import { Causes } from '../../text/causes.js';
 import { describeCounts, describeFindings, describeUndecoded } from '../../text/summary.js';
 import { readAssets } from './assets.js';
 import { ByteWriter } from './byte-writer.js';
 import { block, documentEnd, documentStart } from './document.js';
-import type { LeftOut, Report, StreamFinding } from './format.js';
+import type { GateMatches, LeftOut, Report } from './format.js';
 import { MessageEncoder } from './message-encoder.js';
 import { type Entry, MessageSelector } from './message-selector.js';
+import { StreamFindings } from './stream-findings.js';
 
 /** Before compression. Showing a message unpacks one block. */
 const BLOCK_BYTES = 512 * KIB;
-const STREAM_FINDINGS_PER_CODE = 100;
 /** Undecoded streams stop sooner, so that a port scan leaves room for the real ones. */
 const MOST_STREAMS = 10_000;
 
@@ -30,7 +32,9 @@ class HtmlReport implements Renderer {
     bytes: LIMITS.viewerBytes,
   });
   private readonly statistics: Statistics;
-  private readonly streamFindings = new Map<string, StreamFinding[]>();
+  private readonly causes = new Causes();
+  private readonly streamFindings = new StreamFindings();
+  private readonly gateMatches: GateMatches[] = [];
   private readonly streams = new Map<number, StreamRecord>();
   private latest = 0;
   private readonly out: Writer;
@@ -45,21 +49,32 @@ class HtmlReport implements Renderer {
   message(message: Message): void {
     this.latest = message.number;
     this.statistics.message(message);
+    this.causes.message(message);
     this.selector.add(message);
   }
 
   finding(finding: CaptureFinding): void {
     this.statistics.finding(finding);
     this.selector.addLate(finding);
-    const { kind } = finding;
-    const kept = this.streamFindings.get(kind.code) ?? [];
-    this.streamFindings.set(kind.code, kept);
-    if (kept.length < STREAM_FINDINGS_PER_CODE) kept.push({ ...placedFinding(finding), after: this.latest });
+    this.causes.finding(finding);
+    this.streamFindings.add(finding, this.latest);
+  }
+
+  gateMatched(gate: number, match: number | CaptureFinding): void {
+    const { messages, findings } = this.matchesOf(gate);
+    if (typeof match !== 'number') {
+      const index = this.streamFindings.indexOf(match);
+      if (index !== undefined) findings.push(index);
+      return;
+    }
+    if (messages.length < KEPT_OFFENDERS) this.selector.favour(match);
+    if (messages.length < LIMITS.viewerMessages) messages.push(match);
   }
 
   streamEnded(stream: StreamSummary): void {
     const { streams } = this;
     this.statistics.streamEnded(stream);
+    this.streamFindings.streamEnded(stream);
     const earlier = streams.get(stream.stream);
     const isShown = stream.protocol !== null || streams.size < LIMITS.conversationRows;
     if (earlier || (isShown && streams.size < MOST_STREAMS)) streams.set(stream.stream, streamRecord(stream, earlier));
@@ -81,7 +96,7 @@ class HtmlReport implements Renderer {
   }
 
   private report(
-    { summary, byProtocol, undecoded, gates, diff, statisticsLines = [] }: Totals,
+    { summary, byProtocol, undecoded, gates, diff, ownStatistics = [] }: Totals,
     leftOut: LeftOut,
   ): Report {
     const { inputs, filter, catalog } = this.context;
@@ -94,17 +109,25 @@ class HtmlReport implements Renderer {
       gates,
       diff,
       statistics: this.statistics.results() as Report['statistics'],
-      statisticsLines,
+      gateMatches: gates.map((_, gate) => this.matchesOf(gate)),
+      causes: this.causes.groups,
+      ownStatistics: ownStatistics.filter(({ lines }) => lines.length > 0),
       streams: [...this.streams.values()].sort((a, b) => a.stream - b.stream),
-      streamFindings: [...this.streamFindings.values()].flat(),
+      streamFindings: this.streamFindings.kept,
+      streamFindingsLeftOut: this.streamFindings.leftOut,
       leftOut,
       catalog: catalog.protocols.map((protocol) => [protocol, catalog.fieldsOf(protocol)]),
       findingCodes: catalog.findingCodes,
-      causes: catalog.causes,
+      causeNames: catalog.causes,
       messageTypes: catalog.messageTypes,
       headKeys: this.encoder.headKeys,
       words: this.encoder.words,
     };
+  }
+
+  private matchesOf(gate: number): GateMatches {
+    this.gateMatches[gate] ??= { messages: [], findings: [] };
+    return this.gateMatches[gate];
   }
 
   /** Each block of heads is followed by the block of their bodies. */

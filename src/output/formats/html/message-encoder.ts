@@ -59,11 +59,7 @@ export class MessageEncoder {
     const head = copyHead(message);
     if (this.headKeys.length === 0) this.headKeys = Object.keys(head);
     const findings = message.findings.map(
-      ({ kind: { severity, code }, target, ...rest }): HeadFinding => ({
-        ...rest,
-        kind: { severity, code },
-        node: this.targets.get(target) ?? null,
-      }),
+      ({ target, ...rest }): HeadFinding => ({ ...rest, node: this.targets.get(target) ?? null }),
     );
     return [Object.values(head), findings, bodyLength, this.isCut];
   }

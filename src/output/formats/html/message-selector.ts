@@ -41,6 +41,8 @@ export class MessageSelector {
   /** Requests that did not fit. One is stored after all if its response has a finding. */
   private readonly unanswered = new RecentMap<number, EncodedMessage>(16 * MIB, memoryOf);
   private readonly answered = new RecentMap<number, EncodedMessage>(2 * MIB, memoryOf);
+  /** The latest number that `favour` was given. */
+  private favoured = 0;
   private messages = 0;
   private withFindings = 0;
   private readonly encoder: MessageEncoder;
@@ -56,7 +58,7 @@ export class MessageSelector {
     const hasFindings = message.findings.length > 0;
     this.messages++;
     if (hasFindings) this.withFindings++;
-    const own = this.rankOf(message.findings);
+    const own = Math.min(this.rankOf(message.findings), number === this.favoured ? RANK.example : RANK.plain);
     const request = responseTo === null ? undefined : this.entries.get(responseTo);
     const inherits = request?.hasFindings && request.responses++ < RANKED_RESPONSES;
     const rank = inherits ? Math.min(own, request.rank) : own;
@@ -72,11 +74,13 @@ export class MessageSelector {
 
   /** A late finding earns its request a place, as a finding of its own would have. */
   addLate(finding: CaptureFinding): void {
-    if (!finding.message) return;
-    const rank = this.rankOf([finding]);
-    const request = this.entries.get(finding.message.number);
-    if (request) this.promote(request, rank);
-    else if (this.hasRoom(this.taken[rank])) this.storeRecentRequest(finding.message.number, rank);
+    if (finding.message) this.raise(finding.message.number, this.rankOf([finding]));
+  }
+
+  /** Gives a place to a gate's offender, which is the next message or an earlier request. */
+  favour(number: number): void {
+    this.favoured = number;
+    this.raise(number, RANK.example);
   }
 
   /** The messages of the file, in order. */
@@ -96,6 +100,12 @@ export class MessageSelector {
       completeUpTo: last?.rank === RANK.plain ? last.number : 0,
     };
     return { chosen: chosen.sort((a, b) => a.number - b.number), leftOut };
+  }
+
+  private raise(number: number, rank: number): void {
+    const entry = this.entries.get(number);
+    if (entry) this.promote(entry, rank);
+    else if (this.hasRoom(this.taken[rank])) this.storeRecentRequest(number, rank);
   }
 
   private rankOf(findings: readonly Finding[]): number {

@@ -1,33 +1,53 @@
+/** The lines of the list: messages, and the findings that have no message in the file. */
 import type { Endpoint } from '../../model/endpoint.js';
 import { SEVERITIES, type Severity } from '../../model/finding.js';
 import { copyHead, type MessageHead } from '../../model/message-head.js';
-import type { Head, HeadFinding } from '../../output/formats/html/format.js';
+import type { Head, HeadFinding, StreamFinding } from '../../output/formats/html/format.js';
 
-export type Finding = HeadFinding;
+export type Finding = HeadFinding | StreamFinding;
 
 /** A message without its bytes and fields, and where those lie. */
 export interface Row extends MessageHead {
-  /** In the order found. */
-  readonly findings: readonly Finding[];
-  /** The first of the gravest. */
-  readonly worst: Finding | null;
+  /** Its own, in the order found, and then the late ones. */
+  findings: readonly Finding[];
   readonly block: number;
   readonly bodyStart: number;
   readonly bodyLength: number;
   readonly isCut: boolean;
 }
 
+/** A finding on a stream or on the capture, or a late one whose request is not in the file. */
+export interface LoneFinding {
+  /** Its place among the report's `streamFindings`. */
+  readonly index: number;
+  readonly stream: number | null;
+  readonly findings: readonly [StreamFinding];
+}
+
+export type Entry = Row | LoneFinding;
+
+export function isRow(entry: Entry | null | undefined): entry is Row {
+  return Boolean(entry && 'number' in entry);
+}
+
+/** Whether it came with its message, and not later or on a stream. */
+export function isOwn(finding: Finding): finding is HeadFinding {
+  return 'node' in finding;
+}
+
+/** Its name in the address: `13`, or `finding-2`. */
+export function idOf(entry: Entry): string {
+  return isRow(entry) ? `${entry.number}` : `finding-${entry.index + 1}`;
+}
+
 export function severityRank(severity: Severity | undefined): number {
   return severity ? SEVERITIES.indexOf(severity) : -1;
 }
 
-/** The first of those with the gravest severity. */
-export function mostSevere<T>(items: readonly T[], severityOf: (item: T) => Severity | undefined): T | null {
-  let worst: T | null = null;
-  for (const item of items) {
-    if (worst === null || severityRank(severityOf(item)) > severityRank(severityOf(worst))) worst = item;
-  }
-  return worst;
+/** The gravest of its findings. */
+export function severityOf({ findings }: Entry): Severity | undefined {
+  if (findings.length === 0) return undefined;
+  return SEVERITIES.findLast((severity) => findings.some(({ kind }) => kind.severity === severity));
 }
 
 /** The rows of one block of heads. `keys` name each head's values. */
@@ -50,7 +70,6 @@ export function rowsOf(heads: readonly Head[], block: number, keys: readonly str
       source: shared(head.source),
       destination: shared(head.destination),
       findings,
-      worst: mostSevere(findings, (finding) => finding.kind.severity),
       block,
       bodyStart: bodyEnd - bodyLength,
       bodyLength,
