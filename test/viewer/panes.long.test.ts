@@ -4,7 +4,18 @@ import { getHead, headReply, noise, putBlob, putBlobReply } from '../support/cxd
 import { pcapFile } from '../support/packets.js';
 import { report } from '../support/report.js';
 import { Talk } from '../support/traffic.js';
-import { chosenField, describeInBrowser, html, listed, markedHex, open, opened, soon, texts } from './support.js';
+import {
+  chosenField,
+  describeInBrowser,
+  html,
+  listed,
+  markedHex,
+  open,
+  opened,
+  sharedPage,
+  soon,
+  texts,
+} from './support.js';
 
 const WRONG_HASH = Buffer.alloc(32, 0xab);
 
@@ -19,8 +30,11 @@ function session(): Buffer {
 const FAULTS = fixture('cxdb/faults.pcap');
 
 describeInBrowser("the viewer's panes", () => {
+  const openSession = sharedPage(() => html(session()));
+  const openFaults = sharedPage(() => html(FAULTS, { failIf: ['msg.number == 30'] }));
+
   it('opens at the first error, with its field chosen and its bytes marked', async () => {
-    const page = await open(await html(session()));
+    const page = await openSession();
     expect(await opened(page)).toBe(5);
     expect(await chosenField(page)).toBe('content_hash_b3_256');
     expect(await markedHex(page)).toBe(WRONG_HASH.toString('hex'));
@@ -29,7 +43,7 @@ describeInBrowser("the viewer's panes", () => {
   });
 
   it("marks a field's bytes, and chooses a byte's field", async () => {
-    const page = await open(await html(session()));
+    const page = await openSession();
     await page.click('#message-1');
     await page.click('.fields .label:text-is("context_id")');
     expect(await markedHex(page)).toBe('2211000000000000');
@@ -58,7 +72,7 @@ describeInBrowser("the viewer's panes", () => {
   });
 
   it('links a request and its response, and Back returns', async () => {
-    const page = await open(await html(session()), { fragment: '#1' });
+    const page = await openSession('#1');
     expect(await texts(page, '.messages .paired .number')).toEqual(['4']);
     await page.click('.pair:has-text("Response #4")');
     await soon(() => opened(page)).toBe(4);
@@ -73,7 +87,7 @@ describeInBrowser("the viewer's panes", () => {
   });
 
   it('follows the fragment, and says when it names no message', async () => {
-    const page = await open(await html(session()), { fragment: '#2&filter=msg.from+%3D%3D+client' });
+    const page = await openSession('#2&filter=msg.from+%3D%3D+client');
     expect([await opened(page), await listed(page)]).toEqual([2, [1, 2, 5]]);
     await page.evaluate("location.hash = '#6'");
     await soon(() => opened(page)).toBe(6);
@@ -83,7 +97,7 @@ describeInBrowser("the viewer's panes", () => {
   });
 
   it('moves through the list with the keyboard', async () => {
-    const page = await open(await html(FAULTS), { fragment: '#1' });
+    const page = await openFaults('#1');
     const { messages } = await report(FAULTS);
     const faulty = messages.filter(({ findings }) => findings.length > 0).map(({ number }) => number);
     const moves = [
@@ -124,13 +138,13 @@ describeInBrowser("the viewer's panes", () => {
   });
 
   it('sorts by a column', async () => {
-    const page = await open(await html(session()));
+    const page = await openSession();
     await page.click('.list button:has-text("Length")');
     expect(await listed(page)).toEqual([5, 6, 3, 4, 1, 2]);
   });
 
   it('goes from a gate, a finding and a latency to their messages', async () => {
-    const page = await open(await html(FAULTS, { failIf: ['msg.number == 30'] }));
+    const page = await openFaults();
     const { findings, statistics } = await report(FAULTS, { statistics: ['latency'] });
     expect(await page.innerText('.gate')).toContain('failed');
     await page.click('.gate .link');
@@ -138,22 +152,24 @@ describeInBrowser("the viewer's panes", () => {
     const mismatches = findings.filter(({ code }) => code === 'cxdb.hash_mismatch').map(({ message }) => message);
     expect(mismatches.length).toBeGreaterThan(1);
     for (const number of mismatches) {
-      await page.click('.findings td:text-is("cxdb.hash_mismatch")');
+      await page.click('.findings code:text-is("cxdb.hash_mismatch")');
       await soon(() => opened(page)).toBe(number);
     }
     await page.click('.card.latency tbody tr');
     await soon(() => opened(page)).toBe(statistics.latency.rows[0].slowest);
   });
 
-  it('tells a finding that has no message', async () => {
-    const page = await open(await html(FAULTS));
+  it('tells a late finding at its request', async () => {
+    const page = await openFaults();
     const { findings } = await report(FAULTS);
-    await page.click('.findings td:text-is("unanswered_request")');
-    expect(await page.innerText('.notices')).toContain(findings.find(({ code }) => code === 'unanswered_request').text);
+    await page.click('.findings code:text-is("unanswered_request")');
+    await soon(() => page.innerText('.message-findings')).toContain(
+      findings.find(({ code }) => code === 'unanswered_request').text,
+    );
   });
 
   it('divides the messages among the bars of the traffic chart', async () => {
-    const page = await open(await html(FAULTS));
+    const page = await openFaults();
     const numbers: number[] = [];
     for (const column of await page.locator('.chart .column').all()) {
       await column.click();
@@ -164,7 +180,7 @@ describeInBrowser("the viewer's panes", () => {
   });
 
   it('draws the sequence of a chosen stream', async () => {
-    const page = await open(await html(FAULTS));
+    const page = await openFaults();
     const messages = (await report(FAULTS)).messages.filter(({ stream }) => stream === 4);
     await page.click('.streams tr:nth-child(5)');
     await soon(() => listed(page)).toEqual(messages.map(({ number }) => number));
@@ -176,11 +192,14 @@ describeInBrowser("the viewer's panes", () => {
     await soon(() => opened(page)).toBe(messages[1].number);
   });
 
-  it('follows the colour scheme, and switches it', async () => {
+  it('follows the colour scheme, switches it, and remembers that', async () => {
     const page = await open(await html(session()), { colorScheme: 'dark' });
     const red = () => page.$eval('body', (body) => Number(/\d+/.exec(getComputedStyle(body).backgroundColor)[0]));
     expect(await red()).toBeLessThan(50);
     await page.click('[title^="Switch between"]');
+    expect(await red()).toBeGreaterThan(200);
+    await page.reload();
+    await page.waitForSelector('[data-ready]');
     expect(await red()).toBeGreaterThan(200);
   });
 
@@ -194,7 +213,7 @@ describeInBrowser("the viewer's panes", () => {
   it('says why a capture has no messages', async () => {
     const page = await open(await html(fixture('cxdb/tls-13-aes128-gcm.pcap')));
     expect(await page.innerText('.empty')).toBe('No message was decoded.');
-    expect(await page.innerText('.notices')).toContain('--keylog');
+    expect(await page.innerText('.message-findings')).toContain('--keylog');
     for (const key of ['ArrowDown', 'n', 'r', 's', 'Enter']) await page.keyboard.press(key);
   });
 });

@@ -1,4 +1,5 @@
-import { writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Browser, BrowserContextOptions, Page } from 'playwright-core';
@@ -25,6 +26,8 @@ export async function matchingRows(capture: Capture, filter: string): Promise<Ro
   return (await new Search(capture, filter).run()).filter(isRow);
 }
 
+const VIEWPORT = { width: 1366, height: 768 };
+
 let browser: Browser;
 
 /** Tests that need Chromium. Without it they are skipped, or with REQUIRE_BROWSER=1 they fail. */
@@ -50,17 +53,23 @@ interface Settings extends BrowserContextOptions {
   isBroken?: boolean;
 }
 
-/** Opens the file from disk. The test fails if the page makes a request, opens a dialog or logs anything. */
-export async function open(text: string, { fragment = '', isBroken = false, ...settings }: Settings = {}) {
-  const path = join(scratchFolder(), 'report.html');
+/** A page for the file, on disk. It notes each request, dialog and line of the console as a complaint. */
+async function watchedPage(folder: string, text: string, settings: BrowserContextOptions) {
+  const path = join(folder, 'report.html');
   writeFileSync(path, text);
   const url = pathToFileURL(path).href;
-  const page = await browser.newPage({ viewport: { width: 1366, height: 768 }, ...settings });
+  const page = await browser.newPage({ viewport: VIEWPORT, ...settings });
   const complaints: string[] = [];
   page.on('request', (request) => request.url().startsWith(url) || complaints.push(`request ${request.url()}`));
   page.on('console', (message) => complaints.push(message.text()));
   page.on('pageerror', (error) => complaints.push(String(error)));
   page.on('dialog', (dialog) => complaints.push(`dialog ${dialog.message()}`) && dialog.dismiss());
+  return { page, url, complaints };
+}
+
+/** Opens the file on a page of its own. The test fails on any complaint. */
+export async function open(text: string, { fragment = '', isBroken = false, ...settings }: Settings = {}) {
+  const { page, url, complaints } = await watchedPage(scratchFolder(), text, settings);
   onTestFinished(async () => {
     await page.close();
     if (!isBroken) expect(complaints).toEqual([]);
@@ -68,6 +77,29 @@ export async function open(text: string, { fragment = '', isBroken = false, ...s
   await page.goto(url + fragment);
   if (!isBroken) await page.waitForSelector('[data-ready]');
   return page;
+}
+
+/** One file and one page for many tests, since both are costly. Each call loads the file afresh. */
+export function sharedPage(write: () => Promise<string>): (fragment?: string, width?: number) => Promise<Page> {
+  let shared: Awaited<ReturnType<typeof watchedPage>> | undefined;
+  let folder: string | undefined;
+  let loads = 0;
+  afterAll(() => folder && rmSync(folder, { recursive: true }));
+  return async (fragment = '', width = VIEWPORT.width) => {
+    folder ??= mkdtempSync(join(tmpdir(), 'binproto-viewer-'));
+    shared ??= await watchedPage(folder, await write(), {});
+    const { page, url, complaints } = shared;
+    onTestFinished(() => expect(complaints.splice(0)).toEqual([]));
+    await page.setViewportSize({ ...VIEWPORT, width });
+    // With another query the browser loads the file again, which a new fragment alone would not make it do.
+    await page.goto(`${url}?${++loads}${fragment}`);
+    await page.waitForSelector('[data-ready]');
+    return page;
+  };
+}
+
+export async function press(page: Page, ...keys: string[]): Promise<void> {
+  for (const key of keys) await page.keyboard.press(key);
 }
 
 /** For what the page does a moment after an action. */
