@@ -104,8 +104,8 @@ describeInBrowser('the viewer on a failed build', () => {
     const slow = (await report(INCIDENT, { filter: 'msg.latency_ms > 40' })).messages.map(({ number }) => number);
     expect(slow.length).toBeGreaterThan(10);
     await page.click('.gate:has-text("a long name") .all');
-    // #32 waited 304 ms, and got no response.
-    await soon(() => listed(page)).toEqual([...slow, 32]);
+    // #29 and #32 waited until their streams ended.
+    await soon(() => listed(page)).toEqual([...slow, 29, 32].sort((a, b) => a - b));
     await soon(async () => page.url()).toContain('list=gate-2');
     await page.evaluate('history.back()');
     await soon(() => listed(page)).toHaveLength(34);
@@ -210,7 +210,7 @@ describeInBrowser('the viewer on a failed build', () => {
   });
 
   it('comes back to the same response after r twice', async () => {
-    const input = fixture('goshire/current-basic.pcap');
+    const input = fixture('goshire/current-async-pool.pcap');
     const { messages } = await report(input);
     const later = messages.find(({ response_to: to }, at) => to !== null && messages[at - 1].response_to === to);
     const page = await open(await html(input), { fragment: `#${later.number}` });

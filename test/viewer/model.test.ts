@@ -1,7 +1,7 @@
 // What the page works out from a file, with no browser.
 import { describe, expect, it } from 'vitest';
 import { dissect } from '../../src/api/index.js';
-import { type Entry, idOf, isRow } from '../../src/viewer/data/entry.js';
+import { type Entry, isRow } from '../../src/viewer/data/entry.js';
 import { filterOn } from '../../src/viewer/data/filter-text.js';
 import { filterable, Search } from '../../src/viewer/data/search.js';
 import { gateSubset } from '../../src/viewer/data/subsets.js';
@@ -69,8 +69,8 @@ describe('request.NAME and first.NAME', () => {
     [INCIDENT, 'request.cxdb.context_id == 69 && msg.role == "response"'],
     [INCIDENT, 'first.cxdb.client_tag == "web-2" || request.msg.length > 200'],
     [INCIDENT, 'request.msg.bytes contains "IBAN"'],
-    [fixture('goshire/current-async-pool.pcap'), 'first.goshire.useragent && request.goshire.params.limit == 6'],
-  ])('give the messages that -Y gives in %s: %s', async (input, filter) => {
+    [fixture('goshire/current-async-pool.pcap'), 'first.goshire.hello.useragent && request.goshire.params.limit == 6'],
+  ])('give the messages that -Y gives for case %#', async (input, filter) => {
     const expected: number[] = [];
     for await (const { number } of dissect(input, { filter, tree: false })) expected.push(number);
     expect(expected.length).toBeGreaterThan(0);
@@ -99,11 +99,12 @@ describe("a gate's matches", () => {
   });
 
   it("include requests that waited in vain, and a budget's values past its limit", async () => {
-    const capture = await read(INCIDENT, { failIf: ['msg.latency_ms > 300'], budgets: ['max(msg.latency_ms) < 300'] });
-    expect([0, 1].map((gate) => gateSubset(capture, gate).entries.map(idOf))).toEqual([
-      ['16', '20', '32'],
-      ['16', '20'],
-    ]);
+    const options = { failIf: ['msg.latency_ms > 300'], budgets: ['max(msg.length) < 200'] };
+    const [capture, { gates, messages }] = [await read(INCIDENT, options), await report(INCIDENT, options)];
+    const [slow, long] = [0, 1].map((gate) => numbers(gateSubset(capture, gate).entries));
+    expect(slow).toEqual(gates[0].offenders.map(({ message }) => message));
+    expect(slow).toContain(32);
+    expect(long).toEqual(messages.filter(({ length }) => length >= 200).map(({ number }) => number));
   });
 });
 
