@@ -192,3 +192,53 @@ test("a budget gives its figure only if the field's values stay", async () => {
     [false, null],
   ]);
 });
+
+describe('beside other features', () => {
+  const text = Buffer.from(MARKER);
+  const hex = (...parts) => Buffer.from(joined(...parts).toString('hex'));
+  const short = Buffer.of(0xa0 + text.length);
+
+  test.each([
+    ['msgpack', 'msgpack', hex('81', short, text, short, text)],
+    ['msgpack', 'msgpack', hex('82', short, text, short, text, 'c1', text)],
+    ['protobuf', 'protobuf', hex('0a', Buffer.of(text.length), text)],
+    ['casper.String', 'String', hex(u32(text.length, true), text)],
+  ])('a bare %s keeps its type, and nothing of its text', async (as, type, dump) => {
+    const [protocol] = as.split('.');
+    expect((await report(dump, { as, redact: true })).messages[0].type).toBe(type);
+    expect(holding(await allOutputs(dump, protocol, { as, redact: true }), MARKER)).toEqual([]);
+  });
+
+  test('a .ksy with protobuf inside keeps its lengths and names, and no value or map key', () => {
+    const args = [
+      '--dissector',
+      'docs/orders.ksy',
+      '--proto',
+      fixture('own/orders.proto'),
+      '-Vx',
+      fixture('own/orders.pcap'),
+    ];
+    const [plain, redacted] = [args, [...args, '--redact']].map((each) => cli(each).stdout);
+    const texts = [...plain.matchAll(/^ .* {2}("[^"]{3,}")/gm)].map(([, each]) => each);
+    expect(texts.length).toBeGreaterThan(3);
+    expect(texts.filter((each) => redacted.includes(each))).toEqual([]);
+    expect(redacted).toMatch(/len_body +76\n.*sku \(1\) +"<3 B #/s);
+  });
+
+  test("a proxy's target name and an undecoded stream's bytes stay out", async () => {
+    const talk = new Talk().send('client', Buffer.from(`CONNECT ${MARKER}.example:9009 HTTP/1.1\r\n\r\n`));
+    talk
+      .send('server', Buffer.from(`HTTP/1.1 200 ${MARKER}\r\n\r\n`))
+      .send('client', getHead(1))
+      .send('server', headReply(1));
+    const refused = new Talk({ clientPort: 1234 }).send(
+      'client',
+      Buffer.from(`CONNECT ${MARKER}:9009 HTTP/1.1\r\n\r\n`),
+    );
+    refused.send('server', Buffer.from(`HTTP/1.1 403 ${MARKER}\r\n\r\n`));
+    const broken = new Talk({ clientPort: 1235 }).send('client', Buffer.from(MARKER.repeat(5)));
+    const input = pcapFile([talk, refused, broken].flatMap((each) => each.close().packets));
+    expect(await render(input, { format: 'json' })).toContain(MARKER);
+    expect(holding(await allOutputs(input, 'cxdb', { redact: true }), MARKER)).toEqual([]);
+  });
+});

@@ -6,9 +6,9 @@ import type { Tags } from './tags.js';
 
 /** Codes that no dissector raises, and whose texts tell only of addresses, counts and times. */
 const OF_TRANSPORT =
-  /^(?:(?:tcp|ip|tls|capture|relay)\..*|truncated|unmatched_response|direction_assumed|pairing_assumed)$/;
+  /^(?:(?:tcp|ip|tls|capture|relay)\..*|truncated|unmatched_response|direction_assumed|pairing_assumed|dump\.mixed_connections)$/;
 /** The engine writes these too, but they name message types, and a dissector may add the advice. */
-const NAMING_TYPES = new Set(['request_dropped', 'request_abandoned', 'unanswered_request']);
+const NAMING_TYPES = new Set(['request_dropped', 'request_abandoned', 'unanswered_request', 'duplicate_request_id']);
 const CAUSE_WORD = /^[a-z_]{1,40}$/;
 
 export interface FindingRules {

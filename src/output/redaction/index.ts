@@ -173,7 +173,8 @@ export class Redactor {
 
   /** A message's type. Without the bytes that it came with, only a type that was met before can pass. */
   type(protocol: string, type: string, bytes: Uint8Array | null = null): string {
-    if (this.policyOf(protocol).keepsType(type, bytes)) return type;
+    // The catalog also lists the types of bare values.
+    if (this.policyOf(protocol).keepsType(type, bytes) || this.catalog.messageTypes?.includes(type)) return type;
     this.typesAreShown = false;
     return this.tags.word(type);
   }

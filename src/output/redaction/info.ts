@@ -6,7 +6,7 @@ import { QUOTED } from './sentences.js';
 import type { RedactedTree } from './tree.js';
 
 const MOST_PARTS = 6;
-const LENGTH = /(?:^|_)(?:len|length|size)$/;
+const LENGTH = /(?:^|_)(?:len|length|size)$|^len_/;
 
 /** A new Info line from the redacted fields, since the dissector's own is free text. Only its verdicts carry over. */
 export function redactedInfo(message: Message, tree: RedactedTree, policy: Policy): string {

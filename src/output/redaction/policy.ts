@@ -5,9 +5,9 @@ import type { Scalar } from '../../model/field.js';
 import { varyingNames } from '../../query/filter/scope.js';
 import { UndeclaredWords } from './undeclared-words.js';
 
-/** The last word of the name of a number that is structure. A `code` may be a secret, so it needs more. */
+/** The last word of the name of a number that is structure. A `code` may be a secret, and Kaitai puts the word first. */
 const STRUCTURE =
-  /(?:^|_)(?:id|len|length|size|count|index|offset|type|kind|tag|flags?|version|major|minor|revision|status|magic|seq|sequence)$|^(?:(?:error|status|op)_?)?code$/;
+  /(?:^|_)(?:id|len|length|size|count|index|offset|type|kind|tag|flags?|version|major|minor|revision|status|magic|seq|sequence)$|^(?:(?:error|status|op)_?)?code$|^(?:len|ofs)_/;
 /** The names that the kit's encodings give to the top of their data, and to parts of it. */
 const ENCODINGS = new Set(['json', 'msgpack', 'protobuf']);
 const ENCODING_PARTS = new Set(['ext', 'data', 'key']);

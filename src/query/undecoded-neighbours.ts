@@ -1,0 +1,64 @@
+import { LIMITS } from '../base/limits.js';
+import { NumberSet } from '../base/number-set.js';
+import { RecentMap } from '../base/recent-map.js';
+import { plural } from '../base/words.js';
+import { UNDECODED_STREAM } from '../kit/findings.js';
+import { endpointText } from '../model/endpoint.js';
+import type { CaptureFinding } from '../model/finding.js';
+import type { StreamSummary } from '../model/stream-summary.js';
+
+/** So many undecoded streams of one server wait to learn its protocol. One is enough to fail a gate. */
+const MOST_WAITING = 100;
+
+interface Suspect {
+  readonly stream: number;
+  readonly bytes: number;
+  readonly port: number | undefined;
+}
+
+interface Server {
+  /** A stream of it that was decoded. */
+  decoded?: { readonly stream: number; readonly protocol: string };
+  readonly waiting: Suspect[];
+}
+
+/**
+ * Raises `undecoded_stream` for a broken client of a server that is on no dissector's port, as test servers often are.
+ * Only another client's stream shows what that server speaks, and it may end later.
+ */
+export class UndecodedNeighbours {
+  private readonly servers = new RecentMap<string, Server>(LIMITS.openStreams, ({ waiting }) => 1 + waiting.length);
+  /** The streams that have the finding already, or that were decoded in part. */
+  private readonly settled = new NumberSet();
+  private readonly report: (finding: CaptureFinding) => void;
+
+  constructor(report: UndecodedNeighbours['report']) {
+    this.report = report;
+  }
+
+  finding({ kind, stream }: CaptureFinding): void {
+    if (kind.code === UNDECODED_STREAM.code && stream !== null) this.settled.add(stream);
+  }
+
+  streamEnded(summary: StreamSummary): void {
+    const { stream, protocol, undecoded, label } = summary;
+    const address = summary.target ?? summary.server;
+    const name = address ? endpointText(address) : label?.startsWith('unix:') ? label : null;
+    if (name === null || (protocol === null && (!undecoded || undecoded.knownAs))) return;
+    const isNew = this.settled.add(stream);
+    const server = this.servers.get(name) ?? { waiting: [] };
+    if (protocol !== null) server.decoded ??= { stream, protocol };
+    else if (isNew && server.waiting.length < MOST_WAITING)
+      server.waiting.push({ stream, bytes: summary.clientBytes + summary.serverBytes, port: address?.port });
+    const { decoded } = server;
+    if (decoded) for (const suspect of server.waiting.splice(0)) this.report(findingOn(suspect, decoded));
+    this.servers.set(name, server);
+  }
+}
+
+function findingOn({ stream, bytes, port }: Suspect, decoded: Required<Server>['decoded']): CaptureFinding {
+  const { protocol } = decoded;
+  const flag = port === undefined ? `--protocol ${protocol}` : `-d tcp.port==${port},${protocol}`;
+  const text = `${plural(bytes, 'byte')} are not decoded, although their server speaks ${protocol} in stream ${decoded.stream}; ${flag} shows what is wrong`;
+  return { kind: UNDECODED_STREAM, text, stream };
+}
