@@ -14,6 +14,7 @@ import { Coverage } from '../query/coverage.js';
 import { RequestHistory } from '../query/filter/history.js';
 import type { FieldCatalog, Filter } from '../query/filter/index.js';
 import { compileFilter } from '../query/filter/index.lazy.js';
+import { UndecodedNeighbours } from '../query/undecoded-neighbours.js';
 import { fieldCatalog } from './catalog.js';
 import { joinNeeds } from './needs.js';
 import { createRegistry, type ReadOptions } from './options.js';
@@ -42,6 +43,7 @@ export class Driver implements Listener {
   listener: Partial<Listener> = {};
   private readonly options: ReadOptions;
   private readonly history = new RequestHistory((text) => this.finding({ kind: MEMORY_EXCEEDED, text, stream: null }));
+  private readonly neighbours = new UndecodedNeighbours((finding) => this.finding(finding));
   private readonly failures: { readonly source: Source; readonly error: string }[] = [];
   private sawUnknownBinary = false;
 
@@ -100,6 +102,7 @@ export class Driver implements Listener {
 
   finding(finding: CaptureFinding): void {
     this.coverage.finding(finding);
+    this.neighbours.finding(finding);
     this.listener.finding?.(finding);
   }
 
@@ -110,6 +113,7 @@ export class Driver implements Listener {
   streamEnded(stream: StreamSummary): void {
     const isBinary = stream.label === 'raw bytes' && this.options.inputFormat === undefined;
     this.sawUnknownBinary ||= isBinary && stream.protocol === null && stream.tls === null;
+    this.neighbours.streamEnded(stream);
     this.listener.streamEnded?.(stream);
     this.history.streamEnded(stream.stream);
   }

@@ -69,7 +69,7 @@ export const PAIRING_ASSUMED: FindingKind = {
 export const UNDECODED_STREAM: FindingKind = {
   code: 'undecoded_stream',
   severity: 'warning',
-  about: "A stream on a dissector's port has data that is not that protocol. A note when it is a known other one.",
+  about: 'A stream has data that is not the protocol of its port or its server. A note when it is a known other one.',
 };
 
 export const TCP_GAP: FindingKind = {
