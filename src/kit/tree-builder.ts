@@ -200,22 +200,19 @@ function coversAll(roots: readonly Field[], length: number): boolean {
   return covered >= length;
 }
 
+/** Fields may be out of the order of the bytes. Each filler goes before the field that follows it in the bytes. */
 function withFillers(roots: readonly Field[], bytes: Buffer, position: number, name: string): Field[] {
-  const covering: Field[] = [];
   let covered = 0;
-  const fill = (fillerName: string, end: number): void => {
-    if (end <= covered) return;
-    covering.push(new Field(fillerName, covered, end - covered, bytes.subarray(covered, end)));
-    covered = end;
+  const fill = (fillerName: string, end: number): Field[] => {
+    const start = covered;
+    covered = Math.max(covered, end);
+    return end > start ? [new Field(fillerName, start, end - start, bytes.subarray(start, end))] : [];
   };
-  for (const field of roots) {
-    if (field.offset !== NO_OFFSET) {
-      fill('undecoded', field.offset);
-      covered = Math.max(covered, field.offset + field.length);
-    }
-    covering.push(field);
+  const before = new Map<Field, Field[]>();
+  for (const field of roots.filter(({ offset }) => offset !== NO_OFFSET).sort((a, b) => a.offset - b.offset)) {
+    if (field.offset > covered) before.set(field, fill('undecoded', field.offset));
+    covered = Math.max(covered, field.offset + field.length);
   }
-  if (name !== 'undecoded') fill('undecoded', position);
-  fill(name, bytes.length);
-  return covering;
+  const covering = roots.flatMap((field) => [...(before.get(field) ?? []), field]);
+  return covering.concat(name === 'undecoded' ? [] : fill('undecoded', position), fill(name, bytes.length));
 }
