@@ -100,9 +100,9 @@ function repeated(item: Fill, member: Member, scope: Scope): Fill {
       struct.current = each.value ?? null;
       values.push(struct.current);
       if (isLast?.(struct)) break;
-      if (repeat === 'eos' && io.at === at && io.unreadBits === unreadBits && each.value === null) {
-        throw new Failure('malformed', `${id} at offset ${at} fits no case`);
-      }
+      if (io.at !== at || io.unreadBits !== unreadBits) continue;
+      if (repeat === 'eos' && each.value === null) throw new Failure('malformed', `${id} at offset ${at} fits no case`);
+      io.run.countEmptyItem(id);
     }
     slot.end = io.at;
   };

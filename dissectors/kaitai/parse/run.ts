@@ -2,7 +2,9 @@ import { byteSize, LIMITS } from '../../../src/kit/index.js';
 import { Failure } from './failure.js';
 
 /** All values of a message are held until it ends, also those past what the tree shows. */
-export const MOST_VALUES = 4 * LIMITS.fieldsPerMessage;
+const MOST_VALUES = 4 * LIMITS.fieldsPerMessage;
+/** Items without bytes never run into the end of the message. It may have so many, and one more for each byte. */
+const MOST_EMPTY_ITEMS = 10_000;
 /** Instances can read and copy the same bytes again and again. This is on top of `LIMITS.decompressedBytes`. */
 const WORK_PER_BYTE = 8;
 
@@ -19,15 +21,21 @@ export class Run {
   private values = 0;
   private depth = 0;
   private work: number;
+  private emptyItemsLeft: number;
 
   constructor(length: number, isFraming: boolean, isSwapped: boolean) {
     this.isSwapped = isSwapped;
     this.isFraming = isFraming;
+    this.emptyItemsLeft = MOST_EMPTY_ITEMS + length;
     this.work = LIMITS.decompressedBytes + WORK_PER_BYTE * length;
   }
 
   countValue(): void {
     if (++this.values > MOST_VALUES) throw new Failure('limit', `it has more than the limit of ${MOST_VALUES} values`);
+  }
+
+  countEmptyItem(name: string): void {
+    if (--this.emptyItemsLeft < 0) throw new Failure('limit', `${name} has too many items that take no bytes`);
   }
 
   /** Counts bytes that are searched, compared or made. */

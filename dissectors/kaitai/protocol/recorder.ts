@@ -3,6 +3,7 @@ import {
   float32Text,
   itemName,
   LIMIT_EXCEEDED,
+  LIMITS,
   MALFORMED,
   type Reader,
   type Scalar,
@@ -229,6 +230,8 @@ export class Recorder {
       r.raw.position = start;
       const bytes = r.bytes(name, contentEnd - start);
       if (contentType) {
+        // Types can hold each other, and each would start with limits of its own.
+        if (!r.mayKeep()) r.fail(`it holds more than the limit of ${LIMITS.fieldsPerMessage} values`, LIMIT_EXCEEDED);
         const info = r.unpackAs(bytes, contentType, { source });
         this.contentInfo ??= info;
       } else r.unpack(bytes, () => this.processed(value as Struct), { source, isObject: true });
@@ -239,6 +242,7 @@ export class Recorder {
 
   private processed(struct: Struct): void {
     const { source, reached } = this;
+    const depth = this.open.length;
     this.source = struct.io.source;
     this.reached = 0;
     try {
@@ -246,6 +250,7 @@ export class Recorder {
       this.leftOver('undecoded', this.reached, struct.io.end);
       this.moveTo(struct.io.end);
     } finally {
+      this.open.length = depth;
       this.source = source;
       this.reached = reached;
     }
