@@ -1,8 +1,9 @@
+import { directionOf } from './assembly/directions.js';
 import { matchAt } from './lines.js';
 
 /** Names under which logs print hex and base64 that is not traffic. */
 const IDENTIFIER =
-  /(?:(?<![a-z])(?:id|hash|sha\d*|md5|blake\w*|digest|checksum|crc\d*|commit|trace|span|[ug]uid|token|key|psk|secret|ticket|signature|nonce|session|addr(?:ess)?|mac|ptr|at|ts|time\w*)|[a-z]I[dD])["']?\s*[:=]?\s*["'[]?$/i;
+  /(?:(?<![a-z])(?:id|hash|sha\d*|md5|blake\w*|digest|checksum|crc\d*|commit|trace|span|[ug]uid|token|key|psk|secret|ticket|signature|nonce|session|addr(?:ess)?|mac|ptr|at|ts|time\w*)|[a-z](?<!val)id)["']?\s*[:=]?\s*["'[]?$/i;
 const DATA_KEY =
   /(?:data|chunk|hdr|header|hex|dump|payload|bytes|buf|buffer|raw|frame|msg|message|packet|body|[rt]x|sen[dt]|recv|req\w*|resp\w*)["']?[=:]\s*["']?$/i;
 
@@ -16,6 +17,11 @@ export function namesData(text: string, index: number): boolean {
   return DATA_KEY.test(text.slice(Math.max(0, index - 16), index)) && !namesIdentifier(text, index);
 }
 
+/** Whether a label names data, or says that something was sent or received. */
+export function namesTraffic(label: string): boolean {
+  return namesData(label, label.length) || directionOf(label)?.by === 'verb';
+}
+
 /** PowerShell and Netty head the columns of a dump with their numbers. */
 export const RULER = /\b0?0 +0?1 +0?2 +0?3 +0?4 +0?5 +0?6 +0?7\b/i;
 
@@ -23,6 +29,7 @@ const NUMBER = String.raw`(?:0x|-)?[\da-f]{1,3}\b`;
 const ESCAPE = String.raw`\\(?:x(?!1b\[)[\da-f{]{2}|(?!033\[)[0-3][0-7]{2}|0|u00(?!1b\[)[01][\da-f])`;
 const BYTES = new RegExp(
   [
+    String.raw`(?<encoded>(?:%[01][\da-f]){2}|(?:\[0x[\da-f]\]){2})`,
     String.raw`(?<escaped>${ESCAPE}[^\\]{0,16}${ESCAPE})`,
     String.raw`(?<![\w.:-])(?<list>${NUMBER}(?<gap>, ?| {1,2}|[.:-])(?:${NUMBER}\k<gap>){6}${NUMBER})`,
     String.raw`(?<![\w.-])(?<hex>(?:0x)?(?=\d{0,19}[a-f]|\d{20}|0)[\da-f]{16}|(?:[\da-f]{4} ){5}|(?:[\da-f]{8} ){3})`,
@@ -31,12 +38,16 @@ const BYTES = new RegExp(
   ].join('|'),
   'gi',
 );
-const NOTATIONS = ['escaped', 'list', 'hex', 'base64'] as const;
+/** Most labels fail this far cheaper test. */
+const MAY_BE_BYTES =
+  /[\\%]|0x|[\da-f]{8}|AAA|[\da-f](?:[ ,.:-]{1,3}[\da-f]{1,4}){3}[ ,.:-]{1,3}[\da-f]{1,4}[ ,.:-]{1,3}[\da-f]/i;
+const NOTATIONS = ['encoded', 'escaped', 'list', 'hex', 'base64'] as const;
 
 export type NotationName = (typeof NOTATIONS)[number];
 
 /** The first stretch of a text that looks like bytes in any notation, and is not named as an identifier. */
 export function findBytes(text: string): { index: number; notation: NotationName } | undefined {
+  if (!MAY_BE_BYTES.test(text)) return undefined;
   for (let match = matchAt(BYTES, text, 0); match; match = BYTES.exec(text)) {
     const { index, groups = {} } = match;
     const notation = NOTATIONS.find((name) => groups[name]) ?? 'hex';

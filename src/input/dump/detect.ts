@@ -12,8 +12,8 @@ import { DumpError, type Line, type LineReader } from './lines.js';
 import { chooseNotation } from './notations/choose.js';
 import { HexNotation } from './notations/hex.js';
 import { NotationReader } from './notations/notation-reader.js';
-import { LONGEST_LABEL } from './prose.js';
 import { bestTrial, type Reading, type Trial } from './reading.js';
+import { findLine, NEVER_DUMPS, PACKET_SUMMARY, refuse } from './refusals.js';
 import { findRowLayout, type RowLayout } from './rows/layout.js';
 import { RowReader } from './rows/row-reader.js';
 import { undoSignExtension } from './sign-extension.js';
@@ -24,12 +24,6 @@ const TRIAL_LINES = 1000;
 const TRIAL_BYTES = 256 * KIB;
 /** As tcpdump and Wireshark print them. */
 const PACKET_OFFSET_DIGITS = 4;
-
-/** How tcpdump, tshark and tshark -V describe a TCP packet. */
-const PACKET_SUMMARY =
-  /\.\w+ > \S+: (?:Flags \[|tcp \d)|(?:proto|next-header) TCP \(6\)|\sTCP \d+ \d+ (?:→|->) \d+ \[|^Frame \d+: \d+ bytes on wire/;
-
-const KEY_LOG_LINE = /^(?:CLIENT_RANDOM|\w+_SECRET(?:_\d+)?) [\da-f]{64} /i;
 
 /** How a dump writes its bytes. */
 interface Style {
@@ -46,11 +40,11 @@ interface StyleTrial extends Trial {
 }
 
 function findStyle(lines: readonly Line[], format: DumpFormat | undefined, reading: Reading): Style | undefined {
-  if (lines.some(({ text }) => text.length <= LONGEST_LABEL && SOCAT_HEADER.test(text)))
-    return { createReader: (assembler) => new NotationReader([new HexNotation()], assembler) };
+  if (findLine(lines, SOCAT_HEADER))
+    return { createReader: (assembler) => new NotationReader([new HexNotation(reading)], assembler) };
   const layout = format === 'base64' || format === 'escaped' ? undefined : findRowLayout(lines, format, reading);
   if (layout) return { layout, createReader: (assembler) => new RowReader(layout, assembler) };
-  if (format === undefined) refuseSummary(lines);
+  if (format === undefined) refuse(lines, PACKET_SUMMARY);
   const createReader = chooseNotation(lines, format, reading);
   return createReader && { createReader };
 }
@@ -92,27 +86,13 @@ function holdsPackets(heads: readonly Buffer[], layout: RowLayout | undefined, l
   if (heads.some((head) => linkLayerOf(head))) return true;
   if (heads.length === 0 || layout.shape.digits !== PACKET_OFFSET_DIGITS) return false;
   const fromTcpdump = layout.shape.marks === '0x:';
-  if (fromTcpdump && findTitle(lines, PACKET_SUMMARY)) return true;
+  if (fromTcpdump && findLine(lines, PACKET_SUMMARY.pattern)) return true;
   return heads.filter((head) => (findIp(head) ?? -1) >= (fromTcpdump ? 0 : 1)).length * 2 > heads.length;
 }
 
 /** One or two full rows are too few to tell a packet by. */
 function mayBecomePacket([head, ...others]: readonly Buffer[], layout: RowLayout | undefined): boolean {
   return layout?.shape.digits === PACKET_OFFSET_DIGITS && others.length === 0 && [16, 32].includes(head?.length);
-}
-
-function findTitle(lines: readonly Line[], pattern: RegExp): Line | undefined {
-  return lines.find(({ text }) => text.length <= LONGEST_LABEL && pattern.test(text));
-}
-
-function refuseSummary(lines: readonly Line[]): void {
-  const summary = findTitle(lines, PACKET_SUMMARY);
-  if (!summary) return;
-  throw new DumpError(
-    summary,
-    0,
-    'this describes a packet but does not give its bytes; give the capture itself (-w), or print it with tcpdump -XX or tshark -x',
-  );
 }
 
 export interface Sample {
@@ -129,9 +109,7 @@ export function detectReader(
 ): LineReader | undefined {
   if (format === 'strace' || (format === undefined && lines.some(isTraceLine))) return new TraceReader(sink);
   lines.forEach(checkFollowMode);
-  // Its hex is secrets, which must not be shown or exported as traffic.
-  const secret = findTitle(lines, KEY_LOG_LINE);
-  if (secret) throw new DumpError(secret, 0, 'this is a TLS key log; give it with --keylog, along with the capture');
+  refuse(lines, ...NEVER_DUMPS);
 
   const { style, reading, runs, error } = bestTrial((each) => attempt(lines, sink, format, each));
   if (error) throw error;
@@ -139,7 +117,7 @@ export function detectReader(
   const heads = runs.map(({ bytes }) => bytes.subarray(0, PACKET_HEAD_BYTES));
   const packets = format === 'packets' || (format !== 'hex' && holdsPackets(heads, style.layout, lines));
   if (!packets && format === undefined) {
-    refuseSummary(lines);
+    refuse(lines, PACKET_SUMMARY);
     if (paused && mayBecomePacket(heads, style.layout)) return undefined;
   }
   reading.adopt((kind, text) => sink.report(kind, text));

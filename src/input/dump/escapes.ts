@@ -4,6 +4,7 @@ import { DumpError, type Line, matchAt } from './lines.js';
 
 const LETTERS: Readonly<Record<string, number>> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };
 const OCTAL = /[0-3][0-7]{2}|[0-7]{1,2}/y;
+const DECIMAL = /25[0-5]|2[0-4]\d|[01]?\d\d?/y;
 const CODE_POINT = /[ux]\{([\dA-Fa-f]{1,6})\}|u([\dA-Fa-f]{4})|U([\dA-Fa-f]{8})/y;
 const BACKSLASH = 0x5c;
 
@@ -15,6 +16,8 @@ export interface StringSyntax {
   readonly quote: string;
   /** Rust has `\0` but no octal, so there `\01` is two bytes. */
   readonly octal: boolean;
+  /** Asked at a backslash before a number: whether that is decimal, as in Lua and OCaml. */
+  isDecimal?(): boolean;
   /** Asked at a character from U+0080 to U+00FF: whether it is one byte, and not two of UTF-8. */
   isLatin1?(): boolean;
 }
@@ -26,6 +29,11 @@ function readEscape(line: Line, at: number, syntax: StringSyntax, bytes: ByteBuf
   if ((letter === 'x' || letter === 'X') && hexDigit(text, at + 1) >= 0 && hexDigit(text, at + 2) >= 0) {
     bytes.appendHex(text, at + 1, at + 3);
     return at + 3;
+  }
+  const decimal = syntax.isDecimal && matchAt(DECIMAL, text, at)?.[0];
+  if (decimal && Number(decimal) > 7 && syntax.isDecimal?.()) {
+    bytes.push(Number(decimal));
+    return at + decimal.length;
   }
   const digits = letter === '0' && !syntax.octal ? letter : matchAt(OCTAL, text, at)?.[0];
   if (digits) {

@@ -41,6 +41,7 @@ const UNUSUAL = /[^\t -~]/;
 /** What web pages and word processors put in. */
 const WIDE_SPACES = /[\u00a0\u2000-\u200a\u202f\u3000]/g;
 const INVISIBLE = /[\u200b\u2060\ufeff]/g;
+const ENDING = /\r\n?|\n/g;
 const END_OF_FILE_MARK = '\x1a';
 
 function clean(text: string): string {
@@ -72,13 +73,11 @@ export class LineSplitter {
 
   write(text: string): void {
     if (text === '') return;
-    const endings = /\r\n?|\n/g;
     let start = this.afterReturn && text.startsWith('\n') ? 1 : 0;
-    endings.lastIndex = start;
-    for (let ending = endings.exec(text); ending; ending = endings.exec(text)) {
+    for (let ending = matchAt(ENDING, text, start); ending; ending = matchAt(ENDING, text, start)) {
       this.add(text.slice(start, ending.index));
       this.endLine();
-      start = endings.lastIndex;
+      start = ending.index + ending[0].length;
     }
     this.add(text.slice(start));
     this.afterReturn = text.endsWith('\r');

@@ -3,7 +3,20 @@ import { DUMP_ASSUMED } from './findings.js';
 import type { DumpError } from './lines.js';
 
 /** What the text of a dump can leave open. */
-export type Doubt = 'direction' | 'word order' | 'radix' | 'sign' | 'charset' | 'base64' | `final zero ${number}`;
+export type Doubt =
+  | 'count'
+  | 'direction'
+  | 'unknown mark'
+  | 'escapes'
+  | 'connection'
+  | 'word order'
+  | 'padding'
+  | 'radix'
+  | 'sign'
+  | 'charset'
+  | 'plus'
+  | 'base64'
+  | `final zero ${number}`;
 
 type Choices = Readonly<Partial<Record<Doubt, number>>>;
 
@@ -25,6 +38,18 @@ export class Reading {
   choose<Answer>(doubt: Doubt, answers: readonly Answer[]): Answer {
     if (!this.report) this.doubts.set(doubt, answers.length);
     return answers[this.choices[doubt] ?? 0] ?? answers[0];
+  }
+
+  /** Settles a doubt whose usual answer is no, and tells the user of a yes. */
+  isSo(doubt: Doubt, assumption: string): boolean {
+    const answer = this.choose(doubt, [false, true]);
+    if (answer) this.assume(doubt, `${assumption}, since that gives messages`);
+    return answer;
+  }
+
+  /** False once it is settled that a doubt has its usual answer, so that a reader need not look for it. */
+  mayChoose(doubt: Doubt): boolean {
+    return doubt in this.choices || !(this.report || this.doubts.has(doubt));
   }
 
   /** Tells the user of an answer, once for each subject. */
@@ -74,6 +99,11 @@ export function bestTrial<Result extends Trial>(attempt: (reading: Reading) => R
   }
   if (best.reading.refusal && unexplained >= 0.5) throw best.reading.refusal;
   return best;
+}
+
+/** Whether a number that counts the bytes after it, as in `recv 12 08 00 …`, is only a count and no byte. */
+export function isCount(reading: Reading): boolean {
+  return !reading.isSo('count', 'a number that counts the bytes after it was read as a byte too');
 }
 
 /** Whether words are little-endian, where no text column shows it. A doubt with no `usual` answer needs a `refusal`. */

@@ -7,6 +7,7 @@ import { detectReader } from './detect.js';
 import type { DumpFormat } from './formats.js';
 import { DumpError, type Line, type LineReader, LineSplitter, skipSpaces } from './lines.js';
 import { isComment } from './prose.js';
+import { NEVER_DUMPS, refuse } from './refusals.js';
 import { LONGEST_WRAPPER, mayBeWrapper, quoteDepth, Unwrapper } from './wrappers/unwrapper.js';
 
 /** How much text the shape of a dump is decided from. */
@@ -78,6 +79,8 @@ export class TextDump implements InputParser {
 
   /** While the input has only paused, what is ambiguous so far is left for the rest to settle. */
   private detect(paused: boolean): void {
+    // Opening a record would lose the fields by which these are known.
+    if (this.format === undefined) refuse(this.sample, ...NEVER_DUMPS);
     const quotes = quoteDepth(this.sample);
     const lines: Line[] = [];
     const sampler = new Unwrapper((line) => lines.push(line), quotes);
@@ -96,7 +99,10 @@ export class TextDump implements InputParser {
 
   private noDump(): Error {
     const line = this.firstWords;
-    if (!line) return new InputError(`${this.name}: there is nothing to read in it; give a capture file or a hex dump`);
+    if (!line)
+      return new InputError(
+        `${this.name}: there is nothing to read in it, comments aside; give a capture file or a hex dump`,
+      );
     const start = skipSpaces(line.text, 0);
     const cause = this.format
       ? `is not ${this.format}, and no later line is`

@@ -147,6 +147,67 @@ describe('the content judges', () => {
     expect(listOf(text)).toEqual(['server CTX_CREATE', 'dump.assumed']);
   });
 
+  const padded = Buffer.from(`${HELLO}000000`, 'hex');
+  const od = (size: number) =>
+    (
+      Buffer.from(padded.subarray(0, size === 2 ? 38 : 40))
+        [size === 2 ? 'swap16' : 'swap32']()
+        .toString('hex')
+        .match(/.{1,32}/g) ?? []
+    )
+      .map((row) => row.replace(new RegExp(`.{${2 * size}}`, 'g'), ' $&'))
+      .join('\n');
+
+  it.each([2, 4])('the zeros with which od -An fills its last word of %i bytes', (size) => {
+    expect(listOf(od(size))).toEqual(['client HELLO', 'dump.assumed', 'dump.assumed']);
+    expect(listOf(od(size), { inputFormat: 'hex-le' })).toEqual(['client HELLO', 'dump.assumed']);
+  });
+
+  it.each([
+    [
+      'a first byte that counts the rest of its row',
+      `send ${spaced(HELLO.slice(0, 32))}\nsend ${spaced(HELLO.slice(32))}`,
+    ],
+    [
+      'decimal escapes',
+      `"${numbers(HELLO)
+        .map((byte) => `\\${byte}`)
+        .join('')}"`,
+    ],
+  ])('%s', (_, text) => {
+    expect(listOf(text)).toEqual(['client HELLO', 'dump.assumed']);
+  });
+
+  it('a mark that is no known word', () => {
+    expect(listOf(`emit: ${HELLO}\nrecv: ${WELCOME}\nemit: ${CREATE}\nrecv: ${CREATED}`)).toEqual([
+      'client HELLO',
+      'server HELLO',
+      ...EXCHANGE,
+      'dump.assumed',
+    ]);
+  });
+
+  it.each(['stream_id=N', 'peer=nodeN.example', 'client N:', '[#N]', 'app-N |', 'port=500N'])(
+    'whether %s names a connection',
+    (name) => {
+      const streamsOf = (...writes: [number, string, string][]) =>
+        decode(writes.map(([id, verb, hex]) => `${name.replace('N', `${id}`)} ${verb} ${hex}`).join('\n')).map(
+          ({ stream }) => stream,
+        );
+      expect(streamsOf([1, 'send', HELLO], [2, 'send', HELLO], [1, 'recv', WELCOME], [2, 'recv', WELCOME])).toEqual([
+        0, 1, 0, 1,
+      ]);
+      if (!name.startsWith('peer'))
+        expect(streamsOf([1, 'send', HELLO], [2, 'send', CREATE], [1, 'recv', WELCOME], [2, 'recv', CREATED])).toEqual([
+          0, 0, 0, 0,
+        ]);
+    },
+  );
+
+  it('a quoted message of the server', () => {
+    expect(listOf(`> ${CREATED}`)).toEqual(['server CTX_CREATE', 'dump.assumed']);
+  });
+
   it('base64 that is too short to look like it', () => {
     const dump = startDump(undefined, (runs) => Number(runs[0]?.bytes[0] === 0x82));
     dump.parser.write(Buffer.from('gqFhAaFikgID\n'));
@@ -171,6 +232,15 @@ describe('a message in other words', () => {
     `recv ${list.join()} (26 bytes)`,
     `recv 26 ${list.join(' ')}`,
     `10:00:01,recv,26,${WELCOME}`,
+    `frame is invalid: ${WELCOME}`,
+    `$1 = {${list.map((byte) => (byte ? `0${byte.toString(8)}` : '0')).join(', ')}}`,
+    `db ${WELCOME.replace(/../g, '$&h, ').slice(0, -2)}`,
+    WELCOME.replace(/../g, '$&h '),
+    `<<${list.map((byte) => `16#${byte.toString(16)}`)}>>`,
+    `recv ${spaced(WELCOME).replaceAll(' ', '.')} (26)`,
+    JSON.stringify({ wire: WELCOME, msg: '' }),
+    JSON.stringify({ events: [{ message: WELCOME.slice(0, 32) }, { message: WELCOME.slice(32) }] }),
+    `DEBUG recv\\n0000  ${spaced(WELCOME.slice(0, 32))}\\n0010  ${spaced(WELCOME.slice(32))}\\n`,
     `DEBUG:root:recv b'${WELCOME}'`,
     list.join('.'),
     WELCOME.replace(/.{4}(?!$)/g, '$&.'),
@@ -185,6 +255,16 @@ describe('a message in other words', () => {
     `{"log":"${WELCOME.slice(0, 9)}","stream":"stdout"}\n{"log":"${WELCOME.slice(9)}\\n","stream":"stdout"}`,
   ])('%j', (text) => {
     expect(readDump(text).sides()).toEqual([[WELCOME, '']]);
+  });
+
+  it.each([
+    `sent ${HELLO.replace('6669656c642d6b69742f302e33', 'field-kit/0.3').replace(/^.{40}|0{8}$/g, (hex) => hex.replace(/../g, '%$&'))}`,
+    String.raw`DEBUG http-outgoing-0 >> "[0x15][0x0][0x0][0x0][0x1][0x0][0x0][0x0][0x1]${'[0x0]'.repeat(7)}[0x1][0x0][\r][0x0]"
+DEBUG http-outgoing-0 >> "field-kit/0.3${'[0x0]'.repeat(4)}"
+DEBUG GET /caf%c3%a9
+DEBUG http-outgoing-0 << "end of stream"`,
+  ])('has its text as text: %j', (text) => {
+    expect(readDump(text).sides()).toEqual([[HELLO, '']]);
   });
 
   it('is not cut by a text column that looks like a record, or by the dots of a prompt', () => {
@@ -240,6 +320,8 @@ describe('every line is accounted for', () => {
     [`${spaced(CREATE)} oops 01 02`, /"oops" is not hex/],
     ['{"0":8,"1":0,"2":0,"4":0,"5":2}', /index 4 stands where 3 should/],
     ['$1 = {0x1, 0x0 <repeats 999999999999 times>}', /more than the limit/],
+    ['[\n  {\n    "frame.encap_type": "1",\n    "eth.dst": "00:00:00:00:00:00"', /line 3, .*tshark's dissection/],
+    ['>> "[0x8][0x0][0x0', /break off/],
     [`sent [${numbers(CREATE)}] got [${numbers(CREATED)}]`, /this line has more bytes/],
   ])('%j is refused', (text, cause) => {
     expect(() => readDump(text)).toThrow(cause);

@@ -2,6 +2,7 @@ import { LIMITS } from '../../../base/limits.js';
 import { RecentMap } from '../../../base/recent-map.js';
 import type { Channel } from '../../../model/channel.js';
 import { type Endpoint, endpointText, type Side } from '../../../model/endpoint.js';
+import type { Reading } from '../reading.js';
 
 /** One conversation in a dump. */
 export interface Connection {
@@ -34,19 +35,28 @@ const LOCAL = end(String.raw`L|laddr|local[\w.]{0,8}`);
 const REMOTE = end(String.raw`R|raddr|(?:remote|peer)[\w.]{0,8}`);
 
 /** A value with a digit in it that is no count of bytes. */
-const VALUE = String.raw`((?=[\w.:[\]-]{0,60}\d)(?:\[[\da-f:.]+\])?[\w.:-]{0,60}\w)\b(?! ?(?:bytes?|b)\b|[.:-]\w)`;
-const field = (names: string, flags = 'i'): RegExp =>
-  new RegExp(`(?<![a-z])(${names})(?:[_.-]?(?:id|addr(?:ess)?|port))?(?:"?=|": ?)"?${VALUE}`, flags);
-/** The ways to name a connection without both of its addresses, the surest first. */
+const NUMBERED = String.raw`((?=[\w.:[\]-]{0,60}\d)(?:\[[\da-f:.]+\])?[\w.:-]{0,60}\w)\b(?! ?(?:bytes?|b)\b|[.:-]\w)`;
+const field = (names: string, flags = 'i', value = NUMBERED): RegExp =>
+  new RegExp(`(?<![a-z])(${names})(?:[_.-]?(?:id|addr(?:ess)?|port))?(?:"?=|": ?)"?${value}`, flags);
+/** The ways to name a connection without both of its addresses, the surest first. Each gives a kind and a key. */
 const NAMES: readonly RegExp[] = [
   field('conn(?:ection)?|cid|sock(?:et)?|fd'),
-  /\b(conn(?:ection)?|fd)(?:[ -]#?|#|: )(\d{1,20})\b(?! ?(?:bytes?|b)\b|[.:]\d)/i,
+  /\b(conn(?:ection)?|fd|http-outgoing)(?:[ -]#?|#|: )(\d{1,20})\b(?! ?(?:bytes?|b)\b|[.:]\d)/i,
   // Netty's channels, Traccar's sessions, and the sockets of OpenSSL.
   /\[(id): (0x[\da-f]{8})\b|\[()([tu]?[\da-f]{8}): /i,
   /(?:write to|read from) ()(0x[\da-f]{6,16}) \[/i,
   // An address and its port may be fields of their own, so all of these together are the name.
   field('peer|remote|local|client|[lr]?addr', 'gi'),
   field('session|chan(?:nel)?'),
+];
+/** Most lines fail this far cheaper test. */
+const MAY_NAME = /conn|cid|sock|fd|peer|remote|local|client|addr|session|chan|http-|\[id: |\w{8}: | 0x/i;
+/** These name a connection in some logs, and in others a part of one or only who wrote the line. */
+const DOUBTFUL_NAMES: readonly RegExp[] = [
+  field('conn(?:ection)?|peer|remote|client|device|stream', 'i', String.raw`([\w.-]{1,60})`),
+  /\b(sock(?:et)?|client|peer|session|chan(?:nel)?|stream|device)[ -]#?(\d{1,20})\b(?! ?(?:bytes?|b)\b)/i,
+  /\b(?:to|from) ()([\w-]{1,60}(?:\.[\w-]{1,60}){1,8}(?::\d+)?)|\[(#?)(\d{1,9})\]|^()([\w.-]{1,60}) +\|/i,
+  field('port|host|pid', 'gi'),
 ];
 
 function endpointOf([ipv4, ipv6, port]: readonly string[]): Endpoint {
@@ -58,28 +68,42 @@ function keyOf(endpoints: readonly Endpoint[]): string {
   return endpoints.map(endpointText).sort().join();
 }
 
-/** All the ways in which a text names a connection, the surest first. */
-function* mentionsIn(text: string): Generator<Mention> {
-  const address = ANY_ENDPOINT.exec(text);
-  const pair = address && PAIR.exec(text);
-  if (pair) {
-    const [left, right] = [endpointOf(pair.slice(1)), endpointOf(pair.slice(5))];
-    const endpoints = pair[4] ? ([right, left] as const) : ([left, right] as const);
-    yield { kind: 'pair', key: keyOf(endpoints), endpoints, rest: text.replace(pair[0], '') };
-  }
-  const [local, remote] = address ? [LOCAL.exec(text), REMOTE.exec(text)] : [];
-  if (local && remote) {
-    const endpoints = [endpointOf(local.slice(1)), endpointOf(remote.slice(1))] as const;
-    yield { kind: 'ends', key: endpoints.map(endpointText).join(), endpoints, fromLocal: true };
-  }
-  for (const pattern of NAMES) {
-    const matches = pattern.global ? [...text.matchAll(pattern)] : [pattern.exec(text) ?? []];
-    const groups = matches.map((match) => match.slice(1).filter((group) => group !== undefined));
-    const [kind, key] = [groups[0]?.[0], groups.map(([, value]) => value).join(' ')];
-    if (key) yield { kind: kind.toLowerCase(), key, label: `${kind} ${key}`.trim() };
-  }
-  const key = address && endpointText(endpointOf(address.slice(1)));
-  if (key) yield { kind: 'address', key, label: key };
+function byPair(text: string): Mention | undefined {
+  const pair = PAIR.exec(text);
+  if (!pair) return undefined;
+  const [left, right] = [endpointOf(pair.slice(1)), endpointOf(pair.slice(5))];
+  const endpoints = pair[4] ? ([right, left] as const) : ([left, right] as const);
+  return { kind: 'pair', key: keyOf(endpoints), endpoints, rest: text.replace(pair[0], '') };
+}
+
+function byEnds(text: string): Mention | undefined {
+  const [local, remote] = [LOCAL.exec(text), REMOTE.exec(text)];
+  if (!local || !remote) return undefined;
+  const endpoints = [endpointOf(local.slice(1)), endpointOf(remote.slice(1))] as const;
+  return { kind: 'ends', key: endpoints.map(endpointText).join(), endpoints, fromLocal: true };
+}
+
+function byName(text: string, pattern: RegExp): Mention | undefined {
+  if (text.search(pattern) < 0) return undefined;
+  const matches = pattern.global ? [...text.matchAll(pattern)] : [pattern.exec(text) ?? []];
+  const groups = matches.map((match) => match.slice(1).filter((group) => group !== undefined));
+  const [kind, key] = [
+    groups[0][0],
+    groups
+      .map(([, value]) => value)
+      .sort()
+      .join(' '),
+  ];
+  return { kind: kind.toLowerCase(), key, label: `${kind} ${key}`.trim() };
+}
+
+/** All the sure ways in which a text names a connection, the surest first. */
+function mentionsIn(text: string): (Mention | undefined)[] {
+  const names = MAY_NAME.test(text) ? NAMES.map((pattern) => byName(text, pattern)) : [];
+  const address = /\.\d+\.|::|(?::\w+){7}/.test(text) && ANY_ENDPOINT.exec(text);
+  if (!address) return names;
+  const key = endpointText(endpointOf(address.slice(1)));
+  return [byPair(text), byEnds(text), ...names, { kind: 'address', key, label: key }];
 }
 
 /** The conversations of a log. */
@@ -88,9 +112,21 @@ export class Connections {
   /** A log names all its connections in one way. Taking a second way for another connection would split them. */
   private kind: string | undefined;
 
+  private readonly reading: Reading;
+
+  constructor(reading: Reading) {
+    this.reading = reading;
+  }
+
   mentionIn(text: string): Mention | undefined {
-    for (const mention of mentionsIn(text)) if (mention.kind === (this.kind ?? mention.kind)) return mention;
-    return undefined;
+    const isUsable = (mention?: Mention): boolean =>
+      mention !== undefined && mention.kind === (this.kind ?? mention.kind);
+    const sure = mentionsIn(text).find(isUsable);
+    if (sure || !this.reading.mayChoose('connection')) return sure;
+    const doubtful = DOUBTFUL_NAMES.map((pattern) => byName(text, pattern)).find(isUsable);
+    return doubtful && this.reading.isSo('connection', `names such as "${doubtful.label}" were taken for connections`)
+      ? doubtful
+      : undefined;
   }
 
   /** `unnamed` is the connection of the bytes so far, which the first name is taken to mean. */

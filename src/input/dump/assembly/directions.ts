@@ -1,3 +1,5 @@
+import type { Reading } from '../reading.js';
+
 /** Which way bytes went: `out` is from the client, or from whoever wrote the log. */
 export interface Direction {
   readonly out: boolean;
@@ -5,17 +7,18 @@ export interface Direction {
   readonly by: 'roles' | 'arrow' | 'verb' | 'noun' | 'name';
 }
 
-const RIGHT = '[-=]{0,8}>{1,8}|[→⇒]';
-const LEFT = '<{1,8}[-=]{0,8}|[←⇐]';
+const RIGHT = '[-=]{0,8}>{1,8}|[→⇒»]|&gt;';
+const LEFT = '<{1,8}[-=]{0,8}|[←⇐«]|&lt;';
 const ROLE = 'client|server|cli|srv|c|s';
 const BETWEEN_ROLES = new RegExp(`\\b(${ROLE}) ?(?:${RIGHT}|(${LEFT})|2|-?to-?) ?(?:${ROLE})\\b`, 'i');
 const INITIAL = /(?:^|\s)\[?([CS])[:>\]]\s*$/i;
 /** PHP prints an array's items as `[1] => 8`. */
 const ARROW = new RegExp(`(?:^|[\\s\\[(])(?!(?<=\\[\\d+\\] )=> )(?:(${RIGHT})|${LEFT})(?=[\\s\\]):]|$)`);
+/** The plainest words count at the end of a name too, as in `onDataSent`. `http-outgoing-0` names a connection. */
 const SENT =
-  /(?<![a-z])(?:sen[dt]|sending|tx|transmit(?:ted)?|writ(?:e|ing|ten)|wrote|egress|out(?:going|bound)?)(?![a-z])/i;
+  /(?:send|(?<!ab|as|con|re)sent|(?<![a-z])(?:sending|tx|transmit(?:ted)?|writ(?:e|ing|ten)|wrote|egress|out(?:going(?!-\d)|bound)?))(?![a-z])/i;
 const RECEIVED =
-  /(?<![a-z])(?:recv|rcvd?|receiv(?:ed?|ing)|rx|read(?:ing)?|got|ingress|in(?:coming|bound|(?! \w)))(?![a-z])/i;
+  /(?:recv|received?|(?<![a-z])(?:rcvd?|receiving|rx|read(?:ing)?|got|ingress|in(?:coming|bound|(?! \w))))(?![a-z])/i;
 const REQUEST = /(?<![a-z])req(?:uest)?(?![a-z_])/i;
 const RESPONSE = /(?<![a-z])(?:res(?:p(?:onse)?)?|reply)(?![a-z_])/i;
 const CLIENT = /(?<![a-z])client(?![a-z_])/i;
@@ -58,6 +61,24 @@ export class DirectionMarks {
   private hasVerbs = false;
   /** An arrow has stood beside a verb of the opposite sense, as in `DEBUG wire > recv`. */
   private arrowsDecorate = false;
+
+  /** The mark that last stood on the same line as its bytes. */
+  private inLine: Direction | undefined;
+  private readonly reading: Reading;
+
+  constructor(reading: Reading) {
+    this.reading = reading;
+  }
+
+  /** Reads a title or a label, or else what its wrapper says. */
+  readLine(text: string, context: string, hasBytes: boolean): Direction | undefined {
+    const direction = this.read(text) ?? this.read(context);
+    if (direction) this.inLine = hasBytes ? direction : undefined;
+    if (direction || !hasBytes || !this.inLine || !/[a-z]{2}/i.test(text + context)) return direction;
+    // Beside `recv`, a log may say `emit`, or any other word that is not known here.
+    if (!this.reading.isSo('unknown mark', 'bytes with no known mark were taken to go the other way')) return undefined;
+    return { ...this.inLine, out: !this.inLine.out };
+  }
 
   read(text: string): Direction | undefined {
     const direction = text === '' ? undefined : directionOf(text);

@@ -35,8 +35,8 @@ export class StreamAssembler implements Assembler {
   private readonly sink: Sink;
   private readonly reading: Reading;
   private readonly clock = new Clock();
-  private readonly marks = new DirectionMarks();
-  private readonly connections = new Connections();
+  private readonly marks: DirectionMarks;
+  private readonly connections: Connections;
   private readonly unread = new UnreadLines();
   private connection: Connection | undefined;
   /** The connection that the text has last named. It counts once bytes follow. */
@@ -59,6 +59,8 @@ export class StreamAssembler implements Assembler {
   constructor(sink: Sink, reading: Reading) {
     this.sink = sink;
     this.reading = reading;
+    this.marks = new DirectionMarks(reading);
+    this.connections = new Connections(reading);
   }
 
   get margin(): number | undefined {
@@ -170,11 +172,13 @@ export class StreamAssembler implements Assembler {
     if (from) return from === 'client' ? firstSide : otherSide(firstSide);
     const by = this.direction?.by;
     if (by !== 'arrow' && by !== 'roles') return undefined;
-    const isOut = by === 'roles' || this.reading.choose('direction', [true, false]);
+    // An arrow that marks every line may only quote it.
+    const isOut = by === 'roles' || this.reading.choose('direction', [true, false, undefined]);
+    if (isOut === undefined) return undefined;
     if (!isOut)
       this.reading.assume(
         'direction',
-        '"<" was taken to mark the client, since that gives messages; if not, use --from',
+        '">" was not taken to mark the client, since that gives no messages; if it does, use --from',
       );
     return isOut === this.first?.isOut ? 0 : 1;
   }
@@ -226,7 +230,7 @@ export class StreamAssembler implements Assembler {
     if (this.follow || peer !== undefined) return false;
     const mention = this.connections.mentionIn(all);
     const isPair = mention?.rest !== undefined;
-    const direction = isPair ? this.marks.read(mention.rest) : (this.marks.read(text) ?? this.marks.read(context));
+    const direction = isPair ? this.marks.read(mention.rest) : this.marks.readLine(text, context, hasBytes);
     // Other lines of a log name connections too, and a lone address may be either end's.
     if (mention && (direction || isPair || (hasBytes && mention.kind !== 'address'))) {
       if (isPair || mention.key !== this.mention?.key) this.endBlock();

@@ -1,10 +1,9 @@
 import { plural } from '../../../base/words.js';
 import type { FindingKind, Report } from '../../../model/finding.js';
-import { findBytes, namesData } from '../byte-finder.js';
+import { findBytes, namesTraffic } from '../byte-finder.js';
 import { DUMP_SKIPPED, DUMP_UNREAD } from '../findings.js';
 import type { Line } from '../lines.js';
 import { LONGEST_LABEL } from '../prose.js';
-import { directionOf } from './directions.js';
 
 const ADVICE = new Map([
   [DUMP_UNREAD, 'not read; write all the bytes of a dump in one way, or put # before what is no traffic'],
@@ -23,7 +22,7 @@ export class UnreadLines {
     if (!found) return;
     const label = text.slice(Math.max(0, found.index - LONGEST_LABEL), found.index);
     const isAlone = text === line.text && /^[\s"'b[{(<]*$/.test(label);
-    const isTraffic = isAlone || namesData(label, label.length) || directionOf(label)?.by === 'verb';
+    const isTraffic = isAlone || namesTraffic(label);
     // A program that decodes its traffic prints parts of it again, beside the bytes that were read.
     this.count(line, isTraffic && text === line.text ? DUMP_UNREAD : DUMP_SKIPPED);
   }

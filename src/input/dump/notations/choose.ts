@@ -4,46 +4,46 @@ import type { NotationName } from '../byte-finder.js';
 import type { DumpFormat } from '../formats.js';
 import { DumpError, type Line, type LineReader } from '../lines.js';
 import { isComment, isPrompt } from '../prose.js';
-import { isLittleEndian, Reading } from '../reading.js';
+import type { Reading } from '../reading.js';
 import { Base64Notation } from './base64.js';
+import { EncodedNotation } from './encoded.js';
 import { EscapedNotation } from './escaped.js';
-import { HexNotation, type Words } from './hex.js';
+import { HexNotation } from './hex.js';
 import { KnownLabels, labelOf } from './known-labels.js';
-import { ListNotation, type Radix, radixShown } from './list.js';
+import { ListNotation } from './list.js';
 import type { Notation } from './notation.js';
 import { NotationReader } from './notation-reader.js';
+import { Radix } from './radix.js';
+import { type Words, wordsOf } from './words.js';
 
 /** In the order in which they are tried on a line: the more distinctive first. */
-const NAMES: readonly NotationName[] = ['escaped', 'list', 'base64', 'hex'];
+const NAMES: readonly NotationName[] = ['escaped', 'encoded', 'list', 'base64', 'hex'];
 
 const ALLOWED: Partial<Record<DumpFormat, readonly NotationName[]>> = {
   hex: ['list', 'hex'],
   'hex-le': ['hex'],
   decimal: ['list'],
-  escaped: ['escaped'],
+  escaped: ['escaped', 'encoded'],
   base64: ['base64'],
 };
-const RADIXES: Partial<Record<DumpFormat, Radix>> = { hex: 16, decimal: 10 };
 const LINES_COUNTED = 2000;
 /** The most that a notation makes of a line with one number, its index included. */
 const LONGEST_SINGLE = 12;
 const LAST_NUMBER = /(?<=^|[\s:=])(?:-?\d{1,3}|(?:0x)?[\da-f]{1,2})\s*$/i;
-const NOT_NUMBERS = /\/\*.*?\*\/|<repeats.*?>|(?:\/\/|#|[\]}>]| [a-z]{3}).*/g;
-const WORDS =
-  /^(?:0x)?(?:[\da-f]{4}[\s,]+(?:0x)?[\da-f]{4}|[\da-f]{8}[\s,]+(?:0x)?[\da-f]{8}|[\da-f]{16}[\s,]+(?:0x)?[\da-f]{16})\b/i;
 
 interface Settings {
   readonly format: DumpFormat | undefined;
   readonly reading: Reading;
   readonly repeat: Repeat;
-  readonly radix?: Radix;
+  readonly radix: Pick<Radix, 'byteOf'>;
   readonly words?: Words;
 }
 
 function create(name: NotationName, { format, reading, repeat, radix, words }: Settings): Notation {
   if (name === 'escaped') return new EscapedNotation(reading, repeat);
+  if (name === 'encoded') return new EncodedNotation(reading);
   if (name === 'list') return new ListNotation(radix, reading, repeat);
-  return name === 'base64' ? new Base64Notation(format === 'base64') : new HexNotation(words);
+  return name === 'base64' ? new Base64Notation(format === 'base64') : new HexNotation(reading, words);
 }
 
 /** What one notation matches in the sample. */
@@ -71,7 +71,10 @@ function matchesByNotation(lines: readonly Line[], names: readonly NotationName[
     let start = notations[list]?.continues(line) ? 0 : -1;
     last = start === 0 ? list : -1;
     for (let index = 0; last < 0 && index < notations.length; index++) {
-      start = notations[index].locate(text, notations.length === 1);
+      start = notations[index].locate(
+        text,
+        notations.length === 1 || (settings.format === 'escaped' && names[index] === 'escaped'),
+      );
       if (start < 0) continue;
       last = index;
       matched[index].labels.learn(text, start);
@@ -79,7 +82,8 @@ function matchesByNotation(lines: readonly Line[], names: readonly NotationName[
     if (last < 0) continue;
     matched[last].texts.push(text.slice(start));
     try {
-      if (last === list && !line.more) notations[list].read(line, start, new ByteBuffer());
+      if (last === list) notations[list].read(line, start, new ByteBuffer());
+      if (last === list && line.more) notations[list] = create('list', settings);
     } catch (error) {
       // The real reader reports it.
       if (!(error instanceof DumpError)) throw error;
@@ -109,33 +113,6 @@ function numbersByLine(lines: readonly Line[], labels: KnownLabels): string[] {
   return numbers;
 }
 
-/** `od -An -x` prints little-endian words, and `xxd | cut` the same layout in wire order. */
-function bareWordsRefusal(lines: readonly Line[]): DumpError | undefined {
-  const filled = lines.filter(({ text }) => text !== '' && text !== '*' && !isPrompt(text) && !isComment(text));
-  const isWords = ({ text }: Line): boolean =>
-    /^(?:(?: [\da-f]{4}){1,8}|(?: [\da-f]{8}){1,4}|(?: [\da-f]{16}){1,2})$/i.test(text);
-  if (!filled.every(isWords) || filled[0]?.text.replaceAll(' ', '').length !== 32) return undefined;
-  return new DumpError(
-    filled[0],
-    1,
-    'nothing shows the byte order of these words; use --input-format hex-le if od printed them, or --input-format hex',
-  );
-}
-
-/** How to read groups of hex that are wider than a byte. */
-function wordsOf(texts: readonly string[], lines: readonly Line[], reading: Reading): Words {
-  if (!WORDS.test(texts[0])) return 'wire';
-  const isBits = texts.every((text) => /^(?:[01]{8}(?:[\s,]+|$))+$/.test(text));
-  if (isBits && reading.choose('radix', [true, false])) {
-    reading.assume(
-      'radix',
-      'groups of eight zeros and ones were read as bits; if they are hex, use --input-format hex',
-    );
-    return 'bits';
-  }
-  return isLittleEndian(reading, false, bareWordsRefusal(lines)) ? 'little' : 'wire';
-}
-
 /** Follow Stream's raw mode with its header cut off. Wrapped hex that lost its first tab has lines of one length. */
 function tabMarksSide(lines: readonly Line[]): boolean {
   const texts = lines.filter(({ text, column }) => column === 0 && /^\t?[\da-f]+$/i.test(text)).map(({ text }) => text);
@@ -148,9 +125,7 @@ function tabMarksSide(lines: readonly Line[]): boolean {
 function isShortBase64(lines: readonly Line[], reading: Reading): boolean {
   const [first, second] = lines.filter(({ text }) => text.trim() !== '');
   if (second || !/^\s*(?=\S*[g-z+/=])[\w+/-]{4,200}={0,2}\s*$/i.test(first?.text ?? '')) return false;
-  const isBase64 = reading.choose('base64', [false, true]);
-  if (isBase64) reading.assume('base64', 'the text was read as base64, since that gives a message');
-  return isBase64;
+  return reading.isSo('base64', 'the text was read as base64');
 }
 
 /** Makes readers for the notation that most of the sample is written in, if there is one. */
@@ -161,17 +136,18 @@ export function chooseNotation(
 ): ((assembler: Assembler) => LineReader) | undefined {
   const format = asked ?? (isShortBase64(lines, reading) ? 'base64' : undefined);
   const names = (format && ALLOWED[format]) ?? NAMES;
-  const matched = matchesByNotation(lines, names, { format, reading: new Reading(), repeat: () => {} });
+  const radix = new Radix(reading, format);
+  // Any number in the sample may show the radix of those before it.
+  const probe = { byteOf: (digits: string) => Number(radix.narrow(digits)) };
+  const matched = matchesByNotation(lines, names, { format, reading, radix: probe, repeat: () => {} });
   const sizes = matched.map(({ texts }) => texts.reduce((sum, text) => sum + text.length, 0));
   const list = matched.find(({ name }) => name === 'list');
   const singles = list ? numbersByLine(lines, list.labels) : [];
   const isByLine = singles.length * LONGEST_SINGLE > Math.max(...sizes);
   if (!isByLine && Math.max(...sizes) === 0) return undefined;
   const main = (isByLine && list) || matched[sizes.indexOf(Math.max(...sizes))];
-  const numbers = (isByLine ? singles : (list?.texts ?? [])).map((text) => text.replace(NOT_NUMBERS, ' '));
-  const radix = (format && RADIXES[format]) ?? radixShown(numbers.join('\n'), reading);
-  const isOpen = main.name === 'hex' && format === undefined;
-  const words = isOpen ? wordsOf(main.texts, lines, reading) : format === 'hex-le' ? 'little' : 'wire';
+  if (isByLine) for (const number of singles) radix.narrow(number);
+  const words = wordsOf(main.name === 'hex' ? main.texts : [], lines, format, reading);
   const order = [main.name, ...names.filter((name) => name !== main.name)];
   const tabs = main.name === 'hex' && tabMarksSide(lines);
   return (assembler) => {

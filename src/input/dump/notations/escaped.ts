@@ -3,7 +3,7 @@ import type { ByteBuffer } from '../byte-buffer.js';
 import { LONGEST_ESCAPE, readString, type StringSyntax } from '../escapes.js';
 import { DumpError, type Line, matchAt, skip } from '../lines.js';
 import type { Reading } from '../reading.js';
-import { GDB_VALUE, type Notation, REPEATS, refuseElision, type Stop, skipLead } from './notation.js';
+import { GDB_VALUE, type Notation, neverClosed, REPEATS, refuseElision, type Stop, skipLead } from './notation.js';
 
 const BYTE_ESCAPE = /(?<!\\)(?:\\\\){0,64}\\(?:x[\da-f]{2}|x\{[\da-f]{1,2}\}|[0-3][0-7]{2}|0|u00[01][\da-f])/i;
 const STRING = /(?<![\w\\])([b$]?)(?:"(?:[^"\\]|\\.)*(?:"|\\?$)|'(?:[^'\\]|\\.)*(?:'|\\?$))/gi;
@@ -76,7 +76,14 @@ export class EscapedNotation implements Notation {
         this.string = {
           line,
           index: at,
-          syntax: { quote: opening?.[2] ?? '', octal: !rust, isLatin1: () => this.isLatin1() },
+          syntax: {
+            quote: opening?.[2] ?? '',
+            octal: !rust,
+            isDecimal: () =>
+              !rust && this.reading.isSo('escapes', 'numbers after a backslash were read as decimal, not octal'),
+            // JavaScript's binary strings and Python's str hold a byte in each character. Go and Ruby print UTF-8.
+            isLatin1: () => this.reading.isSo('charset', 'characters were read as Latin-1, not UTF-8'),
+          },
         };
         at += opening?.[0].length ?? 0;
       }
@@ -106,19 +113,7 @@ export class EscapedNotation implements Notation {
   }
 
   close(): void {
-    if (!this.string) return;
-    throw new DumpError(
-      this.string.line,
-      this.string.index,
-      'this string is never closed, so its end may be missing; copy all of it',
-    );
-  }
-
-  /** JavaScript's binary strings and Python's str hold a byte in each character. Go and Ruby print UTF-8. */
-  private isLatin1(): boolean {
-    const latin1 = this.reading.choose('charset', [false, true]);
-    if (latin1) this.reading.assume('charset', 'characters were read as Latin-1, not UTF-8, since that gives messages');
-    return latin1;
+    if (this.string) throw neverClosed('string', this.string);
   }
 
   /** gdb leaves out the last byte of an array if it is zero, so one that it shows as last was followed by another. */

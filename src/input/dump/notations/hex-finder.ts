@@ -1,6 +1,8 @@
 import { directionOf } from '../assembly/directions.js';
+import { hexDigit } from '../byte-buffer.js';
 import { namesData, namesIdentifier } from '../byte-finder.js';
 import { matchAt, skip } from '../lines.js';
+import { isCount, type Reading } from '../reading.js';
 import { EXAMINED, skipLead } from './notation.js';
 
 const GROUP = String.raw`(?:(?:0x|\\x|%|\$)?[\da-f]{2,}|0x[\da-f])(?![\da-f])`;
@@ -23,13 +25,18 @@ interface Run {
   readonly digits: number;
 }
 
-function countOf(text: string, pattern: RegExp): number {
-  return text.length - text.replace(pattern, '').length;
+/** How many hex digits a stretch of text has, not counting the zero of `0x`. */
+function countDigits(text: string, start = 0, end = text.length): number {
+  let digits = 0;
+  for (let at = start; at < end; at++) {
+    if (hexDigit(text, at) >= 0 && (text[at] !== '0' || (text[at + 1] !== 'x' && text[at + 1] !== 'X'))) digits++;
+  }
+  return digits;
 }
 
 /** Whether a word is hex, give or take a slip of the hand. */
 export function isMostlyHex(word: string): boolean {
-  return countOf(word, /[\da-f]/gi) >= word.length * 0.8 && countOf(word, /\d/g) >= word.length * 0.15;
+  return countDigits(word) >= word.length * 0.8 && word.replace(/\D+/g, '').length >= word.length * 0.15;
 }
 
 /** Hex with a bad word in it, which must be refused and not passed over as a title or a label. */
@@ -47,12 +54,12 @@ function isDamagedHex(text: string): boolean {
 }
 
 /** The run of hex that a line names as data, or else the longest that is not the value of an identifier. */
-function longestRun(text: string, from: number): Run | undefined {
+function longestRun(text: string, from: number, reading: Reading): Run | undefined {
   let best: Run | undefined;
   for (let match = matchAt(RUN, text, from); match; match = RUN.exec(text)) {
     const end = match.index + match[0].length;
-    const start = skipCount(text, match.index, end);
-    const digits = countOf(text.slice(start, end).replace(/0x/gi, ''), /[\da-f]/gi);
+    const start = skipCount(text, match.index, end, reading);
+    const digits = countDigits(text, start, end);
     if (digits >= SURE_DIGITS && namesData(text, start)) return { start, end, digits };
     if (digits >= (best?.digits ?? 0) && !namesIdentifier(text, start)) best = { start, end, digits };
   }
@@ -60,13 +67,13 @@ function longestRun(text: string, from: number): Run | undefined {
 }
 
 /** Where the last label before `limit` ends, if damaged hex follows it. */
-function damageAfterLabel(text: string, from: number, limit: number): number {
+function damageAfterLabel(text: string, from: number, limit: number, reading: Reading): number {
   let last = -1;
   for (let end = matchAt(LABEL_END, text, from); end && LABEL_END.lastIndex <= limit; end = LABEL_END.exec(text)) {
     last = LABEL_END.lastIndex;
   }
   const labelled = last >= 0 && last < limit && (text[last - 1] !== '=' || namesData(text, last));
-  if (!labelled || namesIdentifier(text, last) || skipCount(text, last, text.length) >= limit) return -1;
+  if (!labelled || namesIdentifier(text, last) || skipCount(text, last, text.length, reading) >= limit) return -1;
   const rest = text.slice(last);
   return rest.length >= 10 && isDamagedHex(rest) ? last : -1;
 }
@@ -75,6 +82,11 @@ function damageAfterLabel(text: string, from: number, limit: number): number {
 export class HexFinder {
   private hasFound = false;
   private directed = false;
+  private readonly reading: Reading;
+
+  constructor(reading: Reading) {
+    this.reading = reading;
+  }
 
   locate(whole: string, trusted: boolean): number {
     const text = whole.slice(0, EXAMINED);
@@ -85,9 +97,9 @@ export class HexFinder {
       if (isDamagedHex(text.slice(lead))) return lead;
       if (trusted && /[<>]/.test(text.slice(0, lead)) && /^(?:\w\w|\w*\d\w*)\s*$/.test(text.slice(lead))) return lead;
     }
-    const run = longestRun(text, lead);
+    const run = longestRun(text, lead, this.reading);
     const accepted = run !== undefined && this.accepts(text, run);
-    const damage = damageAfterLabel(text, lead, accepted ? run.start : text.length);
+    const damage = damageAfterLabel(text, lead, accepted ? run.start : text.length, this.reading);
     return damage < 0 && accepted ? run.start : damage;
   }
 
@@ -127,12 +139,13 @@ function isBare(text: string, start: number, trusted: boolean): boolean {
 }
 
 /** Steps over a number that belongs to the label: `fd=12 08 00`, or `recv 12` before twelve bytes. */
-function skipCount(text: string, start: number, end: number): number {
+function skipCount(text: string, start: number, end: number, reading: Reading): number {
   const number = matchAt(/([1-9]\d{0,9})(?:\s+|,(?=\w{4}))/y, text, start);
   if (!number || start + number[0].length >= end) return start;
   const next = start + number[0].length;
   const before = text.slice(Math.max(0, start - 16), start);
   const isValue = before.endsWith('=') && !namesData(text, start);
-  const isLength = !/[:=]\s*$/.test(before) && Number(number[1]) * 2 === countOf(text.slice(next, end), /[\da-f]/gi);
-  return isValue || isLength || number[1].length % 2 === 1 ? skipCount(text, next, end) : start;
+  const isLength = !/[:=]\s*$/.test(before) && Number(number[1]) * 2 === countDigits(text, next, end);
+  const isLabel = isValue || number[1].length % 2 === 1 || (isLength && isCount(reading));
+  return isLabel ? skipCount(text, next, end, reading) : start;
 }

@@ -1,10 +1,12 @@
 import { quote } from '../../../base/words.js';
 import { ByteBuffer, hexDigit, skipHexDigits } from '../byte-buffer.js';
 import { DumpError, type Line, matchAt, skip, skipSpaces, wordAt } from '../lines.js';
+import type { Reading } from '../reading.js';
 import { LITTLE_ENDIAN_HEX, WIRE_HEX } from '../rows/cells.js';
 import { confirmedEnd } from '../rows/text-column.js';
 import { HexFinder } from './hex-finder.js';
 import { endOfNumbers, type Notation, refuseElision, type Stop, startsRemark } from './notation.js';
+import type { Words } from './words.js';
 
 const SEPARATORS =
   /(?:[\s,:|_]|-(?!-)|(?<=\w{4})\.(?=[\da-fA-F]{2})|["'][\s,+]+["'](?=[\da-fA-F]+["'])|\/\*.{0,200}?\*\/)*/y;
@@ -14,13 +16,10 @@ const TEXT_COLUMN = / {2}|\||\.\./g;
 const LONGEST_ROW = 1024;
 const NARROWEST_TERMINAL = 39;
 
-/** What a group of more than two digits is: bytes in wire order, a little-endian word, or the bits of one byte. */
-export type Words = 'wire' | 'little' | 'bits';
-
 /** Pairs of hex digits, in groups of any length and with any usual separator. */
 export class HexNotation implements Notation {
   readonly name = 'hex';
-  private readonly finder = new HexFinder();
+  private readonly finder: HexFinder;
   private readonly words: Words;
   private readonly row = new ByteBuffer();
   private hasText = false;
@@ -28,7 +27,8 @@ export class HexNotation implements Notation {
   /** A line that a terminal may have wrapped inside a byte, and the bytes and digit that wait for the next. */
   private wrapped: { line: Line; index: number; bytes: Buffer; digit: number } | undefined;
 
-  constructor(words: Words = 'wire') {
+  constructor(reading: Reading, words: Words = { order: 'wire' }) {
+    this.finder = new HexFinder(reading);
     this.words = words;
   }
 
@@ -43,7 +43,9 @@ export class HexNotation implements Notation {
   continues({ text }: Line): boolean {
     if (!this.wrapped) return false;
     const digits = skipHexDigits(text, 0);
-    return digits % 2 === 1 && text.length <= this.wrapped.line.text.length;
+    const { line, index } = this.wrapped;
+    // After a label of odd length, every full line of an even width ends inside a byte.
+    return digits % 2 === 1 ? text.length <= line.text.length : index > 0 && digits === line.text.length;
   }
 
   read(line: Line, from: number, bytes: ByteBuffer): Stop {
@@ -58,6 +60,7 @@ export class HexNotation implements Notation {
       return { index: line.text.length, tail: false };
     }
     const stop = this.readGroups(line, start, bytes);
+    if (line.number === this.words.padding?.line) bytes.length -= this.words.padding.bytes;
     this.widest = Math.max(this.widest, line.text.length);
     return stop;
   }
@@ -70,13 +73,17 @@ export class HexNotation implements Notation {
   private lengthBeforeText(text: string, from: number): number {
     if (text.length > LONGEST_ROW || !matchAt(TEXT_COLUMN, text, skipSpaces(text, from))) return 0;
     // Only od frames its text with > and <, and its words are little-endian.
-    const style = this.words === 'little' || / {2}>.*<$/.test(text) ? LITTLE_ENDIAN_HEX : WIRE_HEX;
+    const framed = / {2}>(.*)<$/.exec(text)?.[1];
+    const style = this.words.order === 'little' || framed ? LITTLE_ENDIAN_HEX : WIRE_HEX;
     this.row.length = 0;
     const last = confirmedEnd(text, style(text, from, this.row), this.row, this.hasText);
     const column = last ? text.slice(last.end) : '';
     // Three dots after one space say that bytes were left out, unless other rows have shown a column.
     const fills = last && column.trim().length === last.total && (last.total > 3 || this.hasText);
     this.row.length = last && (fills || /^ {2}|^ ?\|/.test(column)) ? last.total : 0;
+    // od fills its last word with zeros, and not its text.
+    if (framed && this.row.length > framed.length && !this.row.view(framed.length).some(Boolean))
+      this.row.length = framed.length;
     return this.row.length;
   }
 
@@ -99,8 +106,8 @@ export class HexNotation implements Notation {
       }
       if (end === digits || /[g-z=]/i.test(text.charAt(end))) return this.stop(line, start, end);
       if (end - digits === 1 && digits > start) bytes.push(hexDigit(text, digits));
-      else if (this.words === 'bits') bytes.push(bitsAt(line, digits, end));
-      else if ((end - digits) % 2 === 0) bytes.appendHex(text, digits, end, this.words === 'little');
+      else if (this.words.order === 'bits') bytes.push(bitsAt(line, digits, end));
+      else if ((end - digits) % 2 === 0) bytes.appendHex(text, digits, end, this.words.order === 'little');
       else return this.holdOdd(line, digits, end, bytes, before);
       at = end;
     }

@@ -4,34 +4,34 @@ import type { ByteBuffer } from '../byte-buffer.js';
 import { namesIdentifier } from '../byte-finder.js';
 import { DumpError, type Line, matchAt, skip, wordAt } from '../lines.js';
 import { isComment } from '../prose.js';
-import type { Reading } from '../reading.js';
+import { isCount, type Reading } from '../reading.js';
 import {
   EXAMINED,
   endOfNumbers,
   type Notation,
+  neverClosed,
   REPEATS,
   refuseElision,
   type Stop,
   skipLead,
   startsRemark,
 } from './notation.js';
-
-export type Radix = 8 | 10 | 16;
+import type { Radix } from './radix.js';
 
 /** In an object of indexes, as JSON.stringify and browsers print a Uint8Array. */
 const INDEX = `(?:["']: ?|: )`;
 /** Rust adds a type to a number, and gdb the character. */
-const END = String.raw`(?:_?u8|u| '(?:[^\\]|\\.|\\\d{3})'(?=[,} \t]|$))?(?![\w:/-]|\.\w)`;
+const END = String.raw`(?:_?u8|uy?| '(?:[^\\]|\\.|\\\d{3})'(?=[,} \t]|$))?(?![\w:/-]|\.\w|#\w)`;
+/** The marks of hex in C, Basic and Erlang, and in assembly. */
+const HEX = String.raw`(?:0x|&h|16#)([\da-f]{1,2})|0?([\da-f]{2})h`;
+const DIGITS = String.raw`-\d{1,3}|0[1-3][0-7]{2}(?=[,}]| <)|\d{3}|[\da-f]{1,2}`;
 /** No text matches it in two ways, which would make a failing match of many numbers take exponential time. */
-const NUMBER = String.raw`(?:\d{1,9}${INDEX})?(?:\(byte\) ?)?(?:0x[\da-f]{1,2}|-\d{1,3}|\d{3}|[\da-f]{1,2})${END}(?:${REPEATS.source})?`;
-const ITEM = new RegExp(
-  String.raw`(?:(\d{1,9})${INDEX})?(?:\(byte\) ?)?(?:0x([\da-f]{1,2})|(-?\d{1,3}|[\da-f]{1,2}))${END}`,
-  'iy',
-);
-const GAP = String.raw`[\s,'"]`;
+const ITEM = new RegExp(String.raw`(?:(\d{1,9})${INDEX})?(?:\(byte\) ?)?(?:${HEX}|(${DIGITS}))${END}`, 'iy');
+const NUMBER = `${ITEM.source.replace(/(?<!\\)\((?!\?)/g, '(?:')}(?:${REPEATS.source})?`;
+const GAP = String.raw`(?:[\s,'"]|(?<=uy);)`;
 const NUMBERS = new RegExp(NUMBER, 'gi');
 const SEPARATORS = new RegExp(String.raw`(?:${GAP}|\/\*.{0,200}?\*\/)*`, 'y');
-const OPENING = String.raw`<(?:Slow)?Buffer\b|<<|[[{(<]`;
+const OPENING = String.raw`<(?:Slow)?Buffer\b|<<|\[\||[[{(<]`;
 const LIST = new RegExp(`(${OPENING})${GAP}{0,8}(${NUMBER}(?:${GAP}{1,8}${NUMBER}){0,63})`, 'gi');
 const OPENING_AT = new RegExp(OPENING, 'iy');
 const OPENS_AT_END = /[[{(]\s*(?:\/\*.*\*\/\s*|\/\/.*|#.*)?$/;
@@ -42,38 +42,36 @@ const RUN = new RegExp(String.raw`(?<=^|[\s:="'])${NUMBER}(?:(?:, ?| {1,3})${NUM
 const DOTTED = /(?<![\w.])[\da-f]{1,3}([.:;])[\da-f]{1,3}(?:\1[\da-f]{1,3})*(?![\w-])/gi;
 /** A bracket for each byte, as libmodbus has. */
 const BOXED = /(?:[[<][\da-f]{2}[\]>]){4}/i;
-const CLOSING = /[\]})>]/y;
+/** As in `fd 3 8,0,…`, or the assembler's `db 08h, …`. */
+const FIRST_IS_LABEL = /\w+ \w+,(?=\w+,| \w+h)|db (?=\w+h|0x)/iy;
+const CLOSING = /[\]})>]|\|\]/y;
 /** In a list of lists, the next one goes on with the same stream. */
 const NEXT_LIST = /[\]}>],? ?[[{<](?=\w)/y;
 const EMPTY_ITEM = /, *,/y;
 const COMMENT = /\/\/|#/y;
 const LONGEST_ITEM = 48;
-const RADIX_NAMES = { 8: 'octal', 10: 'decimal', 16: 'hex' } as const;
 
-/** Numbers with no padding or with three digits, as only a list has them: `8 0 0 243`, not `08 00 0 f3`. */
-function isUnpadded(numbers: string): boolean {
-  return /\b(?:\w|\d{3})\b/.test(numbers) && !/\b0[\da-f]\b/i.test(numbers);
+/** Numbers with no padding, with three digits or with a mark, as only a list has them: `8 0 0 243`, not `08 00 0 f3`. */
+function isUnlikeHex(numbers: string): boolean {
+  return /[h#]/i.test(numbers) || (/\b(?:\w|\d{3})\b/.test(numbers) && !/\b0[\da-f]\b/i.test(numbers));
 }
 
 /** One number a byte, mostly in brackets: how Go, Rust, Node, Python, Java, Erlang, gdb and C print arrays. */
 export class ListNotation implements Notation {
   readonly name = 'list';
+  private readonly radix: Pick<Radix, 'byteOf'>;
   private readonly reading: Reading;
   private readonly repeat: Repeat;
-  /** What the numbers so far have shown, or the user has said. */
-  private radix: Radix | undefined;
   /** The start of a list whose closing bracket has not come. */
   private opened: { line: Line; index: number } | undefined;
   /** A bracket ended the last line, which opens a list only if numbers follow. */
   private announced: Line | undefined;
   private nextIndex = 0;
-  private padded = false;
-  private unpadded = false;
   private dotted = false;
 
-  constructor(radix: Radix | undefined, reading: Reading, repeat: Repeat) {
-    this.radix = radix;
+  constructor(radix: Pick<Radix, 'byteOf'>, reading: Reading, repeat: Repeat) {
     this.reading = reading;
+    this.radix = radix;
     this.repeat = repeat;
   }
 
@@ -121,12 +119,7 @@ export class ListNotation implements Notation {
   }
 
   close(): void {
-    if (!this.opened) return;
-    throw new DumpError(
-      this.opened.line,
-      this.opened.index,
-      'this list is never closed, so its end may be missing; copy all of it',
-    );
+    if (this.opened) throw neverClosed('list', this.opened);
   }
 
   private begin(line: Line, index: number): void {
@@ -156,17 +149,22 @@ export class ListNotation implements Notation {
 
   private locateUnbracketed(text: string, trusted: boolean): number {
     const lead = skipLead(text);
-    const only = matchAt(ONLY_NUMBERS, text, lead)?.[0];
-    if (only) return trusted || (isUnpadded(only) && only.split(/[\s,]+/).length >= 5) ? lead : -1;
+    const only = matchAt(FIRST_IS_LABEL, text, lead) ? undefined : matchAt(ONLY_NUMBERS, text, lead)?.[0];
+    if (only) return trusted || (isUnlikeHex(only.replace(/#$/, '')) && only.split(/[\s,]+/).length >= 5) ? lead : -1;
     for (const pattern of [DOTTED, RUN]) {
       for (let run = matchAt(pattern, text, lead); run; run = pattern.exec(text)) {
         const [first, ...others] = run[0].split(/[\s,.:;]+/);
-        // In `recv 12 8 0 …`, and in `fd 3 8,0,…`, the first number belongs to the label.
+        // In `recv 12 8 0 …`, the first number belongs to the label.
         const isLabel =
-          /^\d+ \S+,/.test(run[0]) ||
-          (/[a-z] $/i.test(text.slice(0, run.index)) && Number(first) === others.length && first !== '0');
+          matchAt(FIRST_IS_LABEL, run[0], 0) ||
+          (/[a-z] $/i.test(text.slice(0, run.index)) &&
+            Number(first) === others.length &&
+            first !== '0' &&
+            isCount(this.reading));
         const start = run.index + (isLabel ? first.length + 1 : 0);
-        const isLong = others.length >= 7 && (trusted || run[1] === '.' || isUnpadded(run[0]));
+        const isLong =
+          others.length >= (/h/i.test(others[0] ?? '') ? 1 : 7) &&
+          (trusted || /[.;]/.test(run[1] ?? '') || isUnlikeHex(run[0]));
         if (isLong && !namesIdentifier(text, start)) return start;
       }
     }
@@ -175,7 +173,8 @@ export class ListNotation implements Notation {
 
   /** Returns the index after the item. */
   private readItem(line: Line, item: RegExpExecArray, bytes: ByteBuffer): number {
-    const [whole, index, hex, digits] = item;
+    const [whole, index, prefixed, suffixed, digits] = item;
+    const hex = prefixed ?? suffixed;
     // PHP counts from 1, and numbers with no brackets around them can start again.
     if (index !== undefined && Number(index) <= 1 && (this.nextIndex === 0 || !this.opened))
       this.nextIndex = Number(index);
@@ -186,66 +185,11 @@ export class ListNotation implements Notation {
         `index ${index} stands where ${this.nextIndex} should; copy the list again`,
       );
     this.nextIndex++;
-    const byte = hex ? Number.parseInt(hex, 16) : this.valueOf(digits, line, item.index);
+    const byte = hex ? Number.parseInt(hex, 16) : this.radix.byteOf(digits, line, item.index);
     bytes.push(byte);
     const end = item.index + whole.length;
     const repeats = line.text[end + 1] === '<' ? matchAt(REPEATS, line.text, end) : null;
     if (repeats) this.repeat(line, Uint8Array.of(byte), Number(repeats[1]) - 1);
     return end + (repeats?.[0].length ?? 0);
   }
-
-  private valueOf(digits: string, line: Line, index: number): number {
-    const padded = digits.length === 2 && digits[0] === '0';
-    this.padded ||= padded;
-    this.unpadded ||= digits.length === 1;
-    if (this.padded && this.unpadded) {
-      throw new DumpError(
-        line,
-        index,
-        'this list has numbers of one digit as well as numbers padded to two, so a digit is missing; copy it again',
-      );
-    }
-    const shown = padded || /[a-f]/i.test(digits) ? 16 : digits.length > 2 || digits[0] === '-' ? 10 : undefined;
-    this.radix ??= shown ?? (digits.length === 1 ? undefined : this.assumeRadix(line));
-    const radix = this.radix ?? 10;
-    const value = Number.parseInt(digits, radix);
-    const fits = radix === 8 ? /^[0-7]{3}$/.test(digits) : (shown ?? radix) === radix;
-    if (!fits || value > 255 || value < -128) {
-      throw new DumpError(
-        line,
-        index,
-        `${quote(digits)} is not a byte in a list of ${RADIX_NAMES[radix]} numbers; mend the list, or name its radix with --input-format hex or decimal`,
-      );
-    }
-    return value;
-  }
-
-  private assumeRadix({ number }: Line): Radix {
-    const { reading } = this;
-    const [radix, other] = reading.choose<[Radix, Radix]>('radix', [
-      [10, 16],
-      [16, 10],
-    ]);
-    const [name, format] = [RADIX_NAMES[radix], RADIX_NAMES[other]];
-    reading.assume(
-      'radix',
-      `the list on line ${number} was read as ${name}; if it is ${format}, use --input-format ${format}`,
-    );
-    return radix;
-  }
-}
-
-/** The radix that the lists in these lines show, wherever in them the first telling number is. */
-export function radixShown(numbers: string, reading: Reading): Radix | undefined {
-  // Three digits for every byte is how `od -b` and `%03o` print, but also `%03d`.
-  if (/\b0\d\d\b/.test(numbers) && !/\b(?![0-3][0-7]{2}\b)\w/.test(numbers)) {
-    const radix = reading.choose<Radix>('radix', [10, 8]);
-    reading.assume('radix', `numbers of three digits were read as ${RADIX_NAMES[radix]}`);
-    return radix;
-  }
-  const telling = /(?<![\w-])(?:(0[\da-f]|\d?[a-f]|[a-f][\da-f])|-\d+|[0-2]\d\d)(?=[\]})>,.;'"\s]|:\w|$)/i.exec(
-    numbers,
-  );
-  if (!telling) return undefined;
-  return telling[1] ? 16 : 10;
 }

@@ -1,6 +1,5 @@
 import { type Assembler, RUN_BYTES } from '../assembly/assembler.js';
-import { directionOf } from '../assembly/directions.js';
-import { findBytes, namesData } from '../byte-finder.js';
+import { findBytes, namesTraffic } from '../byte-finder.js';
 import { DumpError, type Line, type LineReader, skipSpaces } from '../lines.js';
 import { isComment, isPrompt } from '../prose.js';
 import type { KnownLabels } from './known-labels.js';
@@ -151,7 +150,7 @@ function refuseMoreBytes(line: Line, index: number, text: string, { name }: Nota
   // Hex in pairs is a list of numbers too.
   if (!found || (found.notation !== name && !(found.notation === 'list' && name === 'hex'))) return;
   const label = text.slice(0, found.index).replace(/(?:b?["']|[[{<]+)[^\s=:]*$/, '');
-  if (!namesData(label, label.length) && directionOf(label.slice(-16))?.by !== 'verb') return;
+  if (!namesTraffic(label.slice(-24))) return;
   throw new DumpError(
     line,
     index + found.index,

@@ -29,7 +29,7 @@ export interface Notation {
 /** Enough of a line to tell what it is. */
 export const EXAMINED = 1600;
 
-const MARK = String.raw`[-=]*[<>]+[-=]*|[→←]|[CS] ?(?:->|[>→]) ?[CS]\b:?|[CS]:(?=\s)`;
+const MARK = String.raw`[-=]*[<>]+[-=]*|[→←»«]|[CS] ?(?:->|[>→]) ?[CS]\b:?|[CS]:(?=\s)`;
 /** Columns of `tshark -T fields` and `cat -n`. */
 const NUMBER_COLUMN = String.raw`[\d.]{1,15}\t(?=(?:\S*\t)*(?:[\da-f]{10}|[\da-f]{2}[ :]))(?<!\b0\d+\t|\b\d\d\t(?=\S\S\t))`;
 const SYSLOG_DATE = String.raw`[a-z]{3} +\d{1,2} `;
@@ -48,7 +48,8 @@ export function skipLead(text: string): number {
 /** A count of bytes, or a word such as `dead` before another, which would pass for bytes. */
 const FALSE_BYTES = /\s(?:[1-9]\d{0,9} ?(?:bytes?|octets)\b|(?<=\b(?:0x)?\w\w? )[a-f]{3,8} [a-z]{0,8}[g-wyz])/gi;
 /** A comment, a closing mark, a remark in brackets, or a log's next field. */
-const REMARK = /#|\/\/|\/\*|;|--|<-|←|["'`\])}>]|\\\s*$|\.(?!\S)|(?<=\s)(?:[([{][^\d\s]|[([]\d+ ?b|[\w.]+=)/iy;
+const REMARK =
+  /#|\/\/|\/\*|;|--|<-|←|["'`\])}>]|\\\s*$|\.(?!\S)|(?<=\s)(?:[([{][^\d\s]|[([]\d+(?: ?b|\)\s*$)|[\w.]+=)/iy;
 /** Words. A slip among the bytes has more bytes after it, unless a wide gap sets it apart. */
 const WORDS =
   /(?<=\s\s|\t)[a-f]*[g-z][a-z_]{2}|(?<=\s)(?:[a-f]*[g-z][a-z_]{2}|[a-z]{2}[g-z]|(?:at|i[ns]|o[kn]|to)\b)(?!.{0,40}[ ,](?:0x)?[\da-f]{1,2}[ ,]+(?:0x)?[\da-f]{1,2}(?:[ ,]|$))/iy;
@@ -76,6 +77,10 @@ export function refuseElision(line: Line, index: number): void {
     remedy = "print buffer.toString('hex') instead";
   else if (GDB_VALUE.test(line.text)) remedy = 'give gdb the command "set print elements 0" first';
   throw new DumpError(line, index, `the rest of the bytes was left out here; ${remedy}`);
+}
+
+export function neverClosed(what: string, { line, index }: { line: Line; index: number }): DumpError {
+  return new DumpError(line, index, `this ${what} is never closed, so its end may be missing; copy all of it`);
 }
 
 export const GDB_VALUE = /^\$\d+ = /;

@@ -74,7 +74,10 @@ export const CHARACTERS: CellStyle = (text, from, bytes) => {
 /** `xxd -b`. */
 export const BITS = numberCells('[01]{8}', 2, 1);
 
-export const DECIMAL = numberCells('0|-?[1-9]\\d{0,2}', 10, 1);
+const DECIMAL = numberCells('0|-?[1-9]\\d{0,2}', 10, 1);
+
+/** gdb's `x/d` and `x/o`. */
+export const GDB_STYLES: readonly CellStyle[] = [DECIMAL, numberCells('0[0-7]{0,3}', 8, 1)];
 
 /** What od and hexdump can print in place of hex, the stricter first. */
 export const OD_STYLES: readonly CellStyle[] = [

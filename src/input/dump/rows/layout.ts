@@ -3,7 +3,7 @@ import type { DumpFormat } from '../formats.js';
 import { DumpError, type Line, skipSpaces } from '../lines.js';
 import { isComment, isPrompt } from '../prose.js';
 import { isLittleEndian, type Reading } from '../reading.js';
-import { BITS, type CellStyle, CHARACTERS, DECIMAL, LITTLE_ENDIAN_HEX, OD_STYLES, WIRE_HEX } from './cells.js';
+import { BITS, type CellStyle, CHARACTERS, GDB_STYLES, LITTLE_ENDIAN_HEX, OD_STYLES, WIRE_HEX } from './cells.js';
 import {
   distance,
   isZero,
@@ -142,6 +142,9 @@ function isConvincing({ format, rows, steps }: Candidate): boolean {
   const { marks, digits } = format.shape;
   // Only xxd makes groups of three bytes; six digits from od are octal.
   if (marks === '' && first.cells[0].total === 3) return false;
+  // Such rows are a list with indexes, which is seldom in hex.
+  if (first.offset.end - first.offset.start < LEAST_DIGITS && rows.every(({ bytes }) => bytes.length === 1))
+    return false;
   const unlikeCells = marks !== '' || first.cells[0].end - first.cells[0].start !== digits;
   if (steps > 0 && steps * (unlikeCells ? 3 : 1.5) >= rows.length - 1) return true;
   if (!unlikeCells)
@@ -209,7 +212,7 @@ export function findRowLayout(
     for (const style of [
       WIRE_HEX,
       LITTLE_ENDIAN_HEX,
-      ...(isFromOd(shape) ? OD_STYLES : [BITS, ...(shape.marks === '0x:' ? [DECIMAL] : [])]),
+      ...(isFromOd(shape) ? OD_STYLES : [BITS, ...(shape.marks === '0x:' ? GDB_STYLES : [])]),
     ]) {
       const candidate = read(lines, shape, style);
       if (candidate.score > (best?.score ?? 0) && isConvincing(candidate)) best = candidate;

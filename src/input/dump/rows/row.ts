@@ -36,7 +36,7 @@ export interface Row {
 
 /** gdb puts a symbol after the address; the other marks are those of xxd, ncat, Netty and OpenSSL. */
 const OFFSET =
-  /(?<![\w./-])(0x)?([\da-f]{4,16}|(?<=^\s{0,16}(?:0x)?)[\da-f]{1,3}(?=: ))(?: <[^>]{1,80}>)?(:|\]|\||h:?| -(?= )|)(?=\s|$)/gi;
+  /(?<![\w./]|.-)(0x)?([\da-f]{4,16}|(?<=^\s{0,16}(?:0x)?)[\da-f]{1,3}(?=: ))(?: <[^>]{1,80}>)?(:|\]|\||h:?| -(?= )|)(?=\s|$)/gi;
 /** `xxd -c 256 -b` is the widest that a tool prints. */
 const LONGEST_ROW = 4096;
 /** A shorter offset counts only at the start of a line and before a colon. */
@@ -113,7 +113,7 @@ export function parseRow(text: string, format: RowFormat, bytes: ByteBuffer): Ro
 
 /** Whether only indentation and a frame stand before the offset. */
 export function startsLine(text: string, offset: Offset): boolean {
-  return /^[\s|[<>]*$/.test(text.slice(0, offset.start));
+  return /^[-+]?[\s|[<>]*$/.test(text.slice(0, offset.start));
 }
 
 /** The distance between two offsets. Addresses can exceed 2^53, so only their last digits count. */

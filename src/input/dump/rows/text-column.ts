@@ -2,14 +2,14 @@ import type { ByteBuffer } from '../byte-buffer.js';
 import { skipSpaces } from '../lines.js';
 import type { Cell } from './cells.js';
 
-/** Printable ASCII, but for what tools use as filler and frame: spaces, dots, `|…|`, `>…<` and `# …`. */
+/** Printable ASCII, but for what tools use as filler and frame: spaces, dots, underscores, `|…|`, `>…<` and `# …`. */
 const TELLING = Uint8Array.from({ length: 256 }, (_, code) =>
-  Number(code > 0x20 && code < 0x7f && !'.|<>#'.includes(String.fromCharCode(code))),
+  Number(code > 0x20 && code < 0x7f && !'._|<>#'.includes(String.fromCharCode(code))),
 );
 const LOWER_CASE = 0x20;
-const FRAME = /^(?:\| ?|>|# )|\s*[|<]$/g;
-/** Text with a space after every eighth, fourth or second character. */
-const IN_GROUPS = [8, 4, 2].map((size) => ({ size, pattern: new RegExp(`^(?:.{${size}} )+.{0,${size}}$`) }));
+const FRAME = /^(?:[|│] ?|>|# )|\s*[|│<]$/g;
+/** Text with a space or a rule after every eighth, fourth or second character. */
+const IN_GROUPS = [8, 4, 2].map((size) => ({ size, pattern: new RegExp(`^(?:.{${size}}[ │])+.{0,${size}}$`) }));
 
 function skipFiller(text: string, index: number): number {
   let at = index;

@@ -21,23 +21,33 @@ interface RecordField extends LogField {
 }
 
 /** An object of indexes is a list of bytes, and no record. */
-export const JSON_RECORD = /\{\s*"(?![01]")/;
+export const JSON_RECORD = /(?:^\[)?\{\s*"(?![01]")/;
 export const LOGFMT_RECORD = /(?<!\S)(?:(?:time|ts|level|lvl|msg)=|[\w.-]{1,40}=")/;
 const FIRST_PAIR = /(?<!\S)[\w.-]{1,40}=/;
 const PAIR = /([\w.-]{1,40})=(?:("[^"\\]*(?:\\.[^"\\]*)*")|([^\s"]*))(?:\s+|$)/y;
 /** Control characters, but for white space and the start of a colour code. U+FFFD stands for a byte that was lost. */
 const BINARY = /(?![\t\n\r]|.\[[\d;]*m)[\p{Cc}\ufffd]/u;
 const ENDS_IN_BYTES = /["'\\]|(?:(?<![\w:./-])(?:0x)?(?:[\da-f]{2})+:?[\s|]+){2}$/i;
-const ROW = /^\s*\w+:?\s+[\da-f]{2}/i;
+/** A row of a dump, however short, or the offset that closes one. */
+const ROW = /^\s*(?:0x)?0[\da-f]{3,15}:?\s+[\da-f]{2}|^0{3}[\da-f]{4,5}$/i;
+/** What journald adds to a record. */
+const JOURNAL_KEY = /^_[A-Z_]+$/;
 
 function stringField(key: string, value: string): RecordField {
   // Docker's `log` is whatever the program printed, so a control character in it is no notation.
   return { key, value, literal: key !== 'log' && BINARY.test(value) ? JSON.stringify(value) : undefined };
 }
 
+function isRecord(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !('0' in value);
+}
+
 function flatten(key: string, value: unknown): RecordField[] {
   if (typeof value === 'string') return [stringField(key, value)];
   if (typeof value !== 'object' || value === null) return [{ key, value: String(value), isNumber: true }];
+  // The records of a list are opened in their turn, as lines.
+  if (Array.isArray(value) && isRecord(value[0]))
+    return [{ key, value: value.map((each) => `${JSON.stringify(each)}\n`).join('') }];
   if (Array.isArray(value) || '0' in value) return [{ key, value: '', literal: JSON.stringify(value) }];
   const prefix = key && `${key}.`;
   return Object.entries(value).flatMap(([name, part]) => flatten(prefix + name, part));
@@ -45,9 +55,10 @@ function flatten(key: string, value: unknown): RecordField[] {
 
 function parseJson(text: string): { start: number; fields: RecordField[] } | undefined {
   const start = text.slice(0, LONGEST_LABEL).search(JSON_RECORD);
-  if (start < 0 || !/\},?$/.test(text.trimEnd().slice(-2))) return undefined;
+  const json = text.slice(start).trimEnd().replace(/,$/, '');
+  if (start < 0 || !json.endsWith(json.startsWith('[') ? ']' : '}')) return undefined;
   try {
-    return { start, fields: flatten('', JSON.parse(text.slice(start, text.lastIndexOf('}') + 1))) };
+    return { start, fields: flatten('', JSON.parse(json)) };
   } catch {
     // It is not JSON, or is nested past the stack, and is read as any other line.
     return undefined;
@@ -76,18 +87,22 @@ function parseLogfmt(text: string): { start: number; fields: RecordField[] } | u
   return { start, fields };
 }
 
-function isData({ key }: LogField): boolean {
-  return namesData(`${key}=`, key.length + 1);
+function holdsBytes({ value, literal }: RecordField): boolean {
+  return findBytes(literal ?? value) !== undefined || (literal?.startsWith('{"0"') ?? ROW.test(value));
 }
 
 /** The fields that may hold bytes. A record that names its data is believed, and its other hex is left out. */
 function bodiesOf(fields: readonly RecordField[]): RecordField[] {
-  const values = fields.filter(({ key }) => !namesIdentifier(key, key.length));
-  const holding = values.filter(({ value, literal }) => findBytes(literal ?? value) || literal?.startsWith('{"0"'));
-  const named = holding.filter((field) => isData(field) || MESSAGE_KEY.test(field.key));
-  const short = (field: RecordField): boolean => isData(field) && !MESSAGE_KEY.test(field.key) && !field.isNumber;
-  const bodies = values.filter((field) => (named.length > 0 ? named : holding).includes(field) || short(field));
-  return bodies.length > 0 ? bodies : fields.filter(({ key }) => MESSAGE_KEY.test(key)).slice(-1);
+  const messages = fields.filter(({ key, isNumber }) => !isNumber && MESSAGE_KEY.test(key));
+  const named = fields.filter((field) =>
+    messages.includes(field)
+      ? holdsBytes(field)
+      : namesData(`${field.key}=`, field.key.length + 1) && (!field.isNumber || holdsBytes(field)),
+  );
+  if (named.some(holdsBytes)) return named;
+  const mayHold = ({ key }: LogField): boolean => !namesIdentifier(key, key.length) && !JOURNAL_KEY.test(key);
+  const bodies = fields.filter((field) => named.includes(field) || (mayHold(field) && holdsBytes(field)));
+  return bodies.length > 0 ? bodies : messages.slice(-1);
 }
 
 /** Writes a field as a plain log would have it. */

@@ -17,21 +17,28 @@ const COLLECTOR = new RegExp(
     `^${ISO_TIME} std(?:out|err) (?:F|(P))(?: |$)`,
     String.raw`^${SYSLOG_SOURCE}\[\d+\]:(?: |$)`,
     `^${ISO_TIME}(?: |$)`,
-    String.raw`^[a-z][\w.-]{0,60}[-_]\d{1,3} +\|(?: |$)`,
+    String.raw`^(?=[\da-f]*[g-z_-])[a-z][\w.-]{0,63} +\|(?: |$)`,
+    String.raw`^\[pod/[\w./-]{1,200}\](?: |$)`,
   ].join('|'),
   'i',
 );
 /** rsyslog writes a line feed as #012. Any text can hold that too, so it counts after its header or before bytes. */
 const SYSLOG_LINES = new RegExp(String.raw`^${SYSLOG_SOURCE}(?:\[\d+\])?: .*#012`, 'i');
 const SYSLOG_BREAK = /#012(?:#011|\s)*(?:0x)?(?:[\da-f]{4,16}:? +[\da-f]{2}|(?:[\da-f]{2} ?){8}|[\w+/]{16})/i;
+/** Other loggers write it as \n, which counts only before the first offset of a dump, and then before the others. */
+const ESCAPED_ROWS = /\\n0{4,16}:? +[\da-f]{2} ?[\da-f]{2} /i;
+const ESCAPED_BREAK = /\\n(?=[\da-f]{4,16}(?::? |\\n|$)|$)/gi;
 const SYSLOG_ESCAPE = /#0(1[125]|33)/g;
 /** A row of hexyl: the offset, and panels of hex of which the last may be blank. Its text uses symbols of its own. */
 const PANEL_ROW =
-  /^(\s*)[│|](?:([\da-f]{8,16}|\*) *[│|])?((?: [\da-f ]{16,48}[│┊|]){2,}| [\da-f ]{16,48}│)(?=.*[│|]\s*$|\s*$)/i;
+  /^(\s*|[^│|]*\s(?=│))[│|](?:([\da-f]{8,16}|\*) *[│|])?((?: [\da-f ]{16,48}[│┊|]){2,}| [\da-f ]{16,48}│)(?=.*[│|]\s*$|\s*$)/i;
 
 const QUOTE_MARK = /^ {0,8}> ?/;
 /** A direction mark that shows `>` to be one too, or the header of socat. */
 const OPPOSITE_MARK = /^\s*<|^\s*> \S+ \S+ +length=/;
+
+/** As likely one direction of a transcript as a quote, so the content must judge. */
+const MARKED_HEX = /^> ?(?:[\da-f]{2}[ :]?)+$/i;
 
 /** How many levels of Markdown or mail quotes stand before most of the bytes. */
 export function quoteDepth(lines: readonly Line[]): number {
@@ -42,7 +49,7 @@ export function quoteDepth(lines: readonly Line[]): number {
     const quoted = texts.filter((text) => QUOTE_MARK.test(text));
     if (depth === DEEPEST_WRAPPER || quoted.length === 0 || texts.some((text) => OPPOSITE_MARK.test(text)))
       return depth;
-    if (2 * weight(quoted) <= weight(texts)) return depth;
+    if (2 * weight(quoted) <= weight(texts) || quoted.every((text) => MARKED_HEX.test(text))) return depth;
     texts = quoted.map((text) => text.replace(QUOTE_MARK, ''));
   }
 }
@@ -54,14 +61,16 @@ function unwrap(text: string): Content[] | undefined {
     const index = prefix[0].length;
     return [{ text: text.slice(index), index, context: prefix[0], partial: prefix[1] !== undefined }];
   }
-  const panels = text.length < LONGEST_LABEL ? PANEL_ROW.exec(text) : null;
+  const panels = text.length < LONGEST_LABEL && /[│|]/.test(text) ? PANEL_ROW.exec(text) : null;
   if (panels) {
     const [, indent, offset = '', cells] = panels;
     const start = offset.length > 1 ? `${offset}:` : offset;
     return [{ text: `${indent}${start} ${cells.replace(/[│┊|]/g, '')}`.trimEnd(), index: 0, context: '' }];
   }
   const record = text.includes('=') || text.includes('{') ? unwrapRecord(text) : undefined;
-  return record ?? (SYSLOG_BREAK.test(text) ? unescapeSyslog(text) : undefined);
+  if (record) return record;
+  if (ESCAPED_ROWS.test(text)) return [{ text: text.replace(ESCAPED_BREAK, '\n'), index: 0, context: '' }];
+  return SYSLOG_BREAK.test(text) ? unescapeSyslog(text) : undefined;
 }
 
 function unescapeSyslog(text: string): Content[] {
@@ -174,7 +183,7 @@ export class Unwrapper {
       const { number, shift = 0, context } = this.origin;
       // The context holds for the lines that follow, and must not undo a direction that one of them gives.
       if (!line.more) this.origin = { number, shift: shift + line.column + line.text.length + 2 };
-      unwrapper.line({ ...line, number, shift, context });
+      unwrapper.line({ text: line.text, number, column: line.column, more: line.more, shift, context });
     });
     return { splitter, unwrapper };
   }
