@@ -41,7 +41,8 @@ export type RecorderEvent =
   | { readonly type: 'gap'; readonly side: Side; readonly length: number }
   | { readonly type: 'end'; readonly side: Side; readonly how: Close['how'] }
   | { readonly type: 'close' }
-  | { readonly type: 'finding'; readonly kind: FindingKind; readonly text: string }
+  /** On the capture, or on the record's connection. */
+  | { readonly type: 'finding' | 'connection-finding'; readonly kind: FindingKind; readonly text: string }
   | { readonly type: 'remark'; readonly text: string }
   | { readonly type: 'drops'; readonly count: number }
   /** The command's id, or that of its group as a negative number. */

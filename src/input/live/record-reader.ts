@@ -81,6 +81,7 @@ export class RecordReader {
   private readEvent(event: RecorderEvent, number: number, time: Time): void {
     const { sink } = this;
     if (event.type === 'finding') sink.report(event.kind, event.text);
+    else if (event.type === 'connection-finding') sink.reportOn?.(this.channel(number), event.kind, event.text);
     else if (event.type === 'drops') this.capture?.expectDrops(event.count);
     else if (event.type === 'gap') sink.gap(this.channel(number), event.side, event.length, time);
     else if (event.type === 'end') sink.end(this.channel(number), event.side, event.how, time);

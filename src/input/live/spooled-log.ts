@@ -43,6 +43,11 @@ export class SpooledLog implements RelayLog {
       gaps.fill(0);
       for (const end of ends.splice(0)) spool.event(end, number);
     };
+    const addEnd = (event: RecorderEvent): void => {
+      if (this.ignoresEnds || this.isStopped) return;
+      ends.push(event);
+      if (!behind.has(catchUp)) catchUp();
+    };
     if (this.overrun()) behind.add(catchUp);
     else catchUp();
     return {
@@ -55,11 +60,8 @@ export class SpooledLog implements RelayLog {
         behind.add(catchUp);
         spool.records++;
       },
-      end: (side, how) => {
-        if (this.ignoresEnds || this.isStopped) return;
-        ends.push({ type: 'end', side, how });
-        if (!behind.has(catchUp)) catchUp();
-      },
+      end: (side, how) => addEnd({ type: 'end', side, how }),
+      report: (kind, text) => addEnd({ type: 'connection-finding', kind, text }),
       close: () => {
         if (this.isStopped) return;
         if (isAnnounced) {

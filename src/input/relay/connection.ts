@@ -1,4 +1,4 @@
-import { connect, type Socket } from 'node:net';
+import { connect, isIP, type Socket } from 'node:net';
 import { errorCode } from '../../base/errors.js';
 import { type Endpoint, endpointText, otherSide, SIDES } from '../../model/endpoint.js';
 import type { FindingKind } from '../../model/finding.js';
@@ -59,7 +59,7 @@ export class Connection {
       await this.forward([client, target], info);
     } catch (error) {
       const advice = UNTRUSTED.test(errorCode(error) ?? '') ? '; name its issuer with --relay-ca FILE' : '';
-      if (error !== null && !this.isClosed) this.log.report(step[0], `${step[1]}: ${tlsReason(error)}${advice}`);
+      if (error !== null && !this.isClosed) this.recordFailure(step[0], `${step[1]}: ${tlsReason(error)}${advice}`);
       this.target?.close();
       client.reset();
     }
@@ -67,10 +67,22 @@ export class Connection {
 
   close(): void {
     const text = `${this.from} was still waiting for ${addressText(this.route.target)} when the run ended`;
-    if (this.target && !this.isForwarding && !this.isClosed) this.log.report(CONNECT_FAILED, text);
+    if (this.target && !this.isForwarding && !this.isClosed) this.recordFailure(CONNECT_FAILED, text);
     this.isClosed = true;
     this.client.close();
     this.target?.close();
+  }
+
+  /** A connection that was never passed on is a stream without bytes, as a refused one is in a capture. */
+  private recordFailure(kind: FindingKind, text: string): void {
+    const { target } = this.route;
+    const client = this.accepted?.remote;
+    const server = 'port' in target && isIP(target.host) ? { address: target.host, port: target.port } : undefined;
+    const log = this.log.open(
+      client && server ? { endpoints: [client, server], tls: false } : { label: addressText(target), tls: false },
+    );
+    log.report(kind, text);
+    log.close();
   }
 
   /** The stream has the target's address, so that ports mean what they would in a capture without the relay. */
@@ -101,7 +113,7 @@ export class Connection {
         if (isReset) return;
         isReset = true;
         if (errorCode(error)?.startsWith('ERR_SSL'))
-          this.log.report(TLS_FAILED, `TLS with the ${side === 0 ? 'client' : 'target'} failed: ${tlsReason(error)}`);
+          log.report(TLS_FAILED, `TLS with the ${side === 0 ? 'client' : 'target'} failed: ${tlsReason(error)}`);
         leg.close();
         // When both have finished, the other leg closes by itself once its last bytes are written.
         if (fins === 2) return;

@@ -17,6 +17,7 @@ export interface ConnectionLog {
   /** The bytes are valid only during the call. */
   data(side: Side, bytes: Buffer): void;
   end(side: Side, how: Close['how']): void;
+  report(kind: FindingKind, text: string): void;
   close(): void;
 }
 

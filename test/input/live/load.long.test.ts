@@ -62,7 +62,7 @@ test('a target that is killed drops its request, and later connections are refus
   client.end();
   expect((await rest(dial(relay.address))).end).toBe('ECONNRESET');
   const result = JSON.parse((await relay.finish()).stdout);
-  expect(result.streams).toMatchObject([{ closed_by: 'server', close: 'fin' }]);
+  expect(result.streams).toMatchObject([{ closed_by: 'server', close: 'fin' }, { client_bytes: 0 }]);
   expect(alarms(result)).toEqual(expect.arrayContaining(['request_dropped', 'relay.connect_failed']));
 });
 

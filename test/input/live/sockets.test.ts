@@ -132,13 +132,16 @@ test('a refused target resets the client and is reported, and the relay goes on'
   for (const address of relay.addresses) expect((await rest(dial(address))).end).toBe('ECONNRESET');
   await serve(answerHeads, socket);
   expect((await rest(dial(relay.addresses[1]).end(getHead(1)))).bytes).toEqual(headReply(1));
-  expect((await relay.stop()).findings).toMatchObject([
+  const { streams, findings } = await relay.stop();
+  expect(streams).toMatchObject([{ server: refusing }, { label: `unix:${socket}` }, { messages: 2 }]);
+  expect(findings).toMatchObject([
     {
       code: 'relay.connect_failed',
+      stream: 0,
       severity: 'warning',
       text: expect.stringContaining(`${refusing}: connection refused`),
     },
-    { code: 'relay.connect_failed', text: expect.stringContaining('no such file') },
+    { code: 'relay.connect_failed', stream: 1, text: expect.stringContaining('no such file') },
   ]);
 });
 
