@@ -12,6 +12,7 @@ import {
   compileFilter,
   type FieldCatalog,
   type Filter,
+  type Filterable,
   FilterError,
   type Value,
 } from './filter/index.js';
@@ -124,8 +125,7 @@ class Budget implements Gate {
       return found?.length !== 0;
     }
     const numbers = found.map(toNumber);
-    if (shown !== message)
-      this.isSecret ||= LOOKS_BACK.test(this.subject) || String(column.values(shown).map(toNumber)) !== String(numbers);
+    if (shown !== message) this.checkSecrecy(message, shown);
     for (const number of numbers) this.add(number, shown);
     return this.statistic === 'sum' ? numbers.length > 0 : this.pastLimit > pastLimit;
   }
@@ -133,6 +133,7 @@ class Budget implements Gate {
   lateFact(fact: LateFact, shown: LateFact): boolean {
     const { column, filter } = this;
     if (!filter.matches(withNews(fact))) return false;
+    if (shown !== fact && this.statistic !== 'count') this.checkSecrecy(withNews(fact), withNews(shown));
     const isNews = (part: Partial<LateFact>): boolean =>
       column !== null && column.values(withNews({ ...fact, ...part })).length > column.values(withoutNews(fact)).length;
     if (this.statistic !== 'count' && isNews({ findings: [] })) return this.addWait(fact, shown);
@@ -183,6 +184,11 @@ class Budget implements Gate {
     const counts = this.operator[0] === '<' && (isPast || this.statistic === 'sum');
     this.unanswered[counts ? 'taken' : 'leftOut']++;
     return counts && this.take(fact, shown);
+  }
+
+  private checkSecrecy(real: Filterable, shown: Filterable): void {
+    const numbersIn = (message: Filterable): string => String(this.column?.values(message).map(toNumber));
+    this.isSecret ||= LOOKS_BACK.test(this.subject) || numbersIn(real) !== numbersIn(shown);
   }
 
   private take(fact: LateFact, shown: LateFact): boolean {

@@ -225,6 +225,23 @@ describe('beside other features', () => {
     expect(redacted).toMatch(/len_body +76\n.*sku \(1\) +"<3 B #/s);
   });
 
+  test('a comparison does not spell a key whose form changed', async () => {
+    const [before, after] = [joined('a9', Buffer.from('123456789')), joined('ce', u32(123_456_789))].map((key) =>
+      pcapFile(new Talk().send('client', appendTurn(1, joined('81', key, '01'))).packets),
+    );
+    expect(await render(after, { baseline: before, quiet: true })).toContain('key "123456789" → 123456789');
+    const text = await render(after, { baseline: before, format: 'json', redact: true });
+    expect([text.includes('"encoding"'), text.includes('123456789')]).toEqual([true, false]);
+  });
+
+  test("a budget does not give a dropped request's content as its figure", async () => {
+    const budgets = ['max(len(request.cxdb.payload_bytes.turn.text)) < 0 where finding.code == "request_dropped"'];
+    const [plain, redacted] = await Promise.all(
+      [false, true].map((redact) => run([fixture('sessions/incident.pcap')], { budgets, redact })),
+    );
+    expect([plain.gates[0].value, redacted.gates[0].value]).toEqual(['It is private.'.length, null]);
+  });
+
   test("a proxy's target name and an undecoded stream's bytes stay out", async () => {
     const talk = new Talk().send('client', Buffer.from(`CONNECT ${MARKER}.example:9009 HTTP/1.1\r\n\r\n`));
     talk

@@ -20,7 +20,15 @@ export function showField(protocol: string, difference: Difference, concealer: C
     isIndex(step) ? step : stepText(concealer.name(protocol, path.slice(0, index + 1))),
   );
   const shown = { path: names.join('.'), role, kind };
-  if (kind === 'encoding') return { ...shown, baseline, value };
+  if (kind === 'encoding') {
+    const [name, shownName] = [path[path.length - 1], concealer.name(protocol, path)];
+    // A key's two forms spell the key, which may be content, such as an account's number.
+    const form = (text: Json): Json =>
+      name === shownName || isIndex(name)
+        ? text
+        : String(text).replace(/^key ("?).*/s, (_, quote) => `key ${quote}${shownName}${quote}`);
+    return { ...shown, baseline: form(baseline), value: form(value) };
+  }
   const show = (each: Json): Json => shownValue(protocol, path, each, concealer, { left: MOST_VALUES });
   return {
     ...shown,

@@ -13,10 +13,13 @@ export interface AlignedStreams extends StreamPair {
 export function findMoves(aligned: readonly AlignedStreams[], baseline: Recording, current: Recording): Move[] {
   if (aligned.length < 2) return [];
   const servers = matchServers(aligned, baseline, current);
+  // Runs that have little in common must not cost a list for each exchange.
+  const wanted = new Set(aligned.flatMap((streams) => unequalled(streams, 1).map(({ exact }) => exact)));
   // By server and content. The earliest comes last, so that it is taken first.
   const waiting = new Map<string | null, Map<number, Exchange[]>>();
   for (const streams of aligned.toReversed()) {
     for (const exchange of unequalled(streams, 0).reverse()) {
+      if (!wanted.has(exchange.exact)) continue;
       const server = baseline.servers.get(exchange.stream) ?? null;
       const byContent = waiting.get(server) ?? new Map<number, Exchange[]>();
       waiting.set(server, byContent);
