@@ -1,4 +1,4 @@
-import { byteSize, clip, plural, quote, shortHex } from '../../../src/kit/index.js';
+import { byteSize, clip, hex, plural, quote } from '../../../src/kit/index.js';
 import { isAnonymous } from '../description/model.js';
 import { summaryOf } from '../expression/methods.js';
 import { attempt } from '../parse/failure.js';
@@ -31,7 +31,7 @@ function* wordsOf(struct: Struct, said: string): Generator<string> {
     if (value instanceof Struct && summary === undefined) yield* wordsOf(value, said);
     else {
       const word = summary === undefined ? brief(value, step) : clip(summary, LONGEST_INFO / 2);
-      if (word !== said) yield `${member.id}=${word}`;
+      if (word !== said && value !== said) yield `${member.id}=${word}`;
     }
   }
 }
@@ -40,7 +40,7 @@ function brief(value: Value, { names }: Step): string {
   if (typeof value === 'string') return quote(value);
   if (value instanceof Uint8Array) {
     const isShort = value.length > 0 && value.length <= LONGEST_HEX_BYTES;
-    return isShort ? shortHex(value, LONGEST_HEX_BYTES) : `(${byteSize(value.length)})`;
+    return isShort ? `0x${hex(value)}` : `(${byteSize(value.length)})`;
   }
   if (Array.isArray(value)) return `(${plural(value.length, 'item')})`;
   return names?.names.get(value as number) ?? String(value);
