@@ -1,8 +1,8 @@
 import protobufjs from 'protobufjs';
 import { expect, test } from 'vitest';
-import { alarms } from '../../support/report.js';
+import { alarms, codes } from '../../support/report.js';
 import { Random, randomObject, randomSchema } from './random.js';
-import { decoded, schemaOf } from './support.js';
+import { decodedAll, schemaOf } from './support.js';
 
 /** protobufjs's own reading of the bytes, spelt as `values` spells things. */
 function reference(type: protobufjs.Type, bytes: Uint8Array) {
@@ -25,12 +25,11 @@ test.each(Array.from({ length: 60 }, (_, seed) => seed))('agrees with protobufjs
   const samples = Array.from({ length: 12 }, (_, index) =>
     Buffer.concat(index % 3 ? [encode()] : [encode(), encode()]),
   );
-  const sent = samples.filter((bytes) => bytes.length > 0);
-  expect(sent).not.toEqual([]);
-  for (const bytes of sent) {
-    const message = decoded(bytes, 'p.M0', proto);
-    expect(message.value, `${source}\n${bytes.toString('hex')}`).toEqual(reference(type, bytes));
+  for (const [index, message] of decodedAll(samples, 'p.M0', proto).entries()) {
+    expect(message.values.body, `${source}\n${samples[index].toString('hex')}`).toEqual(
+      reference(type, samples[index]),
+    );
     expect(alarms(message)).toEqual([]);
-    expect(decoded(bytes).findings).toEqual([]);
   }
+  expect(decodedAll(samples, 'protobuf').flatMap(codes)).toEqual([]);
 });

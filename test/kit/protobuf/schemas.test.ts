@@ -107,6 +107,27 @@ test("a file's features reach its messages, but not its maps", async () => {
   expect(message).toMatchObject({ value: { b: { a: {} }, m: { 1: {} } }, findings: [] });
 });
 
+describe('groups', () => {
+  const source = `syntax = "proto2"; import "a;b.proto";
+    message A {
+      oneof o { group First = 1 [deprecated = true] { oneof p { int32 group = 1; } extensions 9; } }
+      extensions 2;
+    }
+    extend A { repeated group Second = 2 { optional A.First first = 1; } }
+    extend A.First { optional bool flag = 9; }`;
+
+  test('may lie in a oneof or an extension, and hold what a message holds', async () => {
+    const message = decoded('0b 0805 4801 0c 13 0a00 14', 'A', await schemaOf(source));
+    expect(message.value).toEqual({ first: { group: 5, flag: true }, second: [{ first: {} }] });
+    expect(message.findings).toEqual([]);
+  });
+
+  test('leave the line of a mistake as it is', async () => {
+    await expect(schemaOf(source.replace('group = 1;', 'group 1;'))).rejects.toThrow(/test.proto:3: unexpected '1'/);
+    await expect(schemaOf(source.replace('A.First first', 'Third t'))).rejects.toThrow(/test.proto:6: Second.t /);
+  });
+});
+
 test('a .proto file may be UTF-16, or begin with an empty line', async () => {
   const source = `\n${PROTO3}message A { bool a = 1; }`;
   for (const content of [source, Buffer.from(`\ufeff${source}`, 'utf16le')]) {

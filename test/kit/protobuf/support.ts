@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
-import { type DecodeOptions, decode, loadProto, type ProtoSchema } from '../../../src/api/index.js';
+import { type Dissector, decode, loadProto, type ProtoSchema } from '../../../src/api/index.js';
 import { fixture, scratchFile } from '../../support/cli.js';
-import { join } from '../../support/packets.js';
+import { join, u32 } from '../../support/packets.js';
 import { treeFaults } from '../../support/tree.js';
 
 export const SOURCES = ['schema/acme/orders/modern.proto', 'schema/acme/orders/legacy.proto', 'edition.proto'].map(
@@ -15,11 +15,30 @@ export const encoded = (name: string) => readFileSync(fixture(`protobuf/messages
 export const schemaOf = (source: string) => loadProto(scratchFile('test.proto', source));
 
 /** One value, from bytes or hex. `value` is its part of `values`. */
-export function decoded(bytes: Uint8Array | string, as = 'protobuf', proto?: ProtoSchema, options: DecodeOptions = {}) {
-  const messages = decode(typeof bytes === 'string' ? join(bytes) : bytes, { as, proto, ...options });
+export function decoded(bytes: Uint8Array | string, as = 'protobuf', proto?: ProtoSchema) {
+  const messages = decode(typeof bytes === 'string' ? join(bytes) : bytes, { as, proto });
   expect(messages).toHaveLength(1);
   expect(treeFaults(messages[0])).toEqual([]);
   return { ...messages[0], value: messages[0].values.protobuf };
+}
+
+/** Many values in one run, which is far quicker than a run for each. */
+export function decodedAll(samples: readonly Uint8Array[], as: string, proto?: ProtoSchema) {
+  const framed: Dissector = {
+    name: 'framed',
+    byteOrder: 'big',
+    probe: () => 'yes',
+    frame: (head) => 4 + head.u32(),
+    decode(r, message) {
+      message.oneway();
+      message.info = r.unpackAs(r.bytes('body', r.u32('length')), as) ?? '';
+    },
+  };
+  const stream = Buffer.concat(samples.flatMap((bytes) => [u32(bytes.length), bytes]));
+  const messages = decode(stream, { dissectors: [framed], protocol: 'framed', from: 'client', proto });
+  expect(messages).toHaveLength(samples.length);
+  expect(messages.flatMap(treeFaults)).toEqual([]);
+  return messages;
 }
 
 export function varint(value: number): Buffer {

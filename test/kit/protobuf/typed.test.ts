@@ -6,7 +6,7 @@ import { fixture } from '../../support/cli.js';
 import { join } from '../../support/packets.js';
 import { codes } from '../../support/report.js';
 import { allNodes } from '../../support/tree.js';
-import { decoded, delimited, encoded, nested, SOURCES } from './support.js';
+import { decoded, delimited, encoded, nested, SOURCES, schemaOf } from './support.js';
 
 const proto = await loadProto(SOURCES);
 const order = (bytes) => decoded(bytes, 'Order', proto);
@@ -214,6 +214,14 @@ describe('broken messages', () => {
 
   test('a fault that repeats is said once', () => {
     expect(codes(order('8201 02 1009'.repeat(2000)))).toEqual(['protobuf.unknown_enum']);
+  });
+
+  test('defaults do not crowd out what was sent', async () => {
+    const fields = Array.from({ length: 300 }, (_, index) => `int32 f${index} = ${index + 2};`).join('');
+    const wide = await schemaOf(`syntax = "proto3"; message Row { repeated Row rows = 1; ${fields} }`);
+    const message = decoded('0a00'.repeat(1000), 'Row', wide);
+    expect(message.value.rows).toHaveLength(1000);
+    expect(message.findings).toMatchObject([{ code: 'protobuf.defaults_left_out', severity: 'note' }]);
   });
 
   test('nesting is bounded', () => {

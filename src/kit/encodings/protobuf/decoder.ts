@@ -7,6 +7,7 @@ import type { Reader } from '../../reader.js';
 import { itemName } from '../items.js';
 import { briefly, TIME_TEXTS } from './display.js';
 import {
+  DEFAULTS_LEFT_OUT,
   INVALID_TEXT,
   MISSING_REQUIRED,
   OVERWRITTEN,
@@ -21,6 +22,9 @@ import type { ScalarType } from './scalars.js';
 import { type FieldSpec, isAnyValue, type MessageType } from './schema.js';
 import { PROBLEMS, RecordScanner, WIRE_TYPE_NAMES } from './wire.js';
 
+/** Defaults take no bytes, so without a bound they would use up the limit on fields in a small message. */
+const MOST_DEFAULTS = 25_000;
+
 /** Reads the rest of a reader's bytes as one message. In `values` it is what a parser would make of them. */
 export class MessageDecoder {
   private readonly r: Reader;
@@ -29,6 +33,7 @@ export class MessageDecoder {
   private readonly guesser: Guesser;
   /** A repeated message would otherwise raise the same finding for each of its items. */
   private reported: Set<string> | null = null;
+  private defaults = 0;
 
   constructor(r: Reader) {
     this.r = r;
@@ -253,11 +258,17 @@ export class MessageDecoder {
     for (const field of required) {
       if (!sent.has(field)) this.reportOnce(MISSING_REQUIRED, field.fullName, 'is required, and missing');
     }
+    if (this.defaults > MOST_DEFAULTS) return;
     r.framing(() => {
       for (const field of implicit) {
         if (sent.has(field)) continue;
-        // An empty message takes two bytes, and its type may have thousands of fields.
-        if (!r.mayKeep()) return;
+        if (++this.defaults > MOST_DEFAULTS) {
+          r.report(
+            DEFAULTS_LEFT_OUT,
+            `defaults past the first ${MOST_DEFAULTS} are not shown, and no filter sees them`,
+          );
+          return;
+        }
         r.computed(field.name, zeroOf(field), field.enumType?.names ?? asDefault);
       }
     });

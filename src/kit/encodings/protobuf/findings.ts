@@ -36,6 +36,12 @@ export const OVERWRITTEN: FindingKind = {
   about: 'A protobuf field, oneof or map key is sent more than once, and only the last value counts.',
 };
 
+export const DEFAULTS_LEFT_OUT: FindingKind = {
+  code: 'protobuf.defaults_left_out',
+  severity: 'note',
+  about: 'A protobuf message has too many absent fields for the tree to hold the default of each.',
+};
+
 export const PROTOBUF_FINDINGS: readonly FindingKind[] = [
   MISSING_REQUIRED,
   INVALID_TEXT,
@@ -43,4 +49,5 @@ export const PROTOBUF_FINDINGS: readonly FindingKind[] = [
   UNKNOWN_FIELD,
   UNKNOWN_ENUM,
   OVERWRITTEN,
+  DEFAULTS_LEFT_OUT,
 ];

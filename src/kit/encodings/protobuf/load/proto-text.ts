@@ -3,14 +3,21 @@ import { InputError, reasonOf } from '../../../../base/errors.js';
 import { clip } from '../../../../base/words.js';
 import { SCALARS } from '../scalars.js';
 import type { Declaration, EnumDescriptor, FieldDescriptor, FileDescriptor, MessageDescriptor } from './descriptor.js';
+import { withoutGroups } from './groups.js';
 import { syntaxOf } from './source-index.js';
 
 const { Enum, Field, MapField, OneOf, Root, Type } = protobufjs;
 
 /** Parses one .proto file by itself, and resolves none of its names. Throws InputError. */
 export function parseProto(path: string, source: string): FileDescriptor {
-  const parsed = tryParse(source);
-  if (typeof parsed === 'string') throw new InputError(`${path}:${explain(parsed, source)}`);
+  const tokens = attempt(() => withoutGroups(source));
+  const rewritten = Array.isArray(tokens) ? tokens : null;
+  const text = rewritten?.map((token) => token.text).join('\n') ?? source;
+  const parsed = tryParse(text);
+  if (typeof parsed === 'string') {
+    const { line, problem } = explain(parsed, text);
+    throw new InputError(`${path}:${rewritten?.[line - 1]?.line ?? line}: ${problem}`);
+  }
   const syntax = syntaxOf(source);
   if (!['proto2', 'proto3', 'editions'].includes(syntax)) {
     throw new InputError(`${path}:1: the syntax is "proto2" or "proto3", not "${clip(syntax, 40)}"`);
@@ -19,17 +26,20 @@ export function parseProto(path: string, source: string): FileDescriptor {
   return { ...fileOf(parsed.root, parsed.package), dependency, syntax };
 }
 
-/** A string is the parser's complaint. */
 function tryParse(source: string): protobufjs.IParserResult | string {
+  return attempt(() => protobufjs.parse(source, new Root(), { keepCase: true }));
+}
+
+/** A string is protobufjs's complaint. */
+function attempt<T>(parse: () => T): T | string {
   try {
-    return protobufjs.parse(source, new Root(), { keepCase: true });
+    return parse();
   } catch (error) {
     return reasonOf(error);
   }
 }
 
-/** `LINE: what is wrong`. */
-function explain(complaint: string, source: string): string {
+function explain(complaint: string, source: string): { line: number; problem: string } {
   const [, text = complaint, line = firstLineWith(complaint, source)] = /^(.*) \(line (\d+)\)$/s.exec(complaint) ?? [];
   const plain = text
     .replace(/^illegal [a-z ]+ 'null'/, 'the file ends too soon')
@@ -39,7 +49,7 @@ function explain(complaint: string, source: string): string {
     .replace(/^duplicate id /, 'two definitions have the number ')
     .replace(/ in (?:Type|Enum|Namespace) \.?/, ' in ')
     .replace(/ in Root$/, '');
-  return `${line}: ${clip(plain, 200)}`;
+  return { line: Number(line), problem: clip(plain, 200) };
 }
 
 /** Complaints about duplicates have no line, so this looks for the shortest start of the file that draws the same. */
@@ -84,14 +94,10 @@ function messageOf(type: protobufjs.Type): MessageDescriptor {
 }
 
 function fieldOf(field: protobufjs.Field, oneofs: readonly protobufjs.OneOf[] = []): FieldDescriptor {
-  const { id: number, extend: extendee, parent, partOf } = field;
+  const { id: number, extend: extendee, partOf } = field;
   const { rule = 'optional' } = field.toJSON();
   const common = { ...declarationOf(field), number, extendee, label: `LABEL_${rule.toUpperCase()}` };
   if (field instanceof MapField) return { ...common, label: 'LABEL_REPEATED', typeName: entryName(field) };
-  const nested = parent?.nested?.[field.type];
-  const isGroup =
-    nested instanceof Type && nested.toJSON().group && field.name.toLowerCase() === field.type.toLowerCase();
-  if (isGroup) return { ...common, name: field.name.toLowerCase(), type: 'TYPE_GROUP', typeName: field.type };
   const oneofIndex = partOf && oneofs.includes(partOf) ? oneofs.indexOf(partOf) : undefined;
   return { ...common, ...typeOf(field.type), name: field.protoName ?? field.name, oneofIndex };
 }

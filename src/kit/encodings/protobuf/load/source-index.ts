@@ -3,8 +3,13 @@ import { joinNames } from './descriptor.js';
 
 const NAMED_SCOPES = ['message', 'enum'];
 
-/** The tokens of a .proto file with their lines. A string is one token, which keeps its opening quote. */
-function* tokensOf(source: string): Generator<{ text: string; line: number }> {
+/** A string is one token, which keeps its opening quote. */
+export interface Token {
+  readonly text: string;
+  readonly line: number;
+}
+
+export function* tokensOf(source: string): Generator<Token> {
   const tokenizer = protobufjs.tokenize(source, false);
   for (let text = tokenizer.next(); text !== null; text = tokenizer.next()) {
     if (text === '"' || text === "'") {
