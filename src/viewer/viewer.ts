@@ -21,6 +21,8 @@ export interface Opened {
 export interface Cursor {
   readonly source: DataSource;
   readonly offset: number | null;
+  /** How many bytes from there should be in view. */
+  readonly extent: number;
 }
 
 export interface Notice {
@@ -94,13 +96,14 @@ export class Viewer {
   chooseField(field: FieldNode | null): void {
     const source = field?.source ?? this.opened.value?.body?.source;
     this.field.set(field);
-    this.cursor.set(source ? { source, offset: field && hasBytes(field) ? field.offset : null } : null);
+    const offset = field && hasBytes(field) ? field.offset : null;
+    this.cursor.set(source ? { source, offset, extent: field?.length ?? 0 } : null);
   }
 
   chooseByte(source: DataSource, offset: number): void {
     const body = this.opened.value?.body;
     this.field.set(body ? fieldAt(body, source, offset) : null);
-    this.cursor.set({ source, offset });
+    this.cursor.set({ source, offset, extent: 1 });
   }
 
   jump(entry: Entry, focus?: Focus): void {

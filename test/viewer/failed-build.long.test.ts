@@ -135,10 +135,22 @@ describeInBrowser('the viewer on a failed build', () => {
     await soon(async () => [await opened(page), await chosenField(page)]).toEqual([31, 'session_id']);
   });
 
+  it("shows CXDB's conversations unasked, with links to their messages", async () => {
+    const page = await openIncident();
+    await press(page, 'c');
+    await page.click('.transcript .line:has-text("Your balance is 12 EUR.") .link');
+    await soon(() => opened(page)).toBe(7);
+  });
+
   it('shows a cause with its advice', async () => {
     const input = fixture('sessions/hash-sha256.pcap');
     const page = await open(await html(input));
     const { advice } = (await report(input)).findings.find(({ cause }) => cause === 'other_hash');
+    // The field at fault stays in view when its pane shrinks.
+    await page.setViewportSize({ width: 900, height: 700 });
+    const isInView = (row: Element) =>
+      row.getBoundingClientRect().bottom <= row.closest('.scroller').getBoundingClientRect().bottom;
+    await soon(() => page.$eval('.fields [aria-selected=true]', isInView)).toBe(true);
     for (const place of ['.cause', '.advice']) {
       expect(await page.innerText(place)).toContain(advice);
       expect(await page.innerText(place)).toContain('other_hash');

@@ -13,7 +13,11 @@ function keep(most: object, count: number, traitsOf: (number: number) => object 
   const selector = new MessageSelector(new MessageEncoder(1e6), { messages: 1e9, bytes: 1e9, ...most });
   onTestFinished(() => selector.spool.close());
   const plain = { bytes: new Uint8Array(), fields: [], findings: [], role: 'oneway', responseTo: null };
-  for (let number = 1; number <= count; number++) selector.add({ ...plain, number, ...traitsOf(number) } as Message);
+  for (let number = 1; number <= count; number++) {
+    const traits = { ...traitsOf(number) };
+    if ('isOffender' in traits) selector.favour(number);
+    selector.add({ ...plain, number, ...traits } as Message);
+  }
   const { chosen, leftOut } = selector.choose();
   return { numbers: chosen.map(({ number }) => number), leftOut };
 }
@@ -46,6 +50,10 @@ it('prefers errors to notes, but lets no flood hide a rare code', () => {
   const range = (first: number, length: number) => Array.from({ length }, (_, index) => first + index);
   expect(numbers).toEqual([...range(1, 20), ...range(501, 79), 1001]);
   expect(leftOut).toMatchObject({ messages: 901, withFindings: 901 });
+});
+
+it("keeps a gate's offender, although it has no finding", () => {
+  expect(keep({ messages: 3 }, 100, (number) => number === 90 && { isOffender: true }).numbers).toEqual([1, 2, 90]);
 });
 
 it('counts bytes as well as messages', () => {

@@ -8,6 +8,8 @@ import { button, type Child, el, titled } from '../widgets/dom.js';
 import { icon } from '../widgets/icons.js';
 import { roving } from '../widgets/roving.js';
 
+const REDACTED = 'Content is shown as its length and a tag, and its bytes as 2a. Filters here see only that.';
+
 function severityPill(viewer: Viewer, severity: Severity, count: number): Child {
   const narrow = (): void => void viewer.narrow(`finding.severity == ${severity}`);
   return (
@@ -34,7 +36,7 @@ function gatesPill(viewer: Viewer): Child {
 }
 
 export function masthead(viewer: Viewer, showHelp: () => void): HTMLElement {
-  const { inputs, summary, protocols, filter } = viewer.capture.report;
+  const { inputs, summary, protocols, filter, isRedacted } = viewer.capture.report;
   const facts = [
     protocols.join(', '),
     counted(summary.messages, 'message'),
@@ -47,6 +49,7 @@ export function masthead(viewer: Viewer, showHelp: () => void): HTMLElement {
     titled(el('h1', '', line(inputs.join(', '))), inputs.join(', ')),
     el('span', 'facts', facts.filter(Boolean).join('  ·  ')),
     filter !== null && titled(el('code', 'pill', `-Y ${line(filter)}`), `Only messages that match ${filter}`),
+    isRedacted && titled(el('span', 'pill', 'redacted'), REDACTED),
     gatesPill(viewer),
     comparisonPill(viewer),
     severityPill(viewer, 'error', summary.errors),

@@ -66,7 +66,10 @@ export class HexView {
   }
 
   private revealCursor(): void {
-    if (this.cursor !== null) this.list.reveal(Math.floor(this.cursor / this.perRow));
+    const { cursor, perRow } = this;
+    if (cursor === null) return;
+    const row = Math.floor(cursor / perRow);
+    this.list.reveal(row, Math.ceil((cursor + (this.viewer.cursor.value?.extent ?? 1)) / perRow) - row);
   }
 
   /** Moves the cursor, which chooses the field under it. Says whether it took the key. */

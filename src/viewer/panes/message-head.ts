@@ -45,6 +45,15 @@ function rowFacts(viewer: Viewer, row: Row): string[] {
   return [[row.protocol, row.role, ...carriers].join(' '), `stream ${row.stream}`, ends, packet, clockTime(row)];
 }
 
+function loneTitle(viewer: Viewer, { stream }: LoneFinding): Child[] {
+  if (stream === null) return [el('h2', '', 'On the capture')];
+  const list = (): void => void viewer.narrow(`tcp.stream == ${stream}`);
+  return [
+    el('h2', '', `On stream ${stream}`),
+    button('pill pair', 'List its messages and findings', list, 'List the stream'),
+  ];
+}
+
 function loneFacts(viewer: Viewer, { stream }: LoneFinding): string[] {
   const record = viewer.capture.streamRecord(stream);
   if (!record) return [];
@@ -111,7 +120,7 @@ export function messageHead(viewer: Viewer): HTMLElement {
       `summary ${isRow(entry) ? `from-${entry.from}` : ''}`,
       ...(isRow(entry)
         ? [el('h2', '', `#${entry.number} `, el('span', 'peer', line(entry.type))), ...pairLinks(viewer, entry)]
-        : [el('h2', '', entry.stream === null ? 'On the capture' : `On stream ${entry.stream}`)]),
+        : loneTitle(viewer, entry)),
       isHidden && button('pill unlisted', 'Clear the filter', () => void viewer.narrow(''), 'hidden by the filter'),
       titled(el('span', 'facts', facts), facts),
     );

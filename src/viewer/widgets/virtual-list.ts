@@ -18,17 +18,19 @@ export class VirtualList<T> {
   private readonly content = withAttributes(el('div', 'rows'), { role: 'presentation' });
   private readonly drawn = new Map<number, HTMLElement>();
   private readonly drawing: Drawing<T>;
+  private revealed: { readonly index: number; readonly rows: number; readonly scrollTop: number } | null = null;
 
   constructor(className: string, role: string, label: string, drawing: Drawing<T>) {
     this.drawing = drawing;
     this.element = el('div', `scroller ${className}`, this.content);
     withAttributes(this.element, { role, 'aria-label': label, tabindex: '0' });
     this.element.addEventListener('scroll', () => this.update());
-    new ResizeObserver(() => this.update()).observe(this.element);
+    new ResizeObserver(() => this.resized()).observe(this.element);
   }
 
   show(items: readonly T[]): void {
     this.items = items;
+    this.revealed = null;
     this.drawn.clear();
     this.content.replaceChildren();
     this.content.style.height = `${items.length * ROW_PIXELS}px`;
@@ -41,13 +43,16 @@ export class VirtualList<T> {
   }
 
   /** Scrolls a row that is just out of view to the edge, and one that is far away towards the middle. */
-  reveal(index: number): void {
+  reveal(index: number, rows = 1): void {
     if (index < 0) return;
     const { scrollTop, clientHeight } = this.element;
     const top = index * ROW_PIXELS;
-    const distance = top < scrollTop ? top - scrollTop : Math.max(0, top + ROW_PIXELS - scrollTop - clientHeight);
-    const rowsAbove = Math.floor(clientHeight / ROW_PIXELS / 2.5);
+    const fitting = Math.floor(clientHeight / ROW_PIXELS);
+    const bottom = top + Math.max(1, Math.min(rows, fitting)) * ROW_PIXELS;
+    const distance = top < scrollTop ? top - scrollTop : Math.max(0, bottom - scrollTop - clientHeight);
+    const rowsAbove = Math.max(0, Math.floor((fitting - rows + 1) / 2.5));
     this.element.scrollTop = Math.abs(distance) <= ROW_PIXELS ? scrollTop + distance : top - rowsAbove * ROW_PIXELS;
+    this.revealed = { index, rows, scrollTop: this.element.scrollTop };
     this.update();
   }
 
@@ -74,6 +79,13 @@ export class VirtualList<T> {
       event.preventDefault();
       move(this.items[Math.max(0, Math.min(length - 1, current() + steps[event.key as keyof typeof steps]))]);
     });
+  }
+
+  /** What was revealed stays in view, unless the reader has scrolled since. */
+  private resized(): void {
+    const { revealed } = this;
+    if (revealed?.scrollTop === this.element.scrollTop) this.reveal(revealed.index, revealed.rows);
+    else this.update();
   }
 
   private update(): void {

@@ -42,6 +42,7 @@ export interface LeftOut {
 export interface Report {
   readonly inputs: readonly string[];
   readonly filter: string | null;
+  readonly isRedacted: boolean;
   readonly summary: Summary;
   readonly protocols: readonly string[];
   /** Lines on the streams that no dissector took. */

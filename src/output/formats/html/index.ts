@@ -99,10 +99,11 @@ class HtmlReport implements Renderer {
     { summary, byProtocol, undecoded, gates, diff, ownStatistics = [] }: Totals,
     leftOut: LeftOut,
   ): Report {
-    const { inputs, filter, catalog } = this.context;
+    const { inputs, filter, catalog, redact = false } = this.context;
     return {
       inputs,
       filter,
+      isRedacted: redact,
       summary,
       protocols: [...byProtocol.keys()],
       undecoded: describeUndecoded(undecoded),

@@ -1,4 +1,5 @@
 // What the page works out from a file, with no browser.
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { dissect } from '../../src/api/index.js';
 import { type Entry, isRow } from '../../src/viewer/data/entry.js';
@@ -8,7 +9,7 @@ import { gateSubset } from '../../src/viewer/data/subsets.js';
 import { turnsOf } from '../../src/viewer/data/turns.js';
 import { wholeValue } from '../../src/viewer/data/value.js';
 import { Viewer } from '../../src/viewer/viewer.js';
-import { fixture } from '../support/cli.js';
+import { fixture, scratchFolder } from '../support/cli.js';
 import { getHead, headReply, noise, putBlob } from '../support/cxdb.js';
 import { pcapFile } from '../support/packets.js';
 import { report } from '../support/report.js';
@@ -106,6 +107,15 @@ describe("a gate's matches", () => {
     expect(slow).toContain(32);
     expect(long).toEqual(messages.filter(({ length }) => length >= 200).map(({ number }) => number));
   });
+});
+
+it("holds no conversation that --redact or -Y keeps out, and adds none to the run's other outputs", async () => {
+  const names = async (options: object) => (await read(INCIDENT, options)).report.ownStatistics.map(({ name }) => name);
+  expect(await names({})).toEqual(['cxdb,contexts']);
+  expect(await names({ redact: true })).toEqual([]);
+  expect(await names({ filter: 'msg.type == "HELLO"' })).toEqual([]);
+  const reports = [{ format: 'html', path: join(scratchFolder(), 'report.html') }] as const;
+  expect(await report(INCIDENT, { reports })).toEqual(await report(INCIDENT));
 });
 
 it('filters on the whole of a long value, and says when it takes only its beginning', async () => {
