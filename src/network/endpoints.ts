@@ -1,8 +1,12 @@
 import type { Endpoint } from '../model/endpoint.js';
 import type { Segment } from './segment.js';
 
+type Addressed = Pick<Segment, 'ipVersion' | 'sourcePort' | 'destinationPort'> & {
+  readonly addresses: Int32Array | readonly number[];
+};
+
 /** The source, then the destination. */
-export function endpointsOf(segment: Segment): [Endpoint, Endpoint] {
+export function endpointsOf(segment: Addressed): [Endpoint, Endpoint] {
   return [
     { address: addressAt(segment, 0), port: segment.sourcePort },
     { address: addressAt(segment, 4), port: segment.destinationPort },
@@ -15,17 +19,16 @@ export function addressText(bytes: Buffer): string {
   return words.length === 1 ? dotted(words[0]) : ipv6Text(words);
 }
 
-function addressAt({ ipVersion, addresses }: Segment, index: number): string {
-  return ipVersion === 4 ? dotted(addresses[index]) : ipv6Text(addresses.subarray(index, index + 4));
+function addressAt({ ipVersion, addresses }: Addressed, index: number): string {
+  return ipVersion === 4 ? dotted(addresses[index]) : ipv6Text(addresses.slice(index, index + 4));
 }
 
 function dotted(word: number): string {
-  // A joined string is flat, where a template would keep its pieces for as long as the stream lasts.
-  return [word >>> 24, (word >>> 16) & 0xff, (word >>> 8) & 0xff, word & 0xff].join('.');
+  return `${word >>> 24}.${(word >>> 16) & 0xff}.${(word >>> 8) & 0xff}.${word & 0xff}`;
 }
 
 /** RFC 5952, with an embedded IPv4 address dotted where tshark dots it. */
-function ipv6Text(words: Int32Array): string {
+function ipv6Text(words: Addressed['addresses']): string {
   if (words[0] === 0 && words[1] === 0) {
     if (words[2] === 0xffff) return `::ffff:${dotted(words[3])}`;
     if (words[2] === 0 && words[3] >>> 16 !== 0) return `::${dotted(words[3])}`;

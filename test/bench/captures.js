@@ -169,7 +169,11 @@ export function* crowd(protocol, count) {
   for (const number of OPENINGS[protocol]) {
     const [from, text] = lines[number - 1].split('\t');
     const bytes = hex(text.replaceAll(':', ''));
-    yield* inThousands(count, (index) => [...connections[index].write(from === 'client' ? 0 : 1, bytes)]);
+    yield* inThousands(count, (index) => {
+      // A CXDB server that gave the same session id twice would seem to have restarted.
+      if (protocol === 'cxdb' && number === OPENINGS.cxdb[1]) bytes.writeUInt32LE(index + 1, 16);
+      return [...connections[index].write(from === 'client' ? 0 : 1, bytes)];
+    });
   }
   yield* inThousands(count, (index) => connections[index].close());
 }

@@ -1,4 +1,5 @@
-import type { Side } from '../../model/endpoint.js';
+import type { Endpoint, Side } from '../../model/endpoint.js';
+import { endpointsOf } from '../../network/index.js';
 import type { Segment } from '../../network/segment.js';
 
 /** A connection's addresses and ports, and its link in the table. */
@@ -20,6 +21,17 @@ export class Entry {
     this.destination = addresses[4];
     this.ipv6Words = segment.ipVersion === 6 ? Array.from(addresses) : null;
     this.ports = (segment.sourcePort << 16) | segment.destinationPort;
+  }
+
+  /** By side. */
+  endpoints(): [Endpoint, Endpoint] {
+    const { ipv6Words, ports } = this;
+    return endpointsOf({
+      ipVersion: ipv6Words ? 6 : 4,
+      addresses: ipv6Words ?? [this.source, 0, 0, 0, this.destination],
+      sourcePort: ports >>> 16,
+      destinationPort: ports & 0xffff,
+    });
   }
 
   /** Whether the segment belongs to this connection. Sets `side`. */

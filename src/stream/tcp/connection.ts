@@ -12,6 +12,7 @@ import { millisecondsBetween, type Stamp, type TcpStamp, type Time, type Timing 
 import { ACK, FIN, RST, SYN } from '../../network/segment.js';
 import { OuterStream } from '../outer-stream.js';
 import { timingOf } from '../timing.js';
+import type { Entry } from './connection-table.js';
 import { reportDelayedAcks } from './delayed-acks.js';
 import { Direction } from './direction.js';
 import { Monitor } from './monitor.js';
@@ -24,7 +25,7 @@ const MOST_IN_FLIGHT = 64 * MIB;
 
 /** One TCP connection. Side 0 sent the first packet that was captured. */
 export class Connection extends OuterStream implements Stream {
-  readonly endpoints: readonly [Endpoint, Endpoint];
+  cachedEndpoints: readonly [Endpoint, Endpoint] | null = null;
   readonly shared: SharedBuffers;
   readonly tcp = new Monitor();
   client: Side | null = null;
@@ -35,11 +36,19 @@ export class Connection extends OuterStream implements Stream {
   private openSink: StreamSink | null = null;
   private responses = 0;
   private latencyMs = 0;
+  private readonly entry: Entry;
 
-  constructor(number: number, endpoints: readonly [Endpoint, Endpoint], downstream: Downstream, shared: SharedBuffers) {
+  constructor(number: number, entry: Entry, downstream: Downstream, shared: SharedBuffers) {
     super(number, downstream);
-    this.endpoints = endpoints;
+    this.entry = entry;
     this.shared = shared;
+  }
+
+  get endpoints(): readonly [Endpoint, Endpoint] {
+    if (this.cachedEndpoints) return this.cachedEndpoints;
+    this.shared.endpoints.add(this);
+    this.cachedEndpoints = this.entry.endpoints();
+    return this.cachedEndpoints;
   }
 
   get tells(): Capabilities {

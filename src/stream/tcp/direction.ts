@@ -55,9 +55,10 @@ export class Direction {
   private held: HeldPieces | null = null;
   private damage: Damage | null = null;
   private chain = NO_HISTORY;
-  /** Of the latest packet that brought bytes in order. */
+  /** Of the latest packet that brought bytes in order. Its time as an object would add to every idle connection. */
   private packet = 0;
-  private time: Time | null = null;
+  private seconds: number | null = null;
+  private nanoseconds = 0;
   private readonly owner: Owner;
 
   constructor(owner: Owner, side: Side) {
@@ -67,6 +68,10 @@ export class Direction {
 
   get started(): boolean {
     return this.hints === null;
+  }
+
+  private get time(): Time | null {
+    return this.seconds === null ? null : { seconds: this.seconds, nanoseconds: this.nanoseconds };
   }
 
   private get finOffset(): number {
@@ -236,7 +241,8 @@ export class Direction {
     // Bytes that waited became available with the packet that filled the hole.
     if (isLatest) {
       this.packet = arrival.packet ?? 0;
-      this.time = arrival.time;
+      this.seconds = arrival.time?.seconds ?? null;
+      this.nanoseconds = arrival.time?.nanoseconds ?? 0;
     }
     if (isLatest && arrival.offset === next && arrival.end === next + length) return arrival;
     const { packet, time } = this;

@@ -1,15 +1,14 @@
 import { MIB } from '../../base/limits.js';
 import type { MemoryBudget } from '../../base/memory-budget.js';
-import { type Endpoint, otherSide, type Side } from '../../model/endpoint.js';
+import { otherSide, type Side } from '../../model/endpoint.js';
 import type { Downstream } from '../../model/stream.js';
 import type { Stamp, Time } from '../../model/time.js';
-import { endpointsOf } from '../../network/index.js';
 import { ACK, RST, type Segment, SYN } from '../../network/segment.js';
 import { OpenStreams } from '../open-streams.js';
 import { WORTH } from '../outer-stream.js';
 import { RecencyList } from '../recency-list.js';
 import { Connection } from './connection.js';
-import { ConnectionTable } from './connection-table.js';
+import { ConnectionTable, Entry } from './connection-table.js';
 import { Lookahead } from './lookahead.js';
 import { lengthOf, type Payload } from './payload.js';
 import { SharedBuffers } from './shared-buffers.js';
@@ -48,7 +47,6 @@ export class Reassembler {
   private readonly memory: MemoryBudget;
   private readonly mostEnded: number;
   private evictedBytes = 0;
-  private server: Endpoint | null = null;
   private segments = 0;
   private now: Time | null = null;
 
@@ -170,28 +168,19 @@ export class Reassembler {
     slot.challenger = null;
     this.challenged.delete(slot);
     if (!challenger || challenger.number === slot.number) return;
-    const connection = this.connect(challenger.number, challenger.segment, 0);
+    const connection = this.connect(challenger.number, new Entry(challenger.segment));
     connection.take(0, challenger.segment, challenger.stamp);
     connection.close(this.now);
   }
 
-  private connect(number: number, segment: Segment, side: Side): Connection {
-    const [source, fresh] = endpointsOf(segment);
-    // Most connections go to the same server as the one before, and can share its endpoint.
-    const destination = fresh.port === this.server?.port && fresh.address === this.server.address ? this.server : fresh;
-    this.server = destination;
-    return new Connection(
-      number,
-      side === 0 ? [source, destination] : [destination, source],
-      this.downstream,
-      this.shared,
-    );
+  private connect(number: number, entry: Entry): Connection {
+    return new Connection(number, entry, this.downstream, this.shared);
   }
 
   private add(segment: Segment, number: number): Slot {
     const slot = new Slot(segment, number);
     this.table.add(slot);
-    this.attach(slot, this.connect(number, segment, 0));
+    this.attach(slot, this.connect(number, slot));
     return slot;
   }
 
@@ -213,14 +202,13 @@ export class Reassembler {
 
   /** Picks up an evicted connection as in a late capture, or from its start if it had sent nothing. */
   private resume(slot: Slot, segment: Segment): void {
-    const { side } = slot;
     const length = lengthOf(segment);
     if (length === 0 && !(segment.flags & SYN)) return;
     if (!slot.isEmpty && !this.open.hasRoom(this.now)) {
       this.open.skip(length);
       return;
     }
-    const connection = this.connect(slot.number, segment, side);
+    const connection = this.connect(slot.number, slot);
     if (slot.isEmpty) connection.resumeHandshake((each) => slot.sender(each));
     slot.list?.remove(slot);
     this.chargeEvicted();

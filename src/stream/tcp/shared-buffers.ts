@@ -1,6 +1,7 @@
 import { LIMITS, MIB } from '../../base/limits.js';
 import type { MemoryBudget } from '../../base/memory-budget.js';
 import { type FindingKind, LIMIT_EXCEEDED, MEMORY_EXCEEDED } from '../../model/finding.js';
+import { EndpointCache } from './endpoint-cache.js';
 import { History } from './history.js';
 
 /** A direction that holds bytes behind a hole. */
@@ -11,6 +12,7 @@ interface Holder {
 /** The buffers that all directions share. */
 export class SharedBuffers {
   readonly history: History = new History();
+  readonly endpoints: EndpointCache = new EndpointCache();
   /** Directions that hold bytes, the one that has waited longest first. */
   readonly holders: Set<Holder> = new Set();
   private readonly memory: MemoryBudget;
