@@ -51,10 +51,17 @@ export const hash: Layout<Uint8Array> = {
 
 export function packed(value: Uint8Array): PackedHash {
   const words = new Array<number>(HASH_BYTES / 4);
-  for (let at = 0; at < HASH_BYTES; at += 4) {
-    words[at / 4] = value[at] | (value[at + 1] << 8) | (value[at + 2] << 16) | (value[at + 3] << 24);
-  }
+  for (let index = 0; index < words.length; index++) words[index] = wordAt(value, 4 * index);
   return words;
+}
+
+function isPackedAs(value: Uint8Array, words: PackedHash): boolean {
+  for (let index = 0; index < words.length; index++) if (words[index] !== wordAt(value, 4 * index)) return false;
+  return true;
+}
+
+function wordAt(value: Uint8Array, at: number): number {
+  return value[at] | (value[at + 1] << 8) | (value[at + 2] << 16) | (value[at + 3] << 24);
 }
 
 export function unpacked(words: PackedHash): Uint8Array {
@@ -74,8 +81,8 @@ export function hashOf(request: Request | undefined): Uint8Array | null {
 
 export function echoedHash(name: string): Layout<Uint8Array> {
   return checked(hash, (value, r, request: Request | undefined) => {
-    const stated = hashOf(request);
-    if (!stated || sameBytes(value, stated)) return;
+    if (!request?.hash || isPackedAs(value, request.hash)) return;
+    const stated = unpacked(request.hash);
     r.report(HASH_MISMATCH, `the reply repeats the hash as ${contrast(value, stated)} as in the request`, name);
   });
 }

@@ -132,7 +132,7 @@ export class Model implements Tracker<StreamState, Facts> {
     const isOrdered = !this.isDisordered && reply.stream.server !== null;
     const at = isOrdered ? placeOf(reply) : Number.NaN;
     const requestAt = isOrdered ? placeOf(request) : Number.NaN;
-    if (Number.isNaN(connection.firstReplyAt)) connection.firstReplyAt = at;
+    if (connection.firstReplyAt === 0) connection.firstReplyAt = at;
     connection.lastAnsweredAt = requestAt;
     return {
       connection,
@@ -177,6 +177,7 @@ export class Model implements Tracker<StreamState, Facts> {
         this.transcript?.listed(store, exchange as Exchange<ListReply>);
         break;
       case 'hello':
+        client.noteNewId(reply.session, store.lastSession);
         if (store.lastSession === null || reply.session > store.lastSession.id)
           store.lastSession = { id: reply.session, seen };
         client.unused.hello(exchange, reply.isInSpecLayout);
@@ -187,15 +188,13 @@ export class Model implements Tracker<StreamState, Facts> {
   }
 
   private learnHead(client: Client, exchange: Exchange<HeadReply>): void {
-    const { store, connection } = client;
+    const { store } = client;
     const { request, reply } = exchange;
     if (request.type === 'GET_HEAD') {
       learnHead(store, exchange, client);
       this.transcript?.headShown(store, reply);
     } else if (request.type === 'APPEND_TURN') {
-      const last = store.lastTurn;
-      if (last && last.id === Number(reply.turn) - 1)
-        connection.lineage = Math.min(connection.lineage, last.seen.connection.lineage);
+      client.noteNewTurn(reply.turn);
       const isPhantom = request.turn ? checkPlacement(store, exchange, request.turn) : false;
       const turn = appendedTurn(store, exchange);
       const repeated = request.append?.key ? checkKey(store, exchange, request.append.key, turn) : null;
@@ -204,6 +203,7 @@ export class Model implements Tracker<StreamState, Facts> {
       client.unused.append(exchange);
       this.transcript?.appended(store, exchange, turn.parent, repeated?.id ?? null);
     } else {
+      client.noteNewId(reply.context, store.lastContext);
       client.lastContext = learnCreation(store, exchange, client);
       if (store.unaccounted.length > 0) checkUnaccounted(store, client.lastContext);
       this.transcript?.created(store, exchange);

@@ -58,7 +58,7 @@ function checkContext(store: Store, { reply, seen, requestMessage, replyMessage 
     const advice = `context_id is big-endian, and is ${swapped} when swapped; CXDB wants little-endian`;
     requestMessage.report(UNKNOWN_CONTEXT, text, swapped === null ? undefined : { cause: 'byte_order', advice });
   } else {
-    if (store.unaccounted.push({ id, seen, request: requestMessage }) > MOST_UNACCOUNTED) store.unaccounted.shift();
+    store.unaccounted = [...store.unaccounted, { id, seen, request: requestMessage }].slice(-MOST_UNACCOUNTED);
     return false;
   }
   return true;

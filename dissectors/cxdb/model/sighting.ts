@@ -4,10 +4,10 @@ import type { Facts, Id, Reply, Request } from '../facts.js';
 
 /** One connection talks to one run of the server, since a restart ends it. Places in the capture are NaN if unknown. */
 export class Connection {
-  /** The server ran at least from the first reply to the last request that it answered. */
-  firstReplyAt: number = Number.NaN;
-  lastAnsweredAt: number = Number.NaN;
-  /** Shared by connections whose turn ids continue each other without a gap. */
+  /** The server ran at least from the first reply to the last request that it answered. Both are 0 until then. */
+  firstReplyAt = 0;
+  lastAnsweredAt = 0;
+  /** Shared by connections whose ids continue each other without a gap. */
   lineage: number;
   hasLoss = false;
 
@@ -59,7 +59,7 @@ export function isSameRun(a: Sighting, b: Sighting): boolean {
   return a.connection.overlaps(b.connection);
 }
 
-/** Enough for a warning: after a restart, unseen writers would have had to bring the turn ids to the very same point. */
+/** Enough for a warning: after a restart, unseen writers would have had to bring the ids to the very same point. */
 export function isSameLineage(a: Sighting, b: Sighting): boolean {
   return a.connection.lineage === b.connection.lineage || isSameRun(a, b);
 }

@@ -6,6 +6,8 @@ import type { Turn, TurnTable } from './turn-table.js';
 
 /** Of each kind of thing. Forgetting one only leaves a later reply unjudged. */
 const REMEMBERED = 16_384;
+/** What the tables weigh when they are empty, in entries. */
+const OWN_WEIGHT = 16;
 
 export interface Context {
   /** The newest head seen. Heads only rise, since each append moves the head to its new turn. */
@@ -44,18 +46,22 @@ export interface Unaccounted extends Mark {
   readonly request: TrackedRequest<Facts>;
 }
 
+const NONE: readonly Unaccounted[] = [];
+
+class Tables {
+  readonly contexts = new RecentMap<Id, Context>(REMEMBERED);
+  readonly attempts = new RecentMap<number, Attempt>(REMEMBERED);
+  readonly retries = new RecentMap<Id, Attempt>(REMEMBERED);
+  readonly blobs = new RecentMap<number, Blob>(REMEMBERED);
+  readonly trees = new RecentMap<number, readonly DirectoryEntry[]>(REMEMBERED, (all) => all.length);
+}
+
 /** What the capture has shown of one server since it last restarted. */
 export class Store {
   readonly address: string;
   /** Counts the stores of a run from 1. */
   readonly number: number;
-  readonly contexts: RecentMap<Id, Context> = new RecentMap(REMEMBERED);
-  /** By the fingerprint of their key, and by the turn that a retry of theirs made. */
-  readonly attempts: RecentMap<number, Attempt> = new RecentMap(REMEMBERED);
-  readonly retries: RecentMap<Id, Attempt> = new RecentMap(REMEMBERED);
-  /** The directories that no attachment has been checked against yet. */
-  readonly trees: RecentMap<number, readonly DirectoryEntry[]> = new RecentMap(REMEMBERED, (all) => all.length);
-  unaccounted: Unaccounted[] = [];
+  unaccounted: readonly Unaccounted[] = NONE;
   /** The highest ids that were seen. Of contexts, only those that were created count. */
   lastTurn: Mark | null = null;
   lastContext: Mark | null = null;
@@ -65,7 +71,8 @@ export class Store {
   isForgotten = false;
   /** The weight that `Servers` has counted for it. */
   counted = 0;
-  private readonly blobs = new RecentMap<number, Blob>(REMEMBERED);
+  /** Made at first use, since a capture may show a restart for each connection. */
+  private madeTables: Tables | null = null;
   private readonly turns: TurnTable;
   private treeEntries = 0;
 
@@ -76,21 +83,41 @@ export class Store {
     this.isIncomplete = isIncomplete;
   }
 
+  get contexts(): RecentMap<Id, Context> {
+    return this.tables.contexts;
+  }
+
+  /** By the fingerprint of their key. */
+  get attempts(): RecentMap<number, Attempt> {
+    return this.tables.attempts;
+  }
+
+  /** Attempts by the turn that a retry of theirs made. */
+  get retries(): RecentMap<Id, Attempt> {
+    return this.tables.retries;
+  }
+
+  /** The directories that no attachment has been checked against yet. */
+  get trees(): RecentMap<number, readonly DirectoryEntry[]> {
+    return this.tables.trees;
+  }
+
   /** In entries. */
   get weight(): number {
-    const { contexts, attempts, retries, blobs, trees } = this;
+    if (this.madeTables === null) return 0;
+    const { contexts, attempts, retries, blobs, trees } = this.madeTables;
     const entries = trees.isEmpty ? 0 : Math.min(this.treeEntries, REMEMBERED);
-    return contexts.size + attempts.size + retries.size + blobs.size + entries;
+    return OWN_WEIGHT + contexts.size + attempts.size + retries.size + blobs.size + entries;
   }
 
   get mayLackBlobs(): boolean {
-    return this.isIncomplete || this.blobs.hasForgotten;
+    return this.isIncomplete || this.tables.blobs.hasForgotten;
   }
 
   /** A turn's payload is a blob too. */
   blob(hash: PackedHash): Blob | undefined {
     const fingerprint = fingerprintOfHash(hash);
-    const found = this.blobs.get(fingerprint);
+    const found = this.tables.blobs.get(fingerprint);
     const blob = found?.check === hash[0] ? found : undefined;
     const turn = blob?.stored ? undefined : this.turns.withHash(this.number, fingerprint, hash[0]);
     return turn ? { check: hash[0], stored: turn.seen } : blob;
@@ -98,9 +125,9 @@ export class Store {
 
   addBlob(hash: PackedHash, stored: Sighting | null): void {
     const key = fingerprintOfHash(hash);
-    const known = this.blobs.get(key);
+    const known = this.tables.blobs.get(key);
     if (known?.check === hash[0] && (stored === null || known.stored?.connection === stored.connection)) return;
-    this.blobs.set(key, { check: hash[0], stored });
+    this.tables.blobs.set(key, { check: hash[0], stored });
   }
 
   addTree(hash: PackedHash, entries: readonly DirectoryEntry[]): void {
@@ -134,8 +161,13 @@ export class Store {
   }
 
   forget(): void {
-    for (const map of [this.contexts, this.attempts, this.retries, this.trees, this.blobs]) map.clear();
-    this.unaccounted = [];
+    this.madeTables = null;
+    this.unaccounted = NONE;
     this.isForgotten = true;
+  }
+
+  private get tables(): Tables {
+    this.madeTables ??= new Tables();
+    return this.madeTables;
   }
 }

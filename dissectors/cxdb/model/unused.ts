@@ -8,21 +8,21 @@ const REGISTERING = ['HELLO', 'CTX_CREATE', 'CTX_FORK'];
 
 export class UnusedParts {
   /** The request that gave the session its tag, or left it without one. */
-  private registration: { readonly number: number; readonly type: string } | null = null;
+  private registeredBy: number | null = null;
   /** A client that repeats its metadata in each turn gets one note for a context. */
   private notedContext: Id | null = null;
 
   request(message: TrackedRequest<Facts>, request: Request): void {
-    const { registration } = this;
+    const { registeredBy } = this;
     if (request.append?.metadata === 'unreadable') {
       const text =
         'context_metadata has digit strings for keys, so the server loses its title, tag and labels; send integer keys';
       this.noteMetadata(message, request, text);
-    } else if (registration && request.tagLayout !== null) {
-      const text = `the server ignores this client_tag, since #${registration.number} ${registration.type} has already set up the session; send one HELLO, first`;
+    } else if (registeredBy !== null && request.tagLayout !== null) {
+      const text = `the server ignores this client_tag, since #${registeredBy} has already set up the session; send one HELLO, first`;
       message.report(IGNORED_BY_SERVER, text, { field: 'client_tag' });
-    } else if (!registration && REGISTERING.includes(request.type)) {
-      this.registration = { number: message.number, type: request.type };
+    } else if (registeredBy === null && REGISTERING.includes(request.type)) {
+      this.registeredBy = message.number;
     }
   }
 
