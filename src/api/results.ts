@@ -6,7 +6,7 @@ import type { Listener } from '../model/listener.js';
 import type { Message, MessageHead } from '../model/message.js';
 import type { StreamSummary } from '../model/stream-summary.js';
 import type { Renderer, Totals } from '../output/renderer.js';
-import { FindingSubjects, type LateFact, matchesLate } from '../query/late-facts.js';
+import { FindingSubjects, type LateFact, matchesLate, withoutNews } from '../query/late-facts.js';
 import { Tally } from '../query/tally.js';
 import type { Driver } from './driver.js';
 import type { Features } from './features.js';
@@ -37,6 +37,8 @@ export class Results implements Listener {
     this.gates = gates;
     this.statistics = statistics;
     this.renderers = renderers;
+    for (const { fieldNames = [] } of gates.filter(({ readsNews }) => readsNews))
+      for (const name of fieldNames) driver.catalog.history?.keep('request', name, false);
   }
 
   get needs(): Partial<Needs>[] {
@@ -132,11 +134,12 @@ export class Results implements Listener {
   }
 
   /** The display filter hides a request's late facts along with it, but nothing on a stream or on the capture. */
-  private lateFact(fact: LateFact, match: number | CaptureFinding): void {
-    const { filter } = this.driver;
-    const { number } = fact.subject;
-    if (filter && number !== undefined && !this.matched.has(number) && !matchesLate(filter, fact)) return;
-    const shown = this.redactor?.lateFact(fact) ?? fact;
+  private lateFact(bare: LateFact, match: number | CaptureFinding): void {
+    const { filter, catalog } = this.driver;
+    const { number } = bare.subject;
+    if (filter && number !== undefined && !this.matched.has(number) && !matchesLate(filter, bare)) return;
+    const fact = { ...bare, fields: catalog.history?.requestOf(withoutNews(bare))?.fields };
+    const shown = this.redactor?.lateFact(bare) ?? fact;
     for (const gate of this.gates) if (gate.lateFact?.(fact, shown)) this.gateMatched(gate, match);
   }
 

@@ -19,7 +19,7 @@ import {
 import { numberOf } from './filter/operand.js';
 import { convert } from './filter/tree.js';
 import { type Gate, type GateResult, type Offence, quoted } from './gates.js';
-import { type LateFact, matchesLate, withNews, withoutNews } from './late-facts.js';
+import { type LateFact, matchesLate, readsNews, withNews, withoutNews } from './late-facts.js';
 import { Distribution } from './statistics/distribution.js';
 
 const STATISTICS: Readonly<Record<string, (values: Distribution) => number>> = {
@@ -65,6 +65,7 @@ export function createBudgets(budgets: readonly string[], catalog: FieldCatalog)
 
 class Budget implements Gate {
   readonly fieldNames: ReadonlySet<string>;
+  readonly readsNews: boolean;
   private readonly condition: string;
   private readonly statistic: string;
   /** As it was written, such as `p95(msg.latency_ms)`. */
@@ -107,6 +108,7 @@ class Budget implements Gate {
     this.filter = compileFilter(where, catalog);
     this.fieldNames = new Set([...this.filter.fieldNames, ...(this.column?.fieldNames ?? [])]);
     this.condition = condition;
+    this.readsNews = readsNews(condition);
     this.statistic = statistic;
     this.subject = `${statistic}(${field.trim()})`;
     this.operator = operator;

@@ -4,7 +4,7 @@ import { clip, duration, plural } from '../base/words.js';
 import { type CaptureFinding, type Finding, SEVERITIES, type Severity } from '../model/finding.js';
 import type { Message } from '../model/message.js';
 import { compileFilter, type FieldCatalog, type Filter } from './filter/index.js';
-import { type LateFact, matchesLate } from './late-facts.js';
+import { type LateFact, matchesLate, readsNews } from './late-facts.js';
 
 /** A message that broke a gate, or a finding on a stream or on the capture. */
 export interface Offence {
@@ -34,6 +34,8 @@ export interface GateResult {
 export interface Gate {
   /** The fields that it reads. */
   readonly fieldNames?: ReadonlySet<string>;
+  /** It reads them of a request's late facts too. */
+  readonly readsNews?: boolean;
   /** `shown` is the message as it may be quoted. */
   message(message: Message, shown: Message): boolean;
   /** A finding that belongs to no message, or comes after its message. */
@@ -148,6 +150,10 @@ class FilterGate implements Gate {
 
   get fieldNames(): ReadonlySet<string> {
     return this.filter.fieldNames;
+  }
+
+  get readsNews(): boolean {
+    return readsNews(this.condition);
   }
 
   message(message: Message, shown: Message): boolean {

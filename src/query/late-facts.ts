@@ -8,6 +8,8 @@ import type { Filter, Filterable } from './filter/index.js';
 export interface LateFact {
   /** The head of a request, or what is known of a stream, or nothing for the capture. */
   readonly subject: Partial<MessageHead>;
+  /** Those of the request's fields that were kept for the gates. */
+  readonly fields?: Filterable['fields'];
   readonly findings: readonly Finding[];
   /** How long a request that was never answered had waited when its stream ended. */
   readonly waitedMs: number | null;
@@ -16,8 +18,13 @@ export interface LateFact {
 /** A stream keeps so many findings until its end, and after them only those with a new code. */
 const MOST_PENDING = 1000;
 
+/** Whether a condition names something that can be learnt late. Only then is it worth keeping requests' fields for it. */
+export function readsNews(condition: string): boolean {
+  return /\b(?:finding|_ws\.expert|msg\.latency_ms|msg\.first_byte_ms)\b/i.test(condition);
+}
+
 /**
- * Whether the filter matches because of the news. The subject has no fields, so a filter such as `!cxdb.req_id` would
+ * Whether the filter matches because of the news. The subject may have no fields, so a filter such as `!cxdb.req_id` would
  * match any, and that does not count.
  */
 export function matchesLate(filter: Filter, fact: LateFact): boolean {
@@ -25,14 +32,14 @@ export function matchesLate(filter: Filter, fact: LateFact): boolean {
 }
 
 /** The subject with its findings, and with its wait as the least that a response and its first byte could have taken. */
-export function withNews({ subject, findings, waitedMs }: LateFact): Filterable {
-  const view = { ...subject, fields: [], findings: findings.map((finding) => ({ field: null, ...finding })) };
+export function withNews({ subject, fields = [], findings, waitedMs }: LateFact): Filterable {
+  const view = { ...subject, fields, findings: findings.map((finding) => ({ field: null, ...finding })) };
   // Where the time went is not known, so `msg.delay` stays absent.
   return waitedMs === null ? view : { ...view, latencyMs: waitedMs, timing: { firstByteMs: waitedMs } as Timing };
 }
 
-export function withoutNews({ subject }: LateFact): Filterable {
-  return { ...subject, fields: [], findings: [] };
+export function withoutNews({ subject, fields = [] }: LateFact): Filterable {
+  return { ...subject, fields, findings: [] };
 }
 
 /** Gives each finding its subject. One on a stream waits for the stream's end, when its protocol and client are known. */

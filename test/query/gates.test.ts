@@ -113,6 +113,9 @@ describe('what is known only later', () => {
     ['finding.code == "request_dropped" && msg.type == "APPEND_TURN" && tcp.stream == 4 && cxdb', [29]],
     ['finding.code == "request_dropped" && msg.type == "GET_HEAD"', []],
     ['finding.severity >= warning', [29, 32]],
+    ['finding.severity >= warning && cxdb.parent_turn_id == 987654', [29]],
+    ['finding.severity >= warning && !(cxdb.msg_type == "APPEND_TURN")', [32]],
+    ['msg.latency_ms > 250 && cxdb.msg_type == "GET_HEAD"', [32]],
     ['tcp.stream == 5 && msg.latency_ms > 250', [32]],
     ['tcp.stream == 5 && msg.latency_ms > 25000', []],
   ])('--fail-if %s', async (filter, expected) => {
