@@ -3,6 +3,7 @@ import type { TrackerStatistic } from '../kit/tracker.js';
 import type { Listener } from '../model/listener.js';
 import type { Time } from '../model/time.js';
 import type { Carriers } from '../stream/carriers/index.js';
+import { CheckEffort } from './diagnose/check-effort.js';
 import { Holders } from './held-memory.js';
 import type { Needs } from './needs.js';
 import type { Protocol } from './protocol.js';
@@ -30,6 +31,7 @@ export class Context {
   /** Streams that hold a complete message back until more input settles its direction or its request. */
   readonly waiting: Set<{ stopWaiting(): void }> = new Set();
   readonly undecodedEffort: UndecodedEffort = new UndecodedEffort();
+  readonly checkEffort: CheckEffort = new CheckEffort();
   readonly memory: MemoryBudget;
   /** For a stream that changes to TLS after some messages. */
   readonly carriers: Pick<Carriers, 'startTls'>;

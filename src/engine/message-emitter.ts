@@ -70,7 +70,7 @@ export class MessageEmitter implements FrameSink, RequestFinder {
     this.mayPostpone = mayPostpone;
     if (!decoder.decode(received.buffer, received.start, length, length, draft)) return 0;
     const { findings } = decoder;
-    const diagnosed = findings.length > 0 && lacksCause(findings) ? this.emitDiagnosed(received, length) : 0;
+    const diagnosed = findings.length > 0 && lacksCause(findings) ? this.emitFaulty(received, length) : 0;
     if (diagnosed > 0) return diagnosed;
     // A message that broke before it showed its role may have been a request or a response.
     if (draft.role === null && decoder.wasStopped) this.noteLostMessages();
@@ -136,6 +136,10 @@ export class MessageEmitter implements FrameSink, RequestFinder {
     const request = this.pairing.findRequest(otherSide(this.sender), { key, stamp: this.firstStamp, fits });
     if (request === null && this.mayPostpone && this.pairing.tryPostpone(this.side)) throw POSTPONE;
     return request;
+  }
+
+  private emitFaulty(received: ReceiveBuffer, length: number): number {
+    return this.session.context.checkEffort.spend(this.decoder.findings, () => this.emitDiagnosed(received, length));
   }
 
   private get peer(): Peer {
