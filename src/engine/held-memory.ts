@@ -14,16 +14,20 @@ const SMALLEST_SHARE = 1 / 16;
 export class Holders extends Set<Holder> {
   /** For what is of no use in part, such as an unfinished message. */
   shedLargest(memory: MemoryBudget): void {
+    const target = Math.min(memory.limit, memory.used - SMALLEST_SHARE * this.heldBytes);
     for (const holder of [...this].sort((a, b) => b.heldBytes - a.heldBytes)) {
-      if (memory.used <= memory.limit) return;
+      if (memory.used <= target) return;
       holder.shed(1);
     }
   }
 
   /** For what loses value in proportion, such as open requests. */
   shedEvenly(bytes: number): void {
-    const all = [...this];
-    const held = all.reduce((sum, holder) => sum + holder.heldBytes, 0);
-    for (const holder of all) holder.shed(Math.min(1, Math.max(SMALLEST_SHARE, bytes / held)));
+    const share = Math.min(1, Math.max(SMALLEST_SHARE, bytes / this.heldBytes));
+    for (const holder of [...this]) holder.shed(share);
+  }
+
+  private get heldBytes(): number {
+    return [...this].reduce((sum, holder) => sum + holder.heldBytes, 0);
   }
 }
