@@ -41,7 +41,7 @@ export class List {
   /** It grows with the types met. */
   private typeWidth = 11;
   /** The open streams that have had their line, each with whether a row has named a delayed ACK. */
-  private readonly streams = new Map<number, { namedDelayedAck: boolean }>();
+  private readonly streams = new Map<number, boolean>();
   private lastAdvice: string | null = null;
   /** The request of the latest late warning or error. */
   private lastRequest: number | null = null;
@@ -68,7 +68,7 @@ export class List {
   introduce(message: Message): string {
     this.time.advance(message, true);
     if (this.streams.has(message.stream)) return this.headingFor(message);
-    this.streams.set(message.stream, { namedDelayedAck: false });
+    this.streams.set(message.stream, false);
     return this.streamLine(message) + this.headingFor(message);
   }
 
@@ -170,9 +170,9 @@ export class List {
   /** A word for the delay, if the wire is to blame. */
   private blameFor({ timing, stream }: Message): string | undefined {
     // Delayed ACKs hold up nearly every response of a stream or none, and the stream's note counts them.
-    const shown = timing?.delay === 'delayed_ack' ? this.streams.get(stream) : undefined;
-    if (shown?.namedDelayedAck) return undefined;
-    if (shown) shown.namedDelayedAck = true;
+    const wasNamed = timing?.delay === 'delayed_ack' ? this.streams.get(stream) : undefined;
+    if (wasNamed) return undefined;
+    if (wasNamed === false) this.streams.set(stream, true);
     return timing ? WIRE_DELAYS[timing.delay] : undefined;
   }
 
