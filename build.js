@@ -13,7 +13,8 @@ const MAIN = resolve('src/cli/main.ts');
 
 const isPackage = (id) => /^[\w@]/.test(id) && !id.startsWith('virtual:') && !isAbsolute(id);
 const isInlined = (id) => INLINED_PACKAGES.some((name) => id === name || id.startsWith(`${name}/`));
-const forNode = { platform: 'node', transform: { target: 'node20.19' } };
+/** The global `Buffer` is a getter, which V8 calls at each use. */
+const forNode = { platform: 'node', transform: { target: 'node20.19', inject: { Buffer: ['node:buffer', 'Buffer'] } } };
 
 const library = {
   ...forNode,
@@ -22,6 +23,12 @@ const library = {
   plugins: [embed()],
   output: { dir: 'dist', chunkFileNames: 'chunks/[name].js' },
 };
+
+/**
+ * A chunk exports getters, which the other chunks would call at each use. No export is ever reassigned, so a copy serves,
+ * and V8 takes the members of a prototype for constants.
+ */
+const CONSTANT_EXPORTS = 'module.exports = Object.create({ ...exports });';
 
 /** The command line is CommonJS, which starts sooner and can load a chunk in the middle of a packet. */
 const commandLine = {
@@ -37,6 +44,7 @@ const commandLine = {
     entryFileNames: '[name].cjs',
     chunkFileNames: '[name].cjs',
     comments: false,
+    footer: ({ name }) => (name === 'core' ? CONSTANT_EXPORTS : ''),
     codeSplitting: { groups: [loadedAtStart(MAIN)] },
   },
 };
