@@ -10,6 +10,11 @@ declare module 'virtual:blake3-wasm' {
   export default base64;
 }
 
+declare module 'virtual:secp256k1-wasm' {
+  const base64: string;
+  export default base64;
+}
+
 declare module 'virtual:zstd-wasm' {
   const base64: string;
   export default base64;
