@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { codeAt } from './code-units.js';
 
 const HEX_PAIRS: readonly string[] = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 
@@ -12,8 +13,38 @@ export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
+/** Holds a key or a hash on its way to hex. */
+const scratch = Buffer.allocUnsafeSlow(128);
+
 export function hex(bytes: Uint8Array): string {
-  return asBuffer(bytes).toString('hex');
+  const { length } = bytes;
+  if (length > scratch.length) return asBuffer(bytes).toString('hex');
+  // A copy is quicker than a view, for which a small array must first be moved off the heap.
+  scratch.set(bytes);
+  return scratch.toString('hex', 0, length);
+}
+
+const LONGEST_RECENT_TEXT = 40;
+const RECENT_TEXT_BITS = 10;
+const recentTexts = new Array<string>(1 << RECENT_TEXT_BITS).fill('');
+
+/** `buffer[start..end)` as UTF-8. Names come again and again, and finding one is quicker than a call into C++. */
+export function utf8Text(buffer: Buffer, start: number, end: number): string {
+  const length = end - start;
+  if (length > LONGEST_RECENT_TEXT || !(length >= 1)) return buffer.toString('utf8', start, end);
+  const sample = (buffer[start] << 24) | (buffer[start + (length >> 1)] << 16) | (buffer[end - 1] << 8) | length;
+  const slot = Math.imul(sample, 0x9e3779b1) >>> (32 - RECENT_TEXT_BITS);
+  if (!isAsciiOf(recentTexts[slot], buffer, start, length)) recentTexts[slot] = buffer.toString('utf8', start, end);
+  return recentTexts[slot];
+}
+
+function isAsciiOf(text: string, buffer: Buffer, start: number, length: number): boolean {
+  if (text.length !== length) return false;
+  for (let index = 0; index < length; index++) {
+    const byte = buffer[start + index];
+    if (byte >= 0x80 || byte !== codeAt(text, index)) return false;
+  }
+  return true;
 }
 
 /** The first bytes in hex, as in `4b2f2cb1…`. */

@@ -17,10 +17,12 @@ const DIGEST_BYTES = 32;
 export function wasmHash(binary: string, initParameter: number): (bytes: Uint8Array) => Uint8Array {
   let hasher: Hasher | undefined;
   let buffer: Uint8Array;
+  let digest: Uint8Array;
   return (bytes) => {
     if (!hasher) {
       hasher = wasmFactory<Hasher>(binary)();
       buffer = new Uint8Array(hasher.memory.buffer, hasher.Hash_GetBuffer(), BUFFER_BYTES);
+      digest = buffer.subarray(0, DIGEST_BYTES);
     }
     hasher.Hash_Init(initParameter);
     for (let start = 0; start < bytes.length; start += BUFFER_BYTES) {
@@ -29,6 +31,6 @@ export function wasmHash(binary: string, initParameter: number): (bytes: Uint8Ar
       hasher.Hash_Update(part.length);
     }
     hasher.Hash_Final(DIGEST_BYTES);
-    return buffer.slice(0, DIGEST_BYTES);
+    return new Uint8Array(digest);
   };
 }

@@ -5,17 +5,24 @@ export function plural(count: number, noun: string, nouns = `${noun}s`): string 
   return `${count} ${count === 1 ? noun : nouns}`;
 }
 
+/** `value.toFixed(1)`, which is slow, and is needed only to settle a near tie. */
+function oneDecimal(value: number): string {
+  const tenths = Math.round(10 * value);
+  const isClear = tenths > 0 && tenths < 1e6 && Math.abs(10 * value - tenths) < 0.499;
+  return isClear ? `${(tenths / 10) | 0}.${(tenths | 0) % 10}` : value.toFixed(1);
+}
+
 /** `207 B`, `1.2 kB`, `64.0 MB`. */
 export function byteSize(bytes: number): string {
   if (bytes < 1000) return `${bytes} B`;
-  if (bytes < 999_950) return `${(bytes / 1e3).toFixed(1)} kB`;
-  return bytes < 999_950_000 ? `${(bytes / 1e6).toFixed(1)} MB` : `${(bytes / 1e9).toFixed(1)} GB`;
+  if (bytes < 999_950) return `${oneDecimal(bytes / 1e3)} kB`;
+  return bytes < 999_950_000 ? `${oneDecimal(bytes / 1e6)} MB` : `${oneDecimal(bytes / 1e9)} GB`;
 }
 
 /** `689 µs`, `12.4 ms`, `3.10 s`. */
 export function duration(milliseconds: number): string {
   if (milliseconds < 0.9995) return `${Math.round(milliseconds * 1000)} µs`;
-  return milliseconds < 999.95 ? `${milliseconds.toFixed(1)} ms` : `${(milliseconds / 1000).toFixed(2)} s`;
+  return milliseconds < 999.95 ? `${oneDecimal(milliseconds)} ms` : `${(milliseconds / 1000).toFixed(2)} s`;
 }
 
 /** The text cut to so many UTF-16 units with an ellipsis, never inside a surrogate pair. */
@@ -25,9 +32,13 @@ export function clip(text: string, most: number): string {
   return `${text.slice(0, splitsPair ? most - 2 : most - 1)}…`;
 }
 
+/** Controls, quotes, backslashes and surrogates. */
+const MAY_NEED_ESCAPE = /[^ !#-[\]-\ud7ff\ue000-\uffff]/;
+
 /** Captured text as a short quoted string. */
 export function quote(text: string, most = 40): string {
-  return JSON.stringify(clip(text, most));
+  const clipped = clip(text, most);
+  return MAY_NEED_ESCAPE.test(clipped) ? JSON.stringify(clipped) : `"${clipped}"`;
 }
 
 /** Unix milliseconds in ISO 8601, or nothing for a number that is no date. */

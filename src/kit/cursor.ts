@@ -1,4 +1,4 @@
-import { asBuffer } from '../base/bytes.js';
+import { asBuffer, utf8Text } from '../base/bytes.js';
 import { plural } from '../base/words.js';
 import { Fault } from './fault.js';
 import { MALFORMED, TRUNCATED } from './findings.js';
@@ -240,7 +240,7 @@ export class Cursor {
 
   /** UTF-8; bytes that are not valid become U+FFFD. */
   text(length: number): string {
-    return this.take(length) ? this.buffer.toString('utf8', this.at - length, this.at) : '';
+    return this.take(length) ? utf8Text(this.buffer, this.at - length, this.at) : '';
   }
 
   /** The text before the next delimiter, which is read too. */

@@ -1,4 +1,5 @@
 import { viewOf } from '../../base/bytes.js';
+import { codeAt } from '../../base/code-units.js';
 import { KIB } from '../../base/limits.js';
 import type { EncodedText } from './encoded-text.js';
 
@@ -35,7 +36,7 @@ export class Writer {
     }
     let at = this.reserve(3 * length);
     for (let index = 0; index < length; index++) {
-      const code = text.charCodeAt(index);
+      const code = codeAt(text, index);
       if (code < 0x80) buffer[at++] = code;
       else if (code < 0x800) {
         buffer[at++] = 0xc0 | (code >> 6);

@@ -1,4 +1,5 @@
 import { viewOf } from '../../../base/bytes.js';
+import { codeAt } from '../../../base/code-units.js';
 import { KIB } from '../../../base/limits.js';
 import type { Writer } from '../../files/writer.js';
 
@@ -33,7 +34,7 @@ function writeShortAscii(out: Writer, text: string): boolean {
   let at = out.reserve(length + 2);
   buffer[at++] = QUOTE;
   for (let index = 0; index < length; index++) {
-    const code = text.charCodeAt(index);
+    const code = codeAt(text, index);
     if (code >= 0x80 || KINDS[code] !== PLAIN) return false;
     buffer[at++] = code;
   }

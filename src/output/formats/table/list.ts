@@ -4,6 +4,7 @@ import { ERROR_RESPONSE, UNANSWERED_REQUEST } from '../../../kit/findings.js';
 import { type Endpoint, endpointText } from '../../../model/endpoint.js';
 import type { CaptureFinding, Finding, MessageFinding } from '../../../model/finding.js';
 import type { Message, MessageHead } from '../../../model/message.js';
+import { EncodedText } from '../../files/encoded-text.js';
 import type { Writer } from '../../files/writer.js';
 import type { TimeFormat } from '../../renderer.js';
 import { describeAdvice, describeFinding, mainFinding } from '../../text/findings.js';
@@ -30,6 +31,11 @@ const NUMBER_WIDTH = 5;
 const FINDING_INDENT = NUMBER_WIDTH + 2;
 /** Below this, Info takes the room of a response's request and latency. */
 const LEAST_INFO = 12;
+const MOST_REMEMBERED_TYPES = 256;
+const LONGEST_REMEMBERED_TYPE = 80;
+const BEFORE_REQUEST = new EncodedText('  (#');
+const [CLOSE_BRACKET, NEWLINE] = Buffer.from(')\n');
+const COMMA = new EncodedText(', ');
 
 /** The lines of the message list. */
 export class List {
@@ -42,6 +48,8 @@ export class List {
   private typeWidth = 11;
   /** The open streams that have had their line, each with whether a row has named a delayed ACK. */
   private readonly streams = new Map<number, boolean>();
+  /** The Dir and Type columns of each type, ready to be copied. */
+  private readonly typeColumns = { client: new Map<string, EncodedText>(), server: new Map<string, EncodedText>() };
   private lastAdvice: string | null = null;
   /** The request of the latest late warning or error. */
   private lastRequest: number | null = null;
@@ -75,7 +83,6 @@ export class List {
   /** `withFindings` is false when they are shown in full below. */
   row(message: Message, withFindings: boolean, out: Writer): void {
     const { style, layout } = this;
-    const type = printable(message.type);
     out.integer(message.number, NUMBER_WIDTH);
     if (this.isTimed) {
       out.spaces(1);
@@ -83,22 +90,24 @@ export class List {
     }
     out.spaces(1);
     out.integer(message.stream, layout.streamTitle.length - 1);
-    out.spaces(layout.gap);
-    out.write(style[message.from](message.from === 'client' ? 'C→S' : 'S→C'));
-    out.spaces(layout.gap);
-    out.write(style[message.from](type));
-    out.spaces(Math.max(0, this.typeWidth - type.length) + 1);
+    this.writeType(message, out);
     out.integer(message.length, layout.length);
 
     let info = printable(message.info);
     const blame = this.blameFor(message);
-    let pair = describePair(message, blame);
     const finding = withFindings && message.findings.length > 0 ? mainFindingOf(message) : null;
+    if (style.isPlain && !finding) {
+      writeAfterGap(info, out);
+      writePair(message, blame, out);
+      out.byte(NEWLINE);
+      return;
+    }
+    let pair = describePair(message, blame);
     const findingText = finding ? describeMain(finding, message.findings) : '';
     let isInline = true;
     let pairBelow = '';
     if (style.isTerminal) {
-      const room = style.width - this.widthBeforeInfo(message, type);
+      const room = style.width - this.widthBeforeInfo(message, printable(message.type));
       if (pair.length + 2 + Math.min(LEAST_INFO, cells(info)) > room) {
         // A delay that the wire is to blame for is worth a line of its own.
         if (blame) pairBelow = pair;
@@ -130,6 +139,21 @@ export class List {
     return line + (isAlarm ? this.requestLine(message) : '') + this.adviceLines(finding);
   }
 
+  private writeType({ from, type }: Message, out: Writer): void {
+    const known = from === 'client' ? this.typeColumns.client : this.typeColumns.server;
+    const encoded = known.get(type);
+    if (encoded) {
+      out.writeEncodedText(encoded);
+      return;
+    }
+    const [paint, gap, shown] = [this.style[from], ' '.repeat(this.layout.gap), printable(type)];
+    const padding = ' '.repeat(Math.max(0, this.typeWidth - shown.length) + 1);
+    const text = gap + paint(from === 'client' ? 'C→S' : 'S→C') + gap + paint(shown) + padding;
+    out.write(text);
+    if (known.size < MOST_REMEMBERED_TYPES && type.length <= LONGEST_REMEMBERED_TYPE)
+      known.set(type, new EncodedText(text));
+  }
+
   /** The request's own row may be far above, or hidden by the display filter. */
   private requestLine({ number, packet, type, info }: MessageHead): string {
     const place = `#${number}${packet === null ? '' : `, packet ${packet}`}`;
@@ -150,6 +174,7 @@ export class List {
     if (!this.isEmpty && (type.length <= this.typeWidth || this.typeWidth === widestType)) return '';
     this.isTimed ??= time !== null;
     this.typeWidth = Math.max(this.typeWidth, Math.min(type.length, widestType));
+    for (const known of Object.values(this.typeColumns)) known.clear();
     const start =
       'No.'.padStart(NUMBER_WIDTH) + (this.isTimed ? 'Time'.padStart(this.time.width + 1) : '') + streamTitle;
     const end = `${'Type'.padEnd(this.typeWidth)} ${'Len'.padStart(length)}  Info`;
@@ -190,6 +215,19 @@ export class List {
 function describePair({ responseTo, latencyMs }: Message, blame: string | undefined): string {
   if (responseTo === null) return '';
   return `(#${responseTo}${latencyMs === null ? '' : `, ${duration(latencyMs)}`}${blame ? `, ${blame}` : ''})`;
+}
+
+/** `describePair` after a gap, without making a string. */
+function writePair({ responseTo, latencyMs }: Message, blame: string | undefined, out: Writer): void {
+  if (responseTo === null) return;
+  out.writeEncodedText(BEFORE_REQUEST);
+  out.integer(responseTo, 0);
+  if (latencyMs !== null) {
+    out.writeEncodedText(COMMA);
+    out.write(duration(latencyMs));
+  }
+  if (blame) out.write(`, ${blame}`);
+  out.byte(CLOSE_BRACKET);
 }
 
 function writeAfterGap(text: string, out: Writer): void {

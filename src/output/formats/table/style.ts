@@ -15,6 +15,8 @@ const unpainted: Paint = (text) => text;
 export class Style {
   /** Infinity if the output is no terminal. */
   readonly width: number;
+  /** There is neither colour nor a width to keep to. */
+  readonly isPlain: boolean;
   readonly dim: Paint;
   readonly bold: Paint;
   readonly client: Paint;
@@ -25,6 +27,7 @@ export class Style {
     const chalk = color ? createChalk() : null;
     const paint = (name: ColorName | ModifierName): Paint => chalk?.[name] ?? unpainted;
     this.width = width ?? Number.POSITIVE_INFINITY;
+    this.isPlain = !color && !this.isTerminal;
     this.dim = paint('dim');
     this.bold = paint('bold');
     this.client = paint('cyan');

@@ -7,6 +7,8 @@ import type { TimeFormat } from '../../renderer.js';
 /** What each format takes before the decimal point. */
 const WHOLE_WIDTHS: Readonly<Record<TimeFormat, number>> = { r: 3, d: 3, dd: 3, e: 10, a: 8, u: 8, ad: 19, ud: 19 };
 
+const POINT = '.'.charCodeAt(0);
+
 /** The list's Time column, in the forms of tshark's `-t`. */
 export class TimeColumn {
   readonly width: number;
@@ -41,7 +43,7 @@ export class TimeColumn {
     const units = Math.round(relativeTime * this.perSecond);
     const seconds = Math.floor(units / this.perSecond);
     out.integer(seconds, WHOLE_WIDTHS.r);
-    out.write('.');
+    out.byte(POINT);
     out.integer(units - seconds * this.perSecond, this.decimals, '0');
   }
 
