@@ -3,7 +3,17 @@ import { plural } from '../../base/words.js';
 import { LIMIT_EXCEEDED } from '../../model/finding.js';
 import type { FieldType } from '../field-types.js';
 import type { Reader } from '../reader.js';
-import { type FieldNames, type Group, group, isGroup, type Layout, type Scope, type ValueOf } from './layout.js';
+import {
+  describeAs,
+  type FieldNames,
+  type Group,
+  group,
+  isGroup,
+  type Layout,
+  type Scope,
+  type ValueOf,
+} from './layout.js';
+import { memberReader } from './member-reader.js';
 import { type Numbers, readSize, type Size } from './references.js';
 
 export type Members = Readonly<Record<string, Layout>>;
@@ -19,15 +29,7 @@ export function struct<M extends Members>(members: M, show?: (values: Values<M>)
     if (typeof members[name]?.read !== 'function') throw new TypeError(`the member ${name} is not a layout`);
   }
   return group({
-    fill(r: Reader, cx: unknown, outer?: Scope): Values<M> {
-      const values: Record<string, unknown> = {};
-      const scope = { members: values, outer };
-      for (let index = 0; index < names.length; index++) {
-        const name = names[index] as string;
-        values[name] = (layouts[index] as Layout).read(r, name, cx, r.position, scope);
-      }
-      return values as Values<M>;
-    },
+    fill: memberReader(names, layouts) as Group<Values<M>>['fill'],
     show: show ?? ((values): string => layouts[0]?.show(values[names[0] as string]) ?? ''),
     declareMembers(known: FieldNames): void {
       for (const [name, layout] of Object.entries(members)) layout.declare(name, known);
@@ -64,7 +66,7 @@ export function list<T, Earlier = Numbers>(
           r.fail(`there are more values without bytes than the limit of ${LIMITS.fieldsPerMessage}`, LIMIT_EXCEEDED);
         }
       }
-      if (wanted) r.describe(() => show(listed));
+      if (wanted) describeAs(r, show, listed);
       r.close();
       return listed;
     },

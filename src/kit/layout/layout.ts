@@ -66,7 +66,7 @@ export function group<T, Context = unknown>(parts: GroupParts<T, Context>): Grou
       const wanted = r.wants(name);
       r.open(name, 'object', start);
       const value = fill(r, cx, scope);
-      if (wanted) r.describe(() => show(value));
+      if (wanted) describeAs(r, show, value);
       r.close();
       return value;
     },
@@ -75,6 +75,11 @@ export function group<T, Context = unknown>(parts: GroupParts<T, Context>): Grou
       declareMembers(names);
     },
   };
+}
+
+/** A function of its own, because a closure in the caller would cost every read an allocation, wanted or not. */
+export function describeAs<T>(r: Reader, show: (value: T) => string, value: T): void {
+  r.describe(() => show(value));
 }
 
 export function isGroup(layout: object): layout is Group {
