@@ -38,7 +38,9 @@ export class SentRequest {
 
   constructor(request: Uint8Array) {
     this.length = request.length;
-    this.head = Buffer.from(request.subarray(0, HEAD_BYTES)).toString('latin1');
+    this.head = Buffer.from(request.buffer, request.byteOffset, Math.min(request.length, HEAD_BYTES)).toString(
+      'latin1',
+    );
     this.tailSum = checksum(request, HEAD_BYTES, request.length);
   }
 

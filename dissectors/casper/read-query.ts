@@ -10,18 +10,28 @@ type Arm<Union extends { name: string }, Name> = Extract<Union, { name: Name }>;
 type Information = Arm<Get, 'Information'>['value'];
 type Qualifier = Arm<Get, 'State'>['value']['qualifier'];
 
+/** Joins each name to the prefix only once, so that all requests of a kind share one string. */
+function prefixer(prefix: string): (name: string) => string {
+  const joined = new Map<string, string>();
+  return (name) => joined.get(name) ?? (joined.set(name, `${prefix} ${name}`).get(name) as string);
+}
+
+const [recordSubtype, informationSubtype, stateSubtype] = ['Record', 'Information', 'State'].map(prefixer);
+
 /** What a Get asks for, without any values: `Information Uptime`, `State Balance`. */
 export function subtypeOf(request: Get): string {
-  if (request.name === 'Record') return `Record ${request.value.record.name}`;
-  if (request.name === 'Information') return `Information ${request.value.name}`;
-  return request.name === 'State' ? `State ${request.value.qualifier.name}` : 'Trie';
+  if (request.name === 'Record') return recordSubtype(request.value.record.name);
+  if (request.name === 'Information') return informationSubtype(request.value.name);
+  return request.name === 'State' ? stateSubtype(request.value.qualifier.name) : 'Trie';
 }
 
 /** The query of a Get, but for its `hash`, which the layouts note as they read it. */
 export function queryOf(request: Get): Query {
   if (request.name === 'Information') return informationQuery(request.value);
   if (request.name !== 'State') return {};
-  return { state: stateName(request.value.state_identifier), ...stateQuery(request.value.qualifier) };
+  const query = stateQuery(request.value.qualifier);
+  query.state = stateName(request.value.state_identifier);
+  return query;
 }
 
 function blockName(identifier: BlockIdentifier): BlockName {

@@ -55,12 +55,14 @@ function checkEnvelope(
   if (error) {
     if (typeName) reportMismatch(r, cx, `the reply has both the error ${error} and a payload`, 'response_type');
   } else if (command && !checkReplyType(r, cx, message.subtype ?? message.type, typeName)) cx.query = {};
-  else if (command?.tag === GET && typeName) cx.query = { ...cx.query, ...queryOf(command.body as Get) };
+  else if (command?.tag === GET && typeName) Object.assign(cx.query, queryOf(command.body as Get));
 }
+
+const readPresence = (r: Reader): boolean => bool.read(r, 'has_response_type', null, r.position);
 
 /** An Option, whose tag is no part of `values`. */
 export function readResponseType(r: Reader): number | null {
-  const present = r.framing(() => r.emit('has_response_type', r.position, bool.take(r, 'has_response_type', null)));
+  const present = r.framing(readPresence);
   return present ? r.u8('response_type', RESPONSE_TYPES) : null;
 }
 

@@ -83,6 +83,7 @@ export class ChainTracker implements Tracker<Connection, Facts> {
     this.blocks.set(block.bodyHash === null ? scope + block.hash : block.hash, block);
     this.blocks.set(keyOf(scope, { height: block.height }), block);
     this.blocks.set(`${scope}root ${block.stateRoot}`, block);
+    if (this.unanchored.isEmpty) return;
     for (const name of [{ hash: block.hash }, { height: block.height }]) {
       const waiting = this.unanchored.get(keyOf(scope, name));
       if (!waiting) continue;

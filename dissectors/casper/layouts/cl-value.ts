@@ -14,6 +14,7 @@ import {
   option,
   plural,
   type Reader,
+  RecentMap,
   rest,
   scalar,
   struct,
@@ -87,12 +88,10 @@ export const SIMPLE_TYPES: Readonly<Record<number, CLType>> = {
 
 function sequence<T>(itemName: string, item: Layout<T>, brackets: string): Layout<Listed<T>> {
   function show({ count, items }: Listed<T>): string {
-    const shown = items.slice(0, SHOWN_ITEMS).map((each) => item.show(each));
-    return (
-      brackets[0] +
-      clip(withCommas(...shown, count > shown.length && `${count - shown.length} more`), 120) +
-      brackets[1]
-    );
+    const shown = Math.min(items.length, SHOWN_ITEMS);
+    let text = '';
+    for (let index = 0; index < shown; index++) text = withCommas(text, item.show(items[index]));
+    return brackets[0] + clip(withCommas(text, count > shown && `${count - shown} more`), 120) + brackets[1];
   }
   return vec(itemName, item, show);
 }
@@ -171,18 +170,24 @@ export const GENERIC_TYPES: Readonly<Record<number, GenericType>> = {
 };
 const BYTE_ARRAY = 15;
 
+/** A few types make up most traffic, so their layouts are kept. The capacity counts the characters of their names. */
+const madeTypes = new RecentMap<string, CLType>(32 * 1024, ({ name }) => name.length);
+
 /** `Any` has no length, so nothing tells where it ends inside another type. Such a value stays bytes as a whole. */
-export function generic({ name, layoutOf }: GenericType, parameters: readonly CLType[]): CLType {
-  const isOpaque = parameters.some((it) => it.isOpaque);
-  return {
-    name: `${name}<${parameters.map((it) => it.name).join(', ')}>`,
-    layout: isOpaque ? opaque : layoutOf(...parameters.map((it) => it.layout)),
-    isOpaque,
-  };
+export function generic({ name: outerName, layoutOf }: GenericType, parameters: readonly CLType[]): CLType {
+  const name = `${outerName}<${parameters.reduce((names, it) => withCommas(names, it.name), '')}>`;
+  return madeTypes.getOrCreate(name, () => {
+    const isOpaque = parameters.some((it) => it.isOpaque);
+    return { name, layout: isOpaque ? opaque : layoutOf(...parameters.map((it) => it.layout)), isOpaque };
+  });
 }
 
 export function byteArrayType(length: number): CLType {
-  return { name: `ByteArray<${length}>`, layout: length === 0 ? mayBeEmpty(bytes(length)) : bytes(length) };
+  const name = `ByteArray<${length}>`;
+  return madeTypes.getOrCreate(name, () => ({
+    name,
+    layout: length === 0 ? mayBeEmpty(bytes(length)) : bytes(length),
+  }));
 }
 
 function readType(r: Reader, cx: Context, start: number, depth: number): CLType {

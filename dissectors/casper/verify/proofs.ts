@@ -3,7 +3,7 @@ import { describeBlock } from '../chain.js';
 import type { Context } from '../context.js';
 import { contrast } from '../display.js';
 import { BAD_PROOF } from '../findings.js';
-import type { Pointer, ProofStep } from '../layouts/proof-step.js';
+import type { ProofStep } from '../layouts/proof-step.js';
 import { withLength } from './encode.js';
 import { annotate } from './hashes.js';
 
@@ -24,29 +24,45 @@ export interface ProofPath {
 
 type NodeStep = Extract<ProofStep, { name: 'Node' }>['value'];
 
+type Slot = NodeStep['indexed_pointers_with_hole']['items'][number];
+
+const LEAF_TAG = Uint8Array.of(LEAF);
 const nodeBytes = new Uint8Array(1 + RADIX * (1 + POINTER_BYTES));
 
+/** A node sends the slots in order. Should an index come twice, the later slot counts. */
+function inOrder(slots: readonly Slot[]): readonly Slot[] {
+  if (slots.every(({ index }, at) => at === 0 || index > slots[at - 1].index)) return slots;
+  return [...new Map(slots.map((slot) => [slot.index, slot])).values()].sort((a, b) => a.index - b.index);
+}
+
 /** The bytesrepr of a branch node, valid until the next call: an optional pointer at each index. The child takes the hole. */
-function nodeAbove(step: NodeStep, kind: number, child: Uint8Array): Uint8Array {
-  const hole: Pointer = { name: kind === LEAF ? 'LeafPointer' : 'NodePointer', value: { hash: child } };
-  const pointers = new Array<Pointer | undefined>(RADIX);
-  for (const { index, pointer } of step.indexed_pointers_with_hole.items) pointers[index] = pointer;
-  pointers[step.hole_index] = hole;
-  let at = 0;
-  nodeBytes[at++] = NODE;
-  for (let index = 0; index < RADIX; index++) {
-    const pointer = pointers[index];
-    nodeBytes[at++] = pointer ? 1 : 0;
-    if (!pointer) continue;
-    nodeBytes[at] = pointer.name === 'LeafPointer' ? LEAF : NODE;
-    nodeBytes.set(pointer.value.hash, at + 1);
-    at += POINTER_BYTES;
+function nodeAbove(
+  { hole_index: hole, indexed_pointers_with_hole: slots }: NodeStep,
+  kind: number,
+  child: Uint8Array,
+): Uint8Array {
+  // An empty index is one byte of zero.
+  nodeBytes.fill(0, 0, 1 + RADIX + POINTER_BYTES * (slots.items.length + 1));
+  nodeBytes[0] = NODE;
+  let pointers = 0;
+  const put = (index: number, pointerKind: number, hash: Uint8Array): void => {
+    const at = 1 + index + POINTER_BYTES * pointers++;
+    nodeBytes[at] = 1;
+    nodeBytes[at + 1] = pointerKind;
+    nodeBytes.set(hash, at + 2);
+  };
+  let isHoleFilled = false;
+  for (const { index, pointer } of inOrder(slots.items)) {
+    if (!isHoleFilled && index >= hole) put(hole, kind, child);
+    isHoleFilled = index >= hole;
+    if (index !== hole) put(index, pointer.name === 'LeafPointer' ? LEAF : NODE, pointer.value.hash);
   }
-  return nodeBytes.subarray(0, at);
+  if (!isHoleFilled) put(hole, kind, child);
+  return new Uint8Array(nodeBytes.buffer, 0, 1 + RADIX + POINTER_BYTES * pointers);
 }
 
 function rootOf({ key, value, steps }: ProofPath): Uint8Array {
-  let hash = blake2b256(Buffer.concat([Uint8Array.of(LEAF), key, value]));
+  let hash = blake2b256(Buffer.concat([LEAF_TAG, key, value]));
   let kind = LEAF;
   for (const step of steps.items) {
     hash = blake2b256(

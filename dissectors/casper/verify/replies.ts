@@ -8,33 +8,35 @@ import { REPLY_MISMATCH } from '../findings.js';
 const NOTHING = 'nothing';
 
 /** The types that a node answers each request with. An Information request that is not here gets the type of its name. */
-const REPLY_TYPES: Readonly<Record<string, readonly string[]>> = {
-  TRY_ACCEPT_TRANSACTION: [NOTHING],
-  TRY_SPECULATIVE_EXEC: ['SpeculativeExecutionResult'],
-  Trie: ['GetTrieFullResult'],
-  'Record BlockHeader': ['BlockHeader', 'BlockHeaderV1', NOTHING],
-  'Record BlockBody': ['BlockBody', 'BlockBodyV1', NOTHING],
-  'Record ApprovalsHashes': ['ApprovalsHashes', 'ApprovalsHashesV1', NOTHING],
-  'Record BlockMetadata': ['BlockSignatures', 'BlockSignaturesV1', NOTHING],
-  'Record Transaction': ['Transaction', 'Deploy', NOTHING],
-  'Record ExecutionResult': ['ExecutionResult', 'ExecutionResultV1', NOTHING],
-  'Record Transfer': ['Transfers', NOTHING],
-  'Record FinalizedTransactionApprovals': ['FinalizedApprovals', 'FinalizedDeployApprovals', NOTHING],
-  'Information BlockHeader': ['BlockHeader', NOTHING],
-  'Information BlockWithSignatures': ['BlockWithSignatures', NOTHING],
-  'Information Transaction': ['TransactionWithExecutionInfo', NOTHING],
-  'Information NextUpgrade': ['NextUpgrade', NOTHING],
-  'Information ConsensusStatus': ['ConsensusStatus', NOTHING],
-  'Information LatestSwitchBlockHeader': ['BlockHeader', NOTHING],
-  'Information Reward': ['Reward', NOTHING],
-  'Information Package': ['ContractPackageWithProof', 'PackageWithProof', NOTHING],
-  'Information Entity': ['AccountInformation', 'ContractInformation', 'AddressableEntityInformation', NOTHING],
-  'State Item': ['GlobalStateQueryResult', NOTHING],
-  'State AllItems': ['StoredValues'],
-  'State DictionaryItem': ['DictionaryQueryResult', NOTHING],
-  'State Balance': ['BalanceResponse', NOTHING],
-  'State ItemsByPrefix': ['StoredValues'],
-};
+const REPLY_TYPES: ReadonlyMap<string, readonly string[]> = new Map(
+  Object.entries({
+    TRY_ACCEPT_TRANSACTION: [NOTHING],
+    TRY_SPECULATIVE_EXEC: ['SpeculativeExecutionResult'],
+    Trie: ['GetTrieFullResult'],
+    'Record BlockHeader': ['BlockHeader', 'BlockHeaderV1', NOTHING],
+    'Record BlockBody': ['BlockBody', 'BlockBodyV1', NOTHING],
+    'Record ApprovalsHashes': ['ApprovalsHashes', 'ApprovalsHashesV1', NOTHING],
+    'Record BlockMetadata': ['BlockSignatures', 'BlockSignaturesV1', NOTHING],
+    'Record Transaction': ['Transaction', 'Deploy', NOTHING],
+    'Record ExecutionResult': ['ExecutionResult', 'ExecutionResultV1', NOTHING],
+    'Record Transfer': ['Transfers', NOTHING],
+    'Record FinalizedTransactionApprovals': ['FinalizedApprovals', 'FinalizedDeployApprovals', NOTHING],
+    'Information BlockHeader': ['BlockHeader', NOTHING],
+    'Information BlockWithSignatures': ['BlockWithSignatures', NOTHING],
+    'Information Transaction': ['TransactionWithExecutionInfo', NOTHING],
+    'Information NextUpgrade': ['NextUpgrade', NOTHING],
+    'Information ConsensusStatus': ['ConsensusStatus', NOTHING],
+    'Information LatestSwitchBlockHeader': ['BlockHeader', NOTHING],
+    'Information Reward': ['Reward', NOTHING],
+    'Information Package': ['ContractPackageWithProof', 'PackageWithProof', NOTHING],
+    'Information Entity': ['AccountInformation', 'ContractInformation', 'AddressableEntityInformation', NOTHING],
+    'State Item': ['GlobalStateQueryResult', NOTHING],
+    'State AllItems': ['StoredValues'],
+    'State DictionaryItem': ['DictionaryQueryResult', NOTHING],
+    'State Balance': ['BalanceResponse', NOTHING],
+    'State ItemsByPrefix': ['StoredValues'],
+  }),
+);
 
 export function reportMismatch(r: Reader, cx: Context, text: string, field?: string): void {
   if (cx.options.replies === 'skip') return;
@@ -44,7 +46,7 @@ export function reportMismatch(r: Reader, cx: Context, text: string, field?: str
 
 /** `request` is the request's subtype, or its type if it has none. Returns whether a node would answer it so. */
 export function checkReplyType(r: Reader, cx: Context, request: string, type: string | null): boolean {
-  const expected = REPLY_TYPES[request] ?? [request.replace('Information ', '')];
+  const expected = REPLY_TYPES.get(request) ?? [request.replace('Information ', '')];
   if (expected.includes(type ?? NOTHING)) return true;
   const reply = type ? `the reply is of the type ${type}` : 'the reply has neither a payload nor an error';
   reportMismatch(
