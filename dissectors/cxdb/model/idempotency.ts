@@ -3,18 +3,31 @@ import type { HeadReply, Key, ListReply, Request } from '../facts.js';
 import { DUPLICATE_APPEND } from '../findings.js';
 import { fingerprintOfHash } from '../fingerprints.js';
 import { type Exchange, isSameLineage, precedes } from './sighting.js';
-import type { Store } from './store.js';
+import type { Attempt, Store } from './store.js';
 import type { Turn } from './turn-table.js';
 
 /** The specification lets a key expire after a day. */
 const KEY_SECONDS = 24 * 3600;
+const MOST_ATTEMPTS = 64;
 const REMEDY = 'the server ignores the key, so check with GET_LAST before a retry';
 
 /** An append may take effect although its reply never comes. */
 export function noteAttempt(store: Store, { append }: Request, requestNumber: number): void {
-  if (!append?.key || store.attempts.has(append.key.fingerprint)) return;
-  const hash = fingerprintOfHash(append.content.hash);
-  store.attempts.set(append.key.fingerprint, { requestNumber, hash, after: store.lastTurn?.id ?? 0 });
+  if (!append?.key) return;
+  const attempt = { key: append.key, requestNumber, hash: append.content.hash, after: store.lastTurn?.id ?? 0 };
+  if (store.attempts.push(attempt) > MOST_ATTEMPTS) store.attempts.shift();
+}
+
+/** Removes the attempts with this key, and returns the oldest. */
+function takeAttempts({ attempts }: Store, { fingerprint, check }: Key): Attempt | undefined {
+  let oldest: Attempt | undefined;
+  let kept = 0;
+  for (const attempt of attempts) {
+    if (attempt.key.fingerprint === fingerprint && attempt.key.check === check) oldest ??= attempt;
+    else attempts[kept++] = attempt;
+  }
+  while (attempts.length > kept) attempts.pop();
+  return oldest;
 }
 
 /** A server that keeps the specification's promise answers a retry with the turn that it already has. */
@@ -28,11 +41,10 @@ export function isDeduplicated(store: Store, { request, reply }: Exchange<HeadRe
 /** Call it before the turn is added. It returns the turn that this one repeats, if any. */
 export function checkKey(store: Store, exchange: Exchange<HeadReply>, key: Key, turn: Turn): Turn | null {
   const { seen, replyMessage } = exchange;
-  const attempt = store.attempts.get(key.fingerprint);
-  store.attempts.delete(key.fingerprint);
+  const attempt = takeAttempts(store, key);
   const first = store.turnWithKey(key);
   if (!first) {
-    if (attempt && attempt.requestNumber !== seen.requestNumber && attempt.hash === turn.hash)
+    if (attempt && attempt.requestNumber !== seen.requestNumber && fingerprintOfHash(attempt.hash) === turn.hash)
       store.retries.set(turn.id, attempt);
     return null;
   }
@@ -65,7 +77,8 @@ export function checkRetries(store: Store, { reply, seen, replyMessage }: Exchan
     if (!attempt || !retry || !isSameLineage(retry.seen, seen)) continue;
     store.retries.delete(id);
     const first = store.turn(reply.turns[index - 1].id);
-    if (!first || first.owner !== null || first.hash !== attempt.hash || first.id <= attempt.after) continue;
+    if (!first || first.owner !== null || first.hash !== fingerprintOfHash(attempt.hash) || first.id <= attempt.after)
+      continue;
     const stored = `#${attempt.requestNumber} had no reply but was stored as turn ${first.id}`;
     const text = `${stored}, and its retry #${retry.seen.requestNumber} as turn ${id}; ${REMEDY}`;
     replyMessage.report(DUPLICATE_APPEND, text, { field: 'items' });

@@ -129,7 +129,9 @@ export class Model implements Tracker<StreamState, Facts> {
 
   private sighting({ connection }: Client, reply: Message, request: TrackedRequest<Facts>): Sighting {
     this.isDisordered ||= placeOf(reply) < placeOf(request);
-    const isOrdered = !this.isDisordered && reply.stream.server !== null;
+    // A log may be pasted together from several runs, so its times order only connections that it shows opening.
+    const isOrdered =
+      !this.isDisordered && (reply.packet !== null || (reply.stream.server !== null && reply.stream.seenFromStart));
     const at = isOrdered ? placeOf(reply) : Number.NaN;
     const requestAt = isOrdered ? placeOf(request) : Number.NaN;
     if (connection.firstReplyAt === 0) connection.firstReplyAt = at;

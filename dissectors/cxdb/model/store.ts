@@ -28,8 +28,9 @@ export interface Context {
 
 /** An append with an idempotency key that has not been acknowledged. */
 export interface Attempt {
+  readonly key: Key;
   readonly requestNumber: number;
-  readonly hash: number;
+  readonly hash: PackedHash;
   /** The highest turn id that was known when it was sent. */
   readonly after: Id;
 }
@@ -50,7 +51,7 @@ const NONE: readonly Unaccounted[] = [];
 
 class Tables {
   readonly contexts = new RecentMap<Id, Context>(REMEMBERED);
-  readonly attempts = new RecentMap<number, Attempt>(REMEMBERED);
+  readonly attempts: Attempt[] = [];
   readonly retries = new RecentMap<Id, Attempt>(REMEMBERED);
   readonly blobs = new RecentMap<number, Blob>(REMEMBERED);
   readonly trees = new RecentMap<number, readonly DirectoryEntry[]>(REMEMBERED, (all) => all.length);
@@ -87,8 +88,8 @@ export class Store {
     return this.tables.contexts;
   }
 
-  /** By the fingerprint of their key. */
-  get attempts(): RecentMap<number, Attempt> {
+  /** Oldest first. A Map that gained and lost an entry for each append would keep the garbage collector busy. */
+  get attempts(): Attempt[] {
     return this.tables.attempts;
   }
 
@@ -107,7 +108,7 @@ export class Store {
     if (this.madeTables === null) return 0;
     const { contexts, attempts, retries, blobs, trees } = this.madeTables;
     const entries = trees.isEmpty ? 0 : Math.min(this.treeEntries, REMEMBERED);
-    return OWN_WEIGHT + contexts.size + attempts.size + retries.size + blobs.size + entries;
+    return OWN_WEIGHT + contexts.size + attempts.length + retries.size + blobs.size + entries;
   }
 
   get mayLackBlobs(): boolean {

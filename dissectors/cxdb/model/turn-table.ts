@@ -34,7 +34,7 @@ export class TurnTable {
   private readonly numbers = new Float64Array(ROWS * NUMBERS);
   private readonly words = new Int32Array(ROWS * WORDS);
   private readonly connections = new Array<Connection | null>(ROWS).fill(null);
-  /** Rows by fingerprint. An entry may be out of date, so the row decides. */
+  /** Rows by fingerprint, under its upper bits, which spare most misses a look at the row. The row decides. */
   private readonly byHash = new Int32Array(INDEX_SLOTS);
   private readonly byKey = new Int32Array(INDEX_SLOTS);
 
@@ -61,9 +61,10 @@ export class TurnTable {
     words[w + KEY] = key;
     words[w + KEY_CHECK] = keyCheck;
     this.connections[row] = seen.connection;
-    if (hash !== 0) this.byHash[slotOf(store, hash)] = row;
+    if (hash !== 0) this.byHash[slotOf(store, hash)] = (hash & -ROWS) | row;
     // A key stays with the first turn that has it.
-    if (key !== 0 && this.rowWith(this.byKey, store, KEY, key, keyCheck) === NONE) this.byKey[slotOf(store, key)] = row;
+    if (key !== 0 && this.rowWith(this.byKey, store, KEY, key, keyCheck) === NONE)
+      this.byKey[slotOf(store, key)] = (key & -ROWS) | row;
   }
 
   get(store: number, id: Id): Turn | undefined {
@@ -105,7 +106,9 @@ export class TurnTable {
   /** The column after a fingerprint has its check. */
   private rowWith(index: Int32Array, store: number, column: number, fingerprint: number, check: number): number {
     const { words } = this;
-    const row = index[slotOf(store, fingerprint)];
+    const entry = index[slotOf(store, fingerprint)];
+    if (((entry ^ fingerprint) & -ROWS) !== 0) return NONE;
+    const row = entry & (ROWS - 1);
     const w = row * WORDS;
     return words[w + STORE] === store && words[w + column] === fingerprint && words[w + column + 1] === check
       ? row
