@@ -12,19 +12,21 @@ const MISFITS: ReadonlySet<string> = new Set([MALFORMED, TRAILING_BYTES, UNKNOWN
 /** A message with a wrong hash, or one that the sample cuts off, is still good evidence for a reading. */
 const WEIGHT_WITH_ALARM = 0.75;
 
-function weightOf({ findings }: Message): number {
+function weightOf({ findings, role, responseTo }: Message, isTwoWay: boolean): number {
   const alarms = findings.filter(({ kind }) => kind.severity !== 'note');
-  if (alarms.length === 0) return 1;
+  // Otherwise a wrong reply could be explained away, by swapping the sides so that it answers nothing.
+  if (alarms.length === 0) return isTwoWay && role === 'response' && responseTo === null ? WEIGHT_WITH_ALARM : 1;
   return alarms.some(({ kind }) => MISFITS.has(kind.code)) ? 0 : WEIGHT_WITH_ALARM;
 }
 
 /** Decodes runs with the dissectors of a run, and leaves no trace in it. Returns the share that is clean messages. */
 export function decodeOnTrial(runs: readonly ByteRun[], real: Context): number {
+  const isTwoWay = runs.some(({ side }) => side !== runs[0].side);
   let clean = 0;
   let streams = 0;
   const listener: Listener = {
     message(message): void {
-      clean += message.length * weightOf(message);
+      clean += message.length * weightOf(message, isTwoWay);
     },
     finding(): void {},
     streamEnded(): void {},

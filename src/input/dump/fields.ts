@@ -1,3 +1,4 @@
+import { directionOf, isOnlyDirection } from './assembly/directions.js';
 import { LONGEST_LABEL } from './prose.js';
 
 /** A named value in a log record. Nested names are joined with dots. */
@@ -8,24 +9,34 @@ export interface LogField {
 
 export const MESSAGE_KEY = /(?:^|[.@_])(?:log|msg|message|textPayload)$|^line$/i;
 const DIRECTION_KEY = /(?:^|[._])(?:dir|direction)$/i;
-const EVENT_KEY = /(?:^|\.)(?:msg|message|event|op|action|kind|type|from|side)$/i;
+const EVENT_KEY = /(?:^|[.@_])(?:msg|message|mt|event|op|action|kind|type|from|side)$/i;
+const FLAG_KEY = /^(?:is_?)?(?:(out(?:going|bound)?|sent|tx)|in(?:coming|bound)?|received|rx)$/i;
 const TIME_KEY = /^(?:t|ts|time|[@_]*(?:realtime_)?timestamp|asctime|date(?:time)?)$/i;
 const CONNECTION_KEY =
-  /conn|cid|fd|sock|peer|remote|local|client|addr|session|chan|src|source|dst|dest|stream|port|host|pid|device/i;
+  /conn|cid|fd|sock|peer|remote|local|client|addr|session|chan|src|source|dst|dest|^from$|^to$|stream|port|host|pid|device/i;
 /** Words that can give a direction or a state, and so name no connection. */
 const NO_NAME = /^(?:true|false|null|none|std(?:out|err)|client|server|(?:up|down)stream|in|out|\D*\s\D*)?$/i;
 /** Seconds since 1970, or a finer unit in steps of a thousand. */
 const EPOCH = /^(\d{10})\.?(\d*)$/;
 const TRAILING_FIELD = /([\w.]{1,40})"?(?:=|": ?)"?([^\s",}]{1,80})/g;
 
+/** What a field says if it holds nothing but a direction: `way=tx`, `outgoing=false`, `to=server`. */
+function markIn({ key, value }: LogField): string {
+  if (value === 'true' || value === 'false') {
+    const direction = FLAG_KEY.exec(key);
+    return direction ? ((direction[1] !== undefined) === (value === 'true') ? 'out' : 'in') : '';
+  }
+  if (value.length > 20 || !isOnlyDirection(value)) return '';
+  return /^(?:to|dst|dest|receiver)/i.test(key) ? `to ${value}` : value;
+}
+
 /** The values that can give a record's direction. Other fields hold words such as `read` by chance. */
 export function directionWords(fields: readonly LogField[]): string {
-  const explicit = fields.filter(({ key }) => DIRECTION_KEY.test(key));
-  const telling = explicit.length > 0 ? explicit : fields.filter(({ key }) => EVENT_KEY.test(key));
-  return telling
-    .filter(({ value }) => value.trim() !== '')
-    .map(({ value }) => `${value.slice(0, LONGEST_LABEL / 2).replace(/\s+/g, ' ')} ;`)
-    .join(' ');
+  const valuesOf = (pattern: RegExp): string[] => fields.filter(({ key, value }) => value.trim() !== '' && pattern.test(key)).map(({ value }) => value.slice(0, LONGEST_LABEL / 2).replace(/\s+/g, ' '));
+  let words = valuesOf(DIRECTION_KEY);
+  if (words.length === 0) words = valuesOf(EVENT_KEY);
+  if (!words.some(directionOf)) words = words.concat(fields.map(markIn).filter(Boolean));
+  return words.map((word) => `${word} ;`).join(' ');
 }
 
 /** A record's time, direction and connection, written as the prefix of a plain log line would have them. */

@@ -5,6 +5,7 @@ import type { DumpError } from './lines.js';
 /** What the text of a dump can leave open. */
 export type Doubt =
   | 'count'
+  | 'titles'
   | 'direction'
   | 'unknown mark'
   | 'escapes'

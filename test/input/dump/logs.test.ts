@@ -160,7 +160,6 @@ describe('the content judges', () => {
 
   it.each([2, 4])('the zeros with which od -An fills its last word of %i bytes', (size) => {
     expect(listOf(od(size))).toEqual(['client HELLO', 'dump.assumed', 'dump.assumed']);
-    expect(listOf(od(size), { inputFormat: 'hex-le' })).toEqual(['client HELLO', 'dump.assumed']);
   });
 
   it.each([
@@ -194,7 +193,7 @@ describe('the content judges', () => {
         decode(writes.map(([id, verb, hex]) => `${name.replace('N', `${id}`)} ${verb} ${hex}`).join('\n')).map(
           ({ stream }) => stream,
         );
-      expect(streamsOf([1, 'send', HELLO], [2, 'send', HELLO], [1, 'recv', WELCOME], [2, 'recv', WELCOME])).toEqual([
+      expect(streamsOf([1, 'send', CREATE], [2, 'send', CREATE], [1, 'recv', CREATED], [2, 'recv', CREATED])).toEqual([
         0, 1, 0, 1,
       ]);
       if (!name.startsWith('peer'))

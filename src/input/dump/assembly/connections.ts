@@ -26,7 +26,7 @@ export interface Mention extends Connection {
 /** Python prints an address as a tuple, and tcpdump and tcpflow put a dot before the port. */
 const ENDPOINT = String.raw`(?:\(')?(?:(\d{1,3}(?:\.\d{1,3}){3})|\[?((?<=\[)[\da-f:.]{2,45}(?=\])|(?<![\w:])(?=[\da-f:]{0,32}::|(?:\w+:){7})[\da-f:]{2,39}(?=\.\d+(?![.\d])))\]?)(?:[:.]|', )(\d{1,5})\b`;
 const ANY_ENDPOINT = new RegExp(String.raw`(?<![\d.])${ENDPOINT}`, 'i');
-const TOWARDS = String.raw`[-=]{0,2}>|→|-(?=[\d:a-f])|to|(?:dst|dest(?:ination)?)=`;
+const TOWARDS = String.raw`[-=]{0,2}>|→|-(?=[\d:a-f])|to=?|(?:dst|dest(?:ination)?)=`;
 /** `10.0.0.1:5000 -> 10.0.0.2:9009`, with an arrow either way, or as tcpflow and structured logs have it. */
 const PAIR = new RegExp(String.raw`(?<![\d.])${ENDPOINT} ?(?:${TOWARDS}|(<[-=]{0,2}|←)) ?${ENDPOINT}`, 'i');
 const end = (names: string): RegExp =>

@@ -73,6 +73,7 @@ export class DirectionMarks {
   /** Reads a title or a label, or else what its wrapper says. */
   readLine(text: string, context: string, hasBytes: boolean): Direction | undefined {
     const direction = this.read(text) ?? this.read(context);
+    if (direction && !hasBytes && direction.by !== 'roles' && this.reading.isSo('titles', 'lines without bytes were not taken to give directions')) return undefined;
     if (direction) this.inLine = hasBytes ? direction : undefined;
     if (direction || !hasBytes || !this.inLine || !/[a-z]{2}/i.test(text + context)) return direction;
     // Beside `recv`, a log may say `emit`, or any other word that is not known here.
@@ -91,11 +92,15 @@ export class DirectionMarks {
   }
 }
 
-const ONLY_A_DIRECTION =
-  /^(?:[^a-z]|(?:client|server|request|response|reply|sen[dt]|recv|received|to|from|bytes|[cs]|[rt]x)\b)*$/i;
+const DIRECTION_WORDS =
+  /^(?:[^a-z]|(?:client|server|request|response|reply|sen[dt]|recv|received|to|from|bytes|[cs]|c2s|s2c|[rt]x|(?:in|out)(?:bound)?|incoming|outgoing)\b)*$/i;
 
-/** Comments are free prose, so one counts only if it names a direction and nothing else. */
-export function directionOfComment(text: string): Direction | undefined {
+export function isOnlyDirection(text: string): boolean {
+  return DIRECTION_WORDS.test(text) && directionOf(text) !== undefined;
+}
+
+/** Comments and remarks are free prose, so one counts only if it names a direction and nothing else. */
+export function directionOfRemark(text: string): Direction | undefined {
   const words = text.replace(/^[\s#/*;]+|\*\/\s*$/g, '');
-  return ONLY_A_DIRECTION.test(words) ? directionOf(words) : undefined;
+  return isOnlyDirection(words) ? directionOf(words) : undefined;
 }

@@ -11,7 +11,7 @@ import { isComment, isPrompt, LONGEST_LABEL } from '../prose.js';
 import type { Reading } from '../reading.js';
 import type { Assembler } from './assembler.js';
 import { type Connection, Connections, type Mention, senderSide } from './connections.js';
-import { type Direction, DirectionMarks, directionOfComment } from './directions.js';
+import { type Direction, DirectionMarks, directionOfRemark, isOnlyDirection } from './directions.js';
 import { FollowHeader, peerOf } from './follow.js';
 import { SOCAT_HEADER, SocatLog } from './socat.js';
 import { UnreadLines } from './unread.js';
@@ -87,7 +87,7 @@ export class StreamAssembler implements Assembler {
       this.direction = { out: block.side === 0, by: 'arrow' };
       this.time = this.clock.read(block.timestamp);
     } else if (isComment(text) && !OPENSSL_HEADING.test(end)) {
-      this.turn(directionOfComment(end));
+      this.turn(directionOfRemark(end));
     } else {
       this.follow?.read(end);
       this.unread.check(line, text);
@@ -106,9 +106,10 @@ export class StreamAssembler implements Assembler {
   }
 
   trailer(line: Line, text: string): void {
-    if (isComment(text)) return;
-    this.unread.check(line, text);
-    const context = contextAfter(text);
+    // Only a word can be a mark here: `<- bad` points at a byte, and `>>` closes a list.
+    const mark = /^[\s"'`\]}>]*[#/(]+ ?([a-z ]{2,16})\)?$/i.exec(text)?.[1] ?? '';
+    if (!isComment(text)) this.unread.check(line, text);
+    const context = isOnlyDirection(mark) ? mark : isComment(text) ? '' : contextAfter(text);
     if (context === '') return;
     const { side, mention } = this;
     const isPassed = this.passed === this.line;

@@ -21,8 +21,8 @@ const urlWith = (escapes: string): RegExp =>
 const ENCODINGS: readonly Encoding[] = [
   // The wire log of Apache HttpClient escapes no quote, and tells of a close or an error as if that were data.
   {
-    sure: /(?:>>|<<) "(?=.*\[0x[\da-f]{1,8}\])/,
-    likely: /(?:>>|<<) "(?!end of stream"|\[(?:read|write)\] I\/O error)/,
+    sure: /(?:^|>> |<< )"(?=.*\[0x[\da-f]{1,8}\])/,
+    likely: /(?:^|>> |<< )"(?!end of stream"|\[(?:read|write)\] I\/O error)/,
     byte: /\[0x(?:f{6})?([\da-f]{1,2})\]|\[\\[rn]\]|(?!"$)[ -~]/y,
     end: /"$/y,
   },
@@ -51,7 +51,7 @@ export class EncodedNotation implements Notation {
   }
 
   locate(whole: string, trusted: boolean): number {
-    if (!whole.includes('%') && !whole.includes(' "')) return -1;
+    if (!whole.includes('%') && !whole.includes('"')) return -1;
     const text = whole.slice(0, EXAMINED);
     for (const encoding of this.candidates) {
       const start = (trusted ? encoding.likely : encoding.sure).exec(text);

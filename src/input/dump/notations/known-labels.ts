@@ -60,7 +60,7 @@ export class KnownLabels {
       const rest = text.slice(pattern.lastIndex).trim();
       // `sent 12 items` is no byte with a remark.
       const isCount = /^[1-9]\d*$/.test(bytes) && /^[a-z]+\b(?![=:])/i.test(rest);
-      if (rest === '' || (!isCount && !findBytes(rest) && startsRemark(text, text.indexOf(rest, pattern.lastIndex))))
+      if (rest === '' || rest.startsWith('|') || (!isCount && !findBytes(rest) && startsRemark(text, text.indexOf(rest, pattern.lastIndex))))
         return lead + label.length;
     }
     return -1;
