@@ -32,7 +32,10 @@ function markIn({ key, value }: LogField): string {
 
 /** The values that can give a record's direction. Other fields hold words such as `read` by chance. */
 export function directionWords(fields: readonly LogField[]): string {
-  const valuesOf = (pattern: RegExp): string[] => fields.filter(({ key, value }) => value.trim() !== '' && pattern.test(key)).map(({ value }) => value.slice(0, LONGEST_LABEL / 2).replace(/\s+/g, ' '));
+  const valuesOf = (pattern: RegExp): string[] =>
+    fields
+      .filter(({ key, value }) => value.trim() !== '' && pattern.test(key))
+      .map(({ value }) => value.slice(0, LONGEST_LABEL / 2).replace(/\s+/g, ' '));
   let words = valuesOf(DIRECTION_KEY);
   if (words.length === 0) words = valuesOf(EVENT_KEY);
   if (!words.some(directionOf)) words = words.concat(fields.map(markIn).filter(Boolean));
@@ -40,14 +43,14 @@ export function directionWords(fields: readonly LogField[]): string {
 }
 
 /** A record's time, direction and connection, written as the prefix of a plain log line would have them. */
-export function contextOf(fields: readonly LogField[]): string {
+export function contextOf(fields: readonly LogField[], direction = directionWords(fields)): string {
   const time = fields
     .find(({ key }) => TIME_KEY.test(key))
     ?.value.replace(EPOCH, (_, seconds, part) => `${seconds}.${part.slice(0, 9) || 0}`);
   const places = fields.filter(
     ({ key, value }) => CONNECTION_KEY.test(key) && value.length < 80 && !NO_NAME.test(value),
   );
-  const parts = [time?.slice(0, 40), directionWords(fields), ...places.map(({ key, value }) => `${key}=${value}`)];
+  const parts = [time?.slice(0, 40), direction, ...places.map(({ key, value }) => `${key}=${value}`)];
   return parts.filter(Boolean).join(' ');
 }
 

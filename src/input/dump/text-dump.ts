@@ -83,7 +83,8 @@ export class TextDump implements InputParser {
     if (this.format === undefined) refuse(this.sample, ...NEVER_DUMPS);
     const quotes = quoteDepth(this.sample);
     const lines: Line[] = [];
-    const sampler = new Unwrapper((line) => lines.push(line), quotes);
+    const dataKeys = new Set<string>();
+    const sampler = new Unwrapper((line) => lines.push(line), dataKeys, quotes);
     for (const line of this.sample) sampler.line(line);
     sampler.end();
     try {
@@ -93,7 +94,7 @@ export class TextDump implements InputParser {
     }
     const { reader } = this;
     if (!reader) return;
-    this.unwrapper = new Unwrapper((line) => reader.line(line), quotes);
+    this.unwrapper = new Unwrapper((line) => reader.line(line), dataKeys, quotes);
     for (const line of this.sample.splice(0)) this.unwrapper.line(line);
   }
 

@@ -193,15 +193,25 @@ describe('the content judges', () => {
         decode(writes.map(([id, verb, hex]) => `${name.replace('N', `${id}`)} ${verb} ${hex}`).join('\n')).map(
           ({ stream }) => stream,
         );
-      expect(streamsOf([1, 'send', CREATE], [2, 'send', CREATE], [1, 'recv', CREATED], [2, 'recv', CREATED])).toEqual([
-        0, 1, 0, 1,
-      ]);
+      expect(
+        streamsOf(
+          [1, 'send', CREATE],
+          [2, 'send', `${CREATE.slice(0, 32)}07${CREATE.slice(34)}`],
+          [1, 'recv', CREATED],
+          [2, 'recv', CREATED],
+        ),
+      ).toEqual([0, 1, 0, 1]);
       if (!name.startsWith('peer'))
         expect(streamsOf([1, 'send', HELLO], [2, 'send', CREATE], [1, 'recv', WELCOME], [2, 'recv', CREATED])).toEqual([
           0, 0, 0, 0,
         ]);
     },
   );
+
+  it('whether other lines of the log give directions', () => {
+    const log = ['slow request', HELLO, WELCOME, 'slow response', CREATE, CREATED].join('\n');
+    expect(listOf(log)).toEqual(['client HELLO', 'server HELLO', ...EXCHANGE, 'dump.assumed']);
+  });
 
   it('a quoted message of the server', () => {
     expect(listOf(`> ${CREATED}`)).toEqual(['server CTX_CREATE', 'dump.assumed']);
@@ -291,6 +301,20 @@ DEBUG http-outgoing-0 << "end of stream"`,
       dump.parser.idle?.();
     }
     expect(dump.sides()).toEqual([[HELLO + CREATE, WELCOME]]);
+  });
+});
+
+describe('a direction in other words', () => {
+  it.each<(hex: string, out: boolean) => string>([
+    (wire, out) => JSON.stringify({ wire, way: out ? 'tx' : 'rx' }),
+    (data, outgoing) => JSON.stringify({ outgoing, data }),
+    (data, out) => `level=debug data=${data} to=${out ? 'server' : 'client'}`,
+    (hex, out) => `${out ? 'onDataSent' : 'onDataReceived'}: ${hex}`,
+    (hex, out) => `${hex} (${out ? 'sent' : 'received'})`,
+    (hex, out) => `| ${out ? 'client' : 'server'} | ${hex} | ok |`,
+  ])('also for a few bytes: %s', (line) => {
+    const lines = [line(HELLO, true), line(WELCOME, false), line('0a0b', true)];
+    expect(readDump(lines.join('\n')).sides()).toEqual([[`${HELLO}0a0b`, WELCOME]]);
   });
 });
 

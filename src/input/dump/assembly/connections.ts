@@ -48,13 +48,15 @@ const NAMES: readonly RegExp[] = [
   // An address and its port may be fields of their own, so all of these together are the name.
   field('peer|remote|local|client|[lr]?addr', 'gi'),
   field('session|chan(?:nel)?'),
+  field('conn(?:ection)?|peer', 'i', String.raw`(?!true|false|n[ou][nl]|client|server|\w+stream)([a-z][\w.-]{0,60})`),
+  /\b(socket|session)[ -]#?(\d{1,20})\b(?! ?(?:bytes?|b)\b)/i,
 ];
 /** Most lines fail this far cheaper test. */
 const MAY_NAME = /conn|cid|sock|fd|peer|remote|local|client|addr|session|chan|http-|\[id: |\w{8}: | 0x/i;
 /** These name a connection in some logs, and in others a part of one or only who wrote the line. */
 const DOUBTFUL_NAMES: readonly RegExp[] = [
-  field('conn(?:ection)?|peer|remote|client|device|stream', 'i', String.raw`([\w.-]{1,60})`),
-  /\b(sock(?:et)?|client|peer|session|chan(?:nel)?|stream|device)[ -]#?(\d{1,20})\b(?! ?(?:bytes?|b)\b)/i,
+  field('remote|client|device|stream', 'i', String.raw`([\w.-]{1,60})`),
+  /\b(sock|client|peer|chan(?:nel)?|stream|device)[ -]#?(\d{1,20})\b(?! ?(?:bytes?|b)\b)/i,
   /\b(?:to|from) ()([\w-]{1,60}(?:\.[\w-]{1,60}){1,8}(?::\d+)?)|\[(#?)(\d{1,9})\]|^()([\w.-]{1,60}) +\|/i,
   field('port|host|pid', 'gi'),
 ];

@@ -72,13 +72,22 @@ export class DirectionMarks {
 
   /** Reads a title or a label, or else what its wrapper says. */
   readLine(text: string, context: string, hasBytes: boolean): Direction | undefined {
+    if (!hasBytes && this.isChanceWord(text)) return undefined;
     const direction = this.read(text) ?? this.read(context);
-    if (direction && !hasBytes && direction.by !== 'roles' && this.reading.isSo('titles', 'lines without bytes were not taken to give directions')) return undefined;
     if (direction) this.inLine = hasBytes ? direction : undefined;
     if (direction || !hasBytes || !this.inLine || !/[a-z]{2}/i.test(text + context)) return direction;
     // Beside `recv`, a log may say `emit`, or any other word that is not known here.
     if (!this.reading.isSo('unknown mark', 'bytes with no known mark were taken to go the other way')) return undefined;
     return { ...this.inLine, out: !this.inLine.out };
+  }
+
+  /** Any line of a log can say `request` or `read`, so the content may show that titles mean nothing. */
+  private isChanceWord(title: string): boolean {
+    const by = this.reading.mayChoose('titles') ? directionOf(title)?.by : undefined;
+    return (
+      (by === 'verb' || by === 'noun' || by === 'name') &&
+      this.reading.isSo('titles', 'lines without bytes were not taken to give directions')
+    );
   }
 
   read(text: string): Direction | undefined {

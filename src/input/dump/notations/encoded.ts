@@ -16,7 +16,7 @@ interface Encoding {
 
 const URL_CHARACTER = String.raw`[\w@*+./~!()-]`;
 const urlWith = (escapes: string): RegExp =>
-  new RegExp(`(?<!${URL_CHARACTER}|%)(?=(?:${URL_CHARACTER}*${escapes}))`, 'i');
+  new RegExp(`(?<!${URL_CHARACTER}|%)(?=(?:${URL_CHARACTER}|%\\w\\w)*?${escapes})`, 'i');
 
 const ENCODINGS: readonly Encoding[] = [
   // The wire log of Apache HttpClient escapes no quote, and tells of a close or an error as if that were data.
@@ -28,7 +28,7 @@ const ENCODINGS: readonly Encoding[] = [
   },
   // Percent-encoding, as in a URL or from JavaScript's escape().
   {
-    sure: urlWith(String.raw`(?:%[\da-f]{2}${URL_CHARACTER}*){3,}?%[01][\da-f]`),
+    sure: urlWith(String.raw`%[01][\da-f](?:${URL_CHARACTER}{0,16}%[\da-f]{2}){3}`),
     likely: urlWith(String.raw`%[0189a-f][\da-f]`),
     byte: new RegExp(String.raw`[ ,:]?%([\da-f]{2})|${URL_CHARACTER}`, 'iy'),
     end: /$|[\s"'`,;&\]}]/y,

@@ -40,7 +40,7 @@ export class KnownLabels {
   }
 
   learn(text: string, start: number): void {
-    if (this.patterns.size === MOST_LABELS || start > LONGEST_LABEL) return;
+    if (this.notation === 'encoded' || this.patterns.size === MOST_LABELS || start > LONGEST_LABEL) return;
     const label = labelOf(text, start);
     if (this.patterns.has(label)) return;
     // Any string can follow a label such as `msg=`, so only one that speaks of traffic will do.
@@ -60,7 +60,11 @@ export class KnownLabels {
       const rest = text.slice(pattern.lastIndex).trim();
       // `sent 12 items` is no byte with a remark.
       const isCount = /^[1-9]\d*$/.test(bytes) && /^[a-z]+\b(?![=:])/i.test(rest);
-      if (rest === '' || rest.startsWith('|') || (!isCount && !findBytes(rest) && startsRemark(text, text.indexOf(rest, pattern.lastIndex))))
+      if (
+        rest === '' ||
+        rest.startsWith('|') ||
+        (!isCount && !findBytes(rest) && startsRemark(text, text.indexOf(rest, pattern.lastIndex)))
+      )
         return lead + label.length;
     }
     return -1;

@@ -26,10 +26,11 @@ export const LOGFMT_RECORD = /(?<!\S)(?:(?:time|ts|level|lvl|msg)=|[\w.-]{1,40}=
 const FIRST_PAIR = /(?<!\S)[\w.-]{1,40}=/;
 const PAIR = /([\w.-]{1,40})=(?:("[^"\\]*(?:\\.[^"\\]*)*")|([^\s"]*))(?:\s+|$)/y;
 /** Control characters, but for white space and the start of a colour code. U+FFFD stands for a byte that was lost. */
-const BINARY = /(?![\t\n\r]|.\[[\d;]*m)[\p{Cc}\ufffd]/u;
+const BINARY = /[^\t\n\r -~\xa0-\ufffc](?!\[[\d;]*m)/;
 const ENDS_IN_BYTES = /["'\\]|(?:(?<![\w:./-])(?:0x)?(?:[\da-f]{2})+:?[\s|]+){2}$/i;
 /** A row of a dump, however short, or the offset that closes one. */
 const ROW = /^\s*(?:0x)?0[\da-f]{3,15}:?\s+[\da-f]{2}|^0{3}[\da-f]{4,5}$/i;
+const MOST_DATA_KEYS = 32;
 /** What journald adds to a record. */
 const JOURNAL_KEY = /^_[A-Z_]+$/;
 
@@ -42,15 +43,16 @@ function isRecord(value: unknown): boolean {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !('0' in value);
 }
 
-function flatten(key: string, value: unknown): RecordField[] {
-  if (typeof value === 'string') return [stringField(key, value)];
-  if (typeof value !== 'object' || value === null) return [{ key, value: String(value), isNumber: true }];
-  // The records of a list are opened in their turn, as lines.
-  if (Array.isArray(value) && isRecord(value[0]))
-    return [{ key, value: value.map((each) => `${JSON.stringify(each)}\n`).join('') }];
-  if (Array.isArray(value) || '0' in value) return [{ key, value: '', literal: JSON.stringify(value) }];
-  const prefix = key && `${key}.`;
-  return Object.entries(value).flatMap(([name, part]) => flatten(prefix + name, part));
+function flatten(key: string, value: unknown, fields: RecordField[] = []): RecordField[] {
+  if (typeof value === 'string') fields.push(stringField(key, value));
+  else if (typeof value !== 'object' || value === null) fields.push({ key, value: String(value), isNumber: true });
+  else if (isRecord(value)) {
+    for (const [name, part] of Object.entries(value)) flatten(key ? `${key}.${name}` : name, part, fields);
+  } else if (Array.isArray(value) && isRecord(value[0])) {
+    // The records of a list are opened in their turn, as lines.
+    fields.push({ key, value: value.map((each) => `${JSON.stringify(each)}\n`).join('') });
+  } else fields.push({ key, value: '', literal: JSON.stringify(value) });
+  return fields;
 }
 
 function parseJson(text: string): { start: number; fields: RecordField[] } | undefined {
@@ -92,7 +94,7 @@ function holdsBytes({ value, literal }: RecordField): boolean {
 }
 
 /** The fields that may hold bytes. A record that names its data is believed, and its other hex is left out. */
-function bodiesOf(fields: readonly RecordField[]): RecordField[] {
+function bodiesOf(fields: readonly RecordField[], dataKeys: Set<string>): RecordField[] {
   const messages = fields.filter(({ key, isNumber }) => !isNumber && MESSAGE_KEY.test(key));
   const named = fields.filter((field) =>
     messages.includes(field)
@@ -101,7 +103,9 @@ function bodiesOf(fields: readonly RecordField[]): RecordField[] {
   );
   if (named.some(holdsBytes)) return named;
   const mayHold = ({ key }: LogField): boolean => !namesIdentifier(key, key.length) && !JOURNAL_KEY.test(key);
-  const bodies = fields.filter((field) => named.includes(field) || (mayHold(field) && holdsBytes(field)));
+  const holding = fields.filter((field) => mayHold(field) && holdsBytes(field));
+  for (const { key } of holding) if (dataKeys.size < MOST_DATA_KEYS) dataKeys.add(key);
+  const bodies = fields.filter((field) => named.includes(field) || holding.includes(field) || dataKeys.has(field.key));
   return bodies.length > 0 ? bodies : messages.slice(-1);
 }
 
@@ -114,22 +118,26 @@ function textOf({ key, value, literal }: RecordField, direction: string): string
   return /["'\\]/.test(value) ? `${label} ${value}` : `${label} "${value}"`;
 }
 
-/** What a line of a structured log holds, in JSON or logfmt and after any plain prefix. */
-export function unwrapRecord(text: string): Content[] | undefined {
+/**
+ * What a line of a structured log holds, in JSON or logfmt and after any plain prefix. `dataKeys` gathers the names
+ * under which bytes have stood, so that a value too short to tell is known by its name.
+ */
+export function unwrapRecord(text: string, dataKeys: Set<string>): Content[] | undefined {
   const record = parseJson(text) ?? parseLogfmt(text);
   const prefix = text.slice(0, record?.start ?? 0);
   // A text column, or a string of bytes, can look like a record.
-  if (!record || findBytes(prefix) || ENDS_IN_BYTES.test(prefix)) return undefined;
+  if (!record || (prefix && (findBytes(prefix) || ENDS_IN_BYTES.test(prefix)))) return undefined;
   const { fields } = record;
-  const bodies = bodiesOf(fields);
+  const bodies = bodiesOf(fields, dataKeys);
   if (bodies.length === 0) return undefined;
   const others = fields.filter((field) => !bodies.includes(field));
-  const context = prefix + contextOf(others);
+  const direction = directionWords(others);
+  const context = prefix + contextOf(others, direction);
   // Docker cuts a long line into several records, of which only the last ends in a line feed.
   const isDocker = fields.some(({ key }) => key === 'stream');
   return bodies.map((body) => ({
-    text: textOf(body, directionWords(others)),
-    index: Math.max(0, text.indexOf(body.key.replace(/.*\./, ''), record.start)),
+    text: textOf(body, direction),
+    index: Math.max(0, text.indexOf(body.key.slice(body.key.lastIndexOf('.') + 1), record.start)),
     context,
     partial: isDocker && body.key === 'log' && !body.value.endsWith('\n'),
   }));

@@ -54,8 +54,8 @@ export function quoteDepth(lines: readonly Line[]): number {
   }
 }
 
-function unwrap(text: string): Content[] | undefined {
-  if (SYSLOG_LINES.test(text)) return unescapeSyslog(text);
+function unwrap(text: string, dataKeys: Set<string>): Content[] | undefined {
+  if (text.includes('#012') && SYSLOG_LINES.test(text)) return unescapeSyslog(text);
   const prefix = COLLECTOR.exec(text);
   if (prefix) {
     const index = prefix[0].length;
@@ -67,7 +67,7 @@ function unwrap(text: string): Content[] | undefined {
     const start = offset.length > 1 ? `${offset}:` : offset;
     return [{ text: `${indent}${start} ${cells.replace(/[│┊|]/g, '')}`.trimEnd(), index: 0, context: '' }];
   }
-  const record = text.includes('=') || text.includes('{') ? unwrapRecord(text) : undefined;
+  const record = text.includes('=') || text.includes('{') ? unwrapRecord(text, dataKeys) : undefined;
   if (record) return record;
   if (ESCAPED_ROWS.test(text)) return [{ text: text.replace(ESCAPED_BREAK, '\n'), index: 0, context: '' }];
   return SYSLOG_BREAK.test(text) ? unescapeSyslog(text) : undefined;
@@ -87,6 +87,7 @@ export function mayBeWrapper(text: string): boolean {
 /** Takes lines out of whatever quoted, logged or framed them, and passes other lines on as they are. */
 export class Unwrapper {
   private readonly take: (line: Line) => void;
+  private readonly dataKeys: Set<string>;
   private readonly depth: number;
   private quotes: number;
   /** The pieces of a long line that may be a wrapper. */
@@ -99,7 +100,8 @@ export class Unwrapper {
   /** The place and context of the next line of content. */
   private origin: Pick<Line, 'number' | 'shift' | 'context'> = { number: 0 };
 
-  constructor(take: (line: Line) => void, quotes = 0, depth = 0) {
+  constructor(take: (line: Line) => void, dataKeys: Set<string>, quotes = 0, depth = 0) {
+    this.dataKeys = dataKeys;
     this.take = take;
     this.quotes = quotes;
     this.depth = depth;
@@ -164,7 +166,7 @@ export class Unwrapper {
   }
 
   private whole(line: Line, pieces: readonly Line[]): void {
-    const contents = this.depth < DEEPEST_WRAPPER ? unwrap(line.text) : undefined;
+    const contents = this.depth < DEEPEST_WRAPPER ? unwrap(line.text, this.dataKeys) : undefined;
     if (!contents) {
       this.endContent();
       for (const piece of pieces) this.take(piece);
@@ -178,7 +180,7 @@ export class Unwrapper {
   }
 
   private createInner(): NonNullable<Unwrapper['inner']> {
-    const unwrapper = new Unwrapper(this.take, 0, this.depth + 1);
+    const unwrapper = new Unwrapper(this.take, this.dataKeys, 0, this.depth + 1);
     const splitter = new LineSplitter((line) => {
       const { number, shift = 0, context } = this.origin;
       // The context holds for the lines that follow, and must not undo a direction that one of them gives.
