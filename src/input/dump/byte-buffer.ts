@@ -50,6 +50,13 @@ export class ByteBuffer {
     }
   }
 
+  /** Takes two hex digits, if they stand at this index. */
+  appendPair(text: string, index: number): boolean {
+    const byte = (hexDigit(text, index) << 4) | hexDigit(text, index + 1);
+    if (byte >= 0) this.push(byte);
+    return byte >= 0;
+  }
+
   private reserve(count: number): void {
     if (this.length + count <= this.memory.length) return;
     const larger = Buffer.allocUnsafe(2 * (this.length + count));

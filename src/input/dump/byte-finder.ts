@@ -39,8 +39,7 @@ const BYTES = new RegExp(
   'gi',
 );
 /** Most labels fail this far cheaper test. */
-const MAY_BE_BYTES =
-  /[\\%]|0x|[\da-f]{8}|AAA|[\da-f](?:[ ,.:-]{1,3}[\da-f]{1,4}){3}[ ,.:-]{1,3}[\da-f]{1,4}[ ,.:-]{1,3}[\da-f]/i;
+const MAY_BE_BYTES = /[\\%]|0x|[\da-f]{8}|AAA|[\da-f](?:[ ,.:-]{1,3}[\da-f]{1,3}\b){7}|(?:[\da-f]{4} ){5}/i;
 const NOTATIONS = ['encoded', 'escaped', 'list', 'hex', 'base64'] as const;
 
 export type NotationName = (typeof NOTATIONS)[number];

@@ -193,14 +193,15 @@ describe('the content judges', () => {
         decode(writes.map(([id, verb, hex]) => `${name.replace('N', `${id}`)} ${verb} ${hex}`).join('\n')).map(
           ({ stream }) => stream,
         );
-      expect(
-        streamsOf(
-          [1, 'send', CREATE],
-          [2, 'send', `${CREATE.slice(0, 32)}07${CREATE.slice(34)}`],
-          [1, 'recv', CREATED],
-          [2, 'recv', CREATED],
-        ),
-      ).toEqual([0, 1, 0, 1]);
+      const overlapping = streamsOf(
+        [1, 'send', HELLO],
+        [1, 'recv', WELCOME],
+        [1, 'send', CREATE],
+        [2, 'send', CREATE],
+        [1, 'recv', CREATED],
+        [2, 'recv', CREATED],
+      );
+      expect(overlapping).toEqual([0, 0, 0, 1, 0, 1]);
       if (!name.startsWith('peer'))
         expect(streamsOf([1, 'send', HELLO], [2, 'send', CREATE], [1, 'recv', WELCOME], [2, 'recv', CREATED])).toEqual([
           0, 0, 0, 0,

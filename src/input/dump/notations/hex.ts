@@ -90,8 +90,12 @@ export class HexNotation implements Notation {
   private readGroups(line: Line, from: number, bytes: ByteBuffer): Stop {
     const { text } = line;
     const before = bytes.length;
+    const inPairs = this.words.order !== 'bits';
     const limit = line.more ? text.length : endOfNumbers(text, from);
     for (let at = from; ; ) {
+      // Nearly all hex with spaces is pairs with one between them.
+      while (inPairs && at + 3 < limit && text[at] === ' ' && text[at + 3] === ' ' && bytes.appendPair(text, at + 1))
+        at += 3;
       const start = text[at] === ' ' && hexDigit(text, at + 1) >= 0 ? at + 1 : skip(SEPARATORS, text, at);
       if (start >= limit) return { index: start, tail: start < text.length };
       const digits =
@@ -104,7 +108,7 @@ export class HexNotation implements Notation {
         if (whole > start) bytes.appendHex(text, digits, whole);
         return { index: whole, tail: false };
       }
-      if (end === digits || /[g-z=]/i.test(text.charAt(end))) return this.stop(line, start, end);
+      if (end === digits || (text[end] !== ' ' && /[g-z=]/i.test(text.charAt(end)))) return this.stop(line, start, end);
       if (end - digits === 1 && digits > start) bytes.push(hexDigit(text, digits));
       else if (this.words.order === 'bits') bytes.push(bitsAt(line, digits, end));
       else if ((end - digits) % 2 === 0) bytes.appendHex(text, digits, end, this.words.order === 'little');

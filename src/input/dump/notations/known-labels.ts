@@ -1,8 +1,8 @@
 import { directionOf } from '../assembly/directions.js';
 import { findBytes, type NotationName, namesData } from '../byte-finder.js';
-import { matchAt } from '../lines.js';
+import { matchAt, skipSpaces } from '../lines.js';
 import { LONGEST_LABEL } from '../prose.js';
-import { skipLead, startsRemark } from './notation.js';
+import { EXAMINED, type Notation, skipLead, startsRemark } from './notation.js';
 
 const MOST_LABELS = 32;
 const NUMBER = String.raw`(?:0x|\\x|-)?(?:(?:[\da-f]{2})+|[a-f]*\d[\da-f]*|(?<=x)[a-f])(?![\w=])`;
@@ -34,6 +34,8 @@ function fewLike(bytes: string, notation: NotationName): string | undefined {
 export class KnownLabels {
   private readonly notation: NotationName;
   private readonly patterns = new Map<string, RegExp>();
+  /** The labels after which the notation has found the same bytes, so that it need not search such lines again. */
+  private readonly confirmed = new Set<RegExp>();
 
   constructor(notation: NotationName) {
     this.notation = notation;
@@ -50,23 +52,33 @@ export class KnownLabels {
     if (bytes) this.patterns.set(label, new RegExp(pattern, this.notation === 'base64' ? 'y' : 'iy'));
   }
 
-  /** Where the bytes start in a short line with a known label, or -1. */
-  locate(text: string): number {
-    if (text.length > LONGEST_LABEL) return -1;
+  /** Where the bytes start in a line, or -1: after a known label, or else where the notation finds them. */
+  locate(text: string, notation: Notation): number {
+    const known = this.match(text);
+    if (known && this.confirmed.has(known.pattern)) return known.start;
+    const start = notation.locate(text, true);
+    if (known?.start === start) this.confirmed.add(known.pattern);
+    if (!known && start >= 0) this.learn(text, start);
+    return known?.start ?? start;
+  }
+
+  private match(text: string): { pattern: RegExp; start: number } | undefined {
+    if (text.length > EXAMINED) return undefined;
     const lead = skipLead(text);
     for (const pattern of this.patterns.values()) {
-      const [, label, bytes] = matchAt(pattern, text, lead) ?? [];
-      if (!bytes) continue;
-      const rest = text.slice(pattern.lastIndex).trim();
-      // `sent 12 items` is no byte with a remark.
-      const isCount = /^[1-9]\d*$/.test(bytes) && /^[a-z]+\b(?![=:])/i.test(rest);
-      if (
-        rest === '' ||
-        rest.startsWith('|') ||
-        (!isCount && !findBytes(rest) && startsRemark(text, text.indexOf(rest, pattern.lastIndex)))
-      )
-        return lead + label.length;
+      const match = matchAt(pattern, text, lead);
+      if (match && endsBytes(text, pattern.lastIndex, match[2])) return { pattern, start: lead + match[1].length };
     }
-    return -1;
+    return undefined;
   }
+}
+
+/** Whether what follows these bytes is nothing, a text column, the next cell of a table or a remark. */
+function endsBytes(text: string, index: number, bytes: string): boolean {
+  const start = skipSpaces(text, index);
+  if (start === text.length || text[start] === '|') return true;
+  const rest = text.slice(start);
+  // `sent 12 items` is no byte with a remark.
+  const isCount = /^[1-9]\d*$/.test(bytes) && /^[a-z]+\b(?![=:])/i.test(rest);
+  return !isCount && !findBytes(rest) && startsRemark(text, start);
 }

@@ -101,7 +101,7 @@ export class ListNotation implements Notation {
     if (at > from) this.begin(line, from);
     const limit = this.opened ? text.length : endOfNumbers(text, at);
     while (at < limit) {
-      if (matchAt(EMPTY_ITEM, text, at))
+      if (text[at] === ',' && matchAt(EMPTY_ITEM, text, at))
         throw new DumpError(line, at + 1, 'a number is missing between two commas; copy the list again');
       if (line.more && text.length - at < LONGEST_ITEM) return { index: at, tail: false };
       const start = skip(SEPARATORS, text, at);
@@ -173,7 +173,7 @@ export class ListNotation implements Notation {
 
   /** Returns the index after the item. */
   private readItem(line: Line, item: RegExpExecArray, bytes: ByteBuffer): number {
-    const [whole, index, prefixed, suffixed, digits] = item;
+    const { 0: whole, 1: index, 2: prefixed, 3: suffixed, 4: digits } = item;
     const hex = prefixed ?? suffixed;
     // PHP counts from 1, and numbers with no brackets around them can start again.
     if (index !== undefined && Number(index) <= 1 && (this.nextIndex === 0 || !this.opened))

@@ -99,7 +99,7 @@ export class NotationReader implements LineReader {
     const { afterPrompt } = this;
     this.afterPrompt = isPrompt(text) || (afterPrompt && text.startsWith('...'));
     if (this.afterPrompt || isComment(text)) return -1;
-    if (text.trim() === '*' && this.started) {
+    if (this.started && /^\s*\*\s*$/.test(text)) {
       throw new DumpError(
         line,
         text.indexOf('*'),
@@ -114,10 +114,7 @@ export class NotationReader implements LineReader {
         'rows with offsets start here, after bytes without; give each style of dump its own input',
       );
     }
-    const known = this.labels?.locate(text) ?? -1;
-    let start = this.main.locate(text, true);
-    if (known >= 0) start = known;
-    else if (start >= 0) this.labels?.learn(text, start);
+    let start = this.labels?.locate(text, this.main) ?? this.main.locate(text, true);
     this.current = start >= 0 ? this.main : undefined;
     for (const other of start >= 0 ? [] : this.others) {
       start = other.locate(text, false);

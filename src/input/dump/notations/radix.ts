@@ -25,6 +25,8 @@ const FORMATS: readonly NumberFormat[] = [
 export class Radix {
   private readonly reading: Reading;
   private formats: readonly NumberFormat[];
+  /** The numbers read so far, which the formats that are left agree on. */
+  private readonly bytes = new Map<string, number>();
 
   constructor(reading: Reading, asked: DumpFormat | undefined) {
     this.reading = reading;
@@ -40,11 +42,16 @@ export class Radix {
   }
 
   byteOf(digits: string, line: Line, index: number): number {
+    const known = this.bytes.get(digits);
+    if (known !== undefined) return known;
     const fits = this.narrow(digits);
     if (fits && this.formats.length > 1 && !/^0*[0-7]$|^\d$/.test(digits)) this.decide(line);
     const { radix } = this.formats[0];
     const value = Number.parseInt(digits, BASES[radix]);
-    if (fits && value <= 255 && value >= -128) return value;
+    if (fits && value <= 255 && value >= -128) {
+      this.bytes.set(digits, value);
+      return value;
+    }
     const cause =
       radix === 'hex' && /^0?\w$/.test(digits)
         ? 'this list has numbers of one digit as well as numbers padded to two, so a digit is missing; copy it again'
