@@ -1,4 +1,4 @@
-import { directionOf } from './assembly/directions.js';
+import { directionOf } from './directions.js';
 import { matchAt } from './lines.js';
 
 /** Names under which logs print hex and base64 that is not traffic. */

@@ -13,7 +13,7 @@ import { chooseNotation } from './notations/choose.js';
 import { HexNotation } from './notations/hex.js';
 import { NotationReader } from './notations/notation-reader.js';
 import { bestTrial, type Reading, type Trial } from './reading.js';
-import { findLine, NEVER_DUMPS, PACKET_SUMMARY, refuse } from './refusals.js';
+import { findLine, KEY_LOG, PACKET_SUMMARY, refuse } from './refusals.js';
 import { findRowLayout, type RowLayout } from './rows/layout.js';
 import { RowReader } from './rows/row-reader.js';
 import { undoSignExtension } from './sign-extension.js';
@@ -109,7 +109,7 @@ export function detectReader(
 ): LineReader | undefined {
   if (format === 'strace' || (format === undefined && lines.some(isTraceLine))) return new TraceReader(sink);
   lines.forEach(checkFollowMode);
-  refuse(lines, ...NEVER_DUMPS);
+  refuse(lines, KEY_LOG);
 
   const { style, reading, runs, error } = bestTrial((each) => attempt(lines, sink, format, each));
   if (error) throw error;

@@ -1,5 +1,5 @@
-import { directionOf, isOnlyDirection } from './assembly/directions.js';
-import { LONGEST_LABEL } from './prose.js';
+import { directionOf, isOnlyDirection } from './directions.js';
+import { isComment, LONGEST_LABEL } from './prose.js';
 
 /** A named value in a log record. Nested names are joined with dots. */
 export interface LogField {
@@ -18,6 +18,8 @@ const CONNECTION_KEY =
 const NO_NAME = /^(?:true|false|null|none|std(?:out|err)|client|server|(?:up|down)stream|in|out|\D*\s\D*)?$/i;
 /** Seconds since 1970, or a finer unit in steps of a thousand. */
 const EPOCH = /^(\d{10})\.?(\d*)$/;
+/** Only words count there: `<- bad` points at a byte, and `>>` closes a list. */
+const TRAILING_MARK = /^[\s"'`\]}>]*[#/(]+ ?([a-z ]{2,16})\)?$/i;
 const TRAILING_FIELD = /([\w.]{1,40})"?(?:=|": ?)"?([^\s",}]{1,80})/g;
 
 /** What a field says if it holds nothing but a direction: `way=tx`, `outgoing=false`, `to=server`. */
@@ -27,7 +29,13 @@ function markIn({ key, value }: LogField): string {
     return direction ? ((direction[1] !== undefined) === (value === 'true') ? 'out' : 'in') : '';
   }
   if (value.length > 20 || !isOnlyDirection(value)) return '';
-  return /^(?:to|dst|dest|receiver)/i.test(key) ? `to ${value}` : value;
+  if (directionOf(value)?.by !== 'name') return value;
+  // `component=server` only says who wrote the log.
+  return /^(?:to$|dst|dest|receiver)/i.test(key)
+    ? `to ${value}`
+    : /^(?:sender|src|source|origin)/i.test(key)
+      ? value
+      : '';
 }
 
 /** The values that can give a record's direction. Other fields hold words such as `read` by chance. */
@@ -54,9 +62,11 @@ export function contextOf(fields: readonly LogField[], direction = directionWord
   return parts.filter(Boolean).join(' ');
 }
 
-/** The same, of the fields that follow the bytes on a line. */
+/** The same, of the fields or the mark that follow the bytes on a line. */
 export function contextAfter(text: string): string {
-  if (!/[=:]/.test(text)) return '';
+  const mark = TRAILING_MARK.exec(text)?.[1];
+  if (mark && isOnlyDirection(mark)) return mark;
+  if (!/[=:]/.test(text) || isComment(text)) return '';
   const matches = text.slice(0, LONGEST_LABEL).matchAll(TRAILING_FIELD);
   return contextOf(Array.from(matches, ([, key, value]) => ({ key, value })));
 }

@@ -7,19 +7,18 @@ interface Refusal {
   readonly cause: string;
 }
 
-/** These are refused even beside bytes that could be read. */
-export const NEVER_DUMPS: readonly Refusal[] = [
-  // Its hex is secrets, which must not be shown or exported as traffic.
-  {
-    pattern: /^(?:CLIENT_RANDOM|\w+_SECRET(?:_\d+)?) [\da-f]{64} /i,
-    cause: 'this is a TLS key log; give it with --keylog, along with the capture',
-  },
-  {
-    pattern: /"frame(?:\.|_frame_)(?:encap_type|section_number|interface_id)"|^<pdml /,
-    cause:
-      "this is tshark's dissection of packets, with the same bytes in many fields; give the capture itself, or print it with tshark -x",
-  },
-];
+/** Its hex is secrets, which must not be shown or exported as traffic. */
+export const KEY_LOG: Refusal = {
+  pattern: /^(?:CLIENT_RANDOM|\w+_SECRET(?:_\d+)?) [\da-f]{64} /i,
+  cause: 'this is a TLS key log; give it with --keylog, along with the capture',
+};
+
+/** `tshark -T json`, `ek` or `pdml`, with no `-e`. */
+export const DISSECTION: Refusal = {
+  pattern: /"frame(?:\.|_frame_)(?:encap_type|section_number|interface_id)"|^<pdml /,
+  cause:
+    "this is tshark's dissection of packets, with the same bytes in many fields; give the capture itself, or print it with tshark -x",
+};
 
 /** How tcpdump, tshark and tshark -V describe a TCP packet. */
 export const PACKET_SUMMARY: Refusal = {
@@ -33,9 +32,29 @@ export function findLine(lines: readonly Line[], pattern: RegExp): Line | undefi
   return lines.find(({ text }) => pattern.test(text.slice(0, LONGEST_LABEL)));
 }
 
-export function refuse(lines: readonly Line[], ...refusals: readonly Refusal[]): void {
-  for (const { pattern, cause } of refusals) {
-    const line = findLine(lines, pattern);
-    if (line) throw new DumpError(line, 0, cause);
-  }
+export function refuse(lines: readonly Line[], { pattern, cause }: Refusal): void {
+  const line = findLine(lines, pattern);
+  if (line) throw new DumpError(line, 0, cause);
+}
+
+/** pcap in both byte orders and resolutions, and pcapng. */
+const CAPTURE_MAGIC = /^(?:d4c3b2a1|a1b2c3d4|4d3cb2a1|a1b23c4d|0a0d0d0a.{8}(?:4d3c2b1a|1a2b3c4d))/;
+/** Wireshark writes this into a followed stream as if it were data. */
+const FOLLOW_GAP = /^\[(\d+) bytes missing in capture file\]/;
+
+/** Throws if a block of bytes shows that it is no part of a stream. */
+export function refuseBytes(line: Line, bytes: Buffer, isFirst: boolean): void {
+  if (isFirst && CAPTURE_MAGIC.test(bytes.toString('hex', 0, 12)))
+    throw new DumpError(
+      line,
+      0,
+      'this is a dump of a capture file; give the file itself, which xxd -r or base64 -d gets back',
+    );
+  const gap = bytes[0] === 0x5b && FOLLOW_GAP.exec(bytes.toString('latin1', 0, 64));
+  if (gap)
+    throw new DumpError(
+      line,
+      0,
+      `the followed stream lacks ${gap[1]} bytes here; give the capture itself, which is read past its gaps`,
+    );
 }

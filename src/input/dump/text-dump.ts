@@ -7,8 +7,10 @@ import { detectReader } from './detect.js';
 import type { DumpFormat } from './formats.js';
 import { DumpError, type Line, type LineReader, LineSplitter, skipSpaces } from './lines.js';
 import { isComment } from './prose.js';
-import { NEVER_DUMPS, refuse } from './refusals.js';
-import { LONGEST_WRAPPER, mayBeWrapper, quoteDepth, Unwrapper } from './wrappers/unwrapper.js';
+import { DISSECTION, refuse } from './refusals.js';
+import { mayBeWrapper } from './wrappers/forms.js';
+import { createUnquoter } from './wrappers/quotes.js';
+import { LONGEST_WRAPPER, Unwrapper } from './wrappers/unwrapper.js';
 
 /** How much text the shape of a dump is decided from. */
 const SAMPLE_CHARACTERS = 256 * KIB;
@@ -25,6 +27,7 @@ export class TextDump implements InputParser {
   private reader: LineReader | undefined;
   /** Stands before the reader, once there is one. */
   private unwrapper: Unwrapper | undefined;
+  private unquote = createUnquoter([]);
   private sample: Line[] = [];
   private sampled = 0;
   private sampledAtIdle = 0;
@@ -63,7 +66,7 @@ export class TextDump implements InputParser {
 
   private take(line: Line): void {
     if (this.unwrapper) {
-      this.unwrapper.line(line);
+      this.unwrapper.line(this.unquote(line));
       return;
     }
     if (!this.firstWords && line.text.trim() !== '' && !isComment(line.text)) this.firstWords = line;
@@ -79,13 +82,14 @@ export class TextDump implements InputParser {
 
   /** While the input has only paused, what is ambiguous so far is left for the rest to settle. */
   private detect(paused: boolean): void {
-    // Opening a record would lose the fields by which these are known.
-    if (this.format === undefined) refuse(this.sample, ...NEVER_DUMPS);
-    const quotes = quoteDepth(this.sample);
+    // Opening a record would lose the fields by which this is known.
+    if (this.format === undefined) refuse(this.sample, DISSECTION);
+    this.unquote = createUnquoter(this.sample);
+    const unquoted = this.sample.map(this.unquote);
     const lines: Line[] = [];
     const dataKeys = new Set<string>();
-    const sampler = new Unwrapper((line) => lines.push(line), dataKeys, quotes);
-    for (const line of this.sample) sampler.line(line);
+    const sampler = new Unwrapper((line) => lines.push(line), dataKeys);
+    for (const line of unquoted) sampler.line(line);
     sampler.end();
     try {
       this.reader = detectReader({ lines, paused }, this.sink, this.format);
@@ -94,8 +98,9 @@ export class TextDump implements InputParser {
     }
     const { reader } = this;
     if (!reader) return;
-    this.unwrapper = new Unwrapper((line) => reader.line(line), dataKeys, quotes);
-    for (const line of this.sample.splice(0)) this.unwrapper.line(line);
+    this.unwrapper = new Unwrapper((line) => reader.line(line), dataKeys);
+    this.sample = [];
+    for (const line of unquoted) this.unwrapper.line(line);
   }
 
   private noDump(): Error {

@@ -4,22 +4,20 @@ import type { Time } from '../../../model/time.js';
 import type { InputSink } from '../../sink.js';
 import { ByteBuffer } from '../byte-buffer.js';
 import { Clock } from '../clock.js';
+import { type Direction, directionOfRemark } from '../directions.js';
 import { contextAfter } from '../fields.js';
 import { DUMP_SKIPPED } from '../findings.js';
 import { DumpError, type Line } from '../lines.js';
 import { isComment, isPrompt, LONGEST_LABEL } from '../prose.js';
 import type { Reading } from '../reading.js';
+import { refuseBytes } from '../refusals.js';
 import type { Assembler } from './assembler.js';
 import { type Connection, Connections, type Mention, senderSide } from './connections.js';
-import { type Direction, DirectionMarks, directionOfRemark, isOnlyDirection } from './directions.js';
 import { FollowHeader, peerOf } from './follow.js';
+import { DirectionMarks } from './marks.js';
 import { SOCAT_HEADER, SocatLog } from './socat.js';
 import { UnreadLines } from './unread.js';
 
-/** pcap in both byte orders and resolutions, and pcapng. */
-const CAPTURE_MAGIC = /^(?:d4c3b2a1|a1b2c3d4|4d3cb2a1|a1b23c4d|0a0d0d0a.{8}(?:4d3c2b1a|1a2b3c4d))/;
-/** Wireshark writes this into a followed stream as if it were data. */
-const FOLLOW_GAP = /^\[(\d+) bytes missing in capture file\]/;
 /** openssl s_client prints the decrypted bytes as they are, so its next heading can start in the middle of a line. */
 const OPENSSL_HEADING = /(?:write to|read from) 0x[\da-f]+ \[.*$/i;
 const CLOSED = /\] INACTIVE\s*$|\b(?:conn(?:ection)?|socket)\b[^,;]{0,60}\bclosed\b|\bdisconnected\b/i;
@@ -106,10 +104,8 @@ export class StreamAssembler implements Assembler {
   }
 
   trailer(line: Line, text: string): void {
-    // Only a word can be a mark here: `<- bad` points at a byte, and `>>` closes a list.
-    const mark = /^[\s"'`\]}>]*[#/(]+ ?([a-z ]{2,16})\)?$/i.exec(text)?.[1] ?? '';
     if (!isComment(text)) this.unread.check(line, text);
-    const context = isOnlyDirection(mark) ? mark : isComment(text) ? '' : contextAfter(text);
+    const context = contextAfter(text);
     if (context === '') return;
     const { side, mention } = this;
     const isPassed = this.passed === this.line;
@@ -128,7 +124,7 @@ export class StreamAssembler implements Assembler {
 
   endBlock(): void {
     if (this.bytes.length === 0) return;
-    this.check(this.bytes.view());
+    if (this.line) refuseBytes(this.line, this.bytes.view(), !this.first);
     this.socat?.count(this.bytes.length);
     this.pass();
   }
@@ -182,24 +178,6 @@ export class StreamAssembler implements Assembler {
         '">" was not taken to mark the client, since that gives no messages; if it does, use --from',
       );
     return isOut === this.first?.isOut ? 0 : 1;
-  }
-
-  private check(bytes: Buffer): void {
-    if (!this.line) return;
-    if (!this.first && CAPTURE_MAGIC.test(bytes.toString('hex', 0, 12))) {
-      throw new DumpError(
-        this.line,
-        0,
-        'this is a dump of a capture file; give the file itself, which xxd -r or base64 -d gets back',
-      );
-    }
-    const gap = bytes[0] === 0x5b && FOLLOW_GAP.exec(bytes.toString('latin1', 0, 64));
-    if (gap)
-      throw new DumpError(
-        this.line,
-        0,
-        `the followed stream lacks ${gap[1]} bytes here; give the capture itself, which is read past its gaps`,
-      );
   }
 
   private readTitle({ context = '' }: Line, text: string): void {

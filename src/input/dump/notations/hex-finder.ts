@@ -1,6 +1,6 @@
-import { directionOf } from '../assembly/directions.js';
 import { hexDigit } from '../byte-buffer.js';
 import { namesData, namesIdentifier } from '../byte-finder.js';
+import { directionOf } from '../directions.js';
 import { matchAt, skip } from '../lines.js';
 import { isCount, type Reading } from '../reading.js';
 import { EXAMINED, skipLead } from './notation.js';

@@ -1,11 +1,11 @@
-import { directionOf } from '../assembly/directions.js';
 import { findBytes, type NotationName, namesData } from '../byte-finder.js';
+import { directionOf } from '../directions.js';
 import { matchAt, skipSpaces } from '../lines.js';
 import { LONGEST_LABEL } from '../prose.js';
 import { EXAMINED, type Notation, skipLead, startsRemark } from './notation.js';
 
 const MOST_LABELS = 32;
-const NUMBER = String.raw`(?:0x|\\x|-)?(?:(?:[\da-f]{2})+|[a-f]*\d[\da-f]*|(?<=x)[a-f])(?![\w=])`;
+const NUMBER = String.raw`(?:0x|\\x|-)?(?:(?:[\da-f]{2})+|[a-f]*\d[\da-f]*|(?<=x)[a-f])(?:(?<=\w\w)h)?(?![\w=])`;
 /** Whole groups, and no plain word. */
 const BASE64 = String.raw`(?![A-Z]?[a-z]+\b(?!=))(?:[\w+/=-]{4})+(?![\w+/=-])`;
 
@@ -34,8 +34,8 @@ function fewLike(bytes: string, notation: NotationName): string | undefined {
 export class KnownLabels {
   private readonly notation: NotationName;
   private readonly patterns = new Map<string, RegExp>();
-  /** The labels after which the notation has found the same bytes, so that it need not search such lines again. */
-  private readonly confirmed = new Set<RegExp>();
+  /** The labels after which a notation has found the same bytes, so that it need not search such lines again. */
+  private readonly confirmed = new Map<RegExp, Notation>();
 
   constructor(notation: NotationName) {
     this.notation = notation;
@@ -55,9 +55,9 @@ export class KnownLabels {
   /** Where the bytes start in a line, or -1: after a known label, or else where the notation finds them. */
   locate(text: string, notation: Notation): number {
     const known = this.match(text);
-    if (known && this.confirmed.has(known.pattern)) return known.start;
+    if (known && this.confirmed.get(known.pattern) === notation) return known.start;
     const start = notation.locate(text, true);
-    if (known?.start === start) this.confirmed.add(known.pattern);
+    if (known?.start === start) this.confirmed.set(known.pattern, notation);
     if (!known && start >= 0) this.learn(text, start);
     return known?.start ?? start;
   }

@@ -1,10 +1,19 @@
 import { quote } from '../../../base/words.js';
 import type { Repeat } from '../assembly/assembler.js';
 import type { ByteBuffer } from '../byte-buffer.js';
-import { namesIdentifier } from '../byte-finder.js';
 import { DumpError, type Line, matchAt, skip, wordAt } from '../lines.js';
 import { isComment } from '../prose.js';
-import { isCount, type Reading } from '../reading.js';
+import type { Reading } from '../reading.js';
+import {
+  DOTTED,
+  ITEM,
+  locateList,
+  NEXT_LIST,
+  ONLY_NUMBERS,
+  OPENING_AT,
+  OPENS_AT_END,
+  SEPARATORS,
+} from './list-finder.js';
 import {
   EXAMINED,
   endOfNumbers,
@@ -13,48 +22,14 @@ import {
   REPEATS,
   refuseElision,
   type Stop,
-  skipLead,
   startsRemark,
 } from './notation.js';
 import type { Radix } from './radix.js';
 
-/** In an object of indexes, as JSON.stringify and browsers print a Uint8Array. */
-const INDEX = `(?:["']: ?|: )`;
-/** Rust adds a type to a number, and gdb the character. */
-const END = String.raw`(?:_?u8|uy?| '(?:[^\\]|\\.|\\\d{3})'(?=[,} \t]|$))?(?![\w:/-]|\.\w|#\w)`;
-/** The marks of hex in C, Basic and Erlang, and in assembly. */
-const HEX = String.raw`(?:0x|&h|16#)([\da-f]{1,2})|0?([\da-f]{2})h`;
-const DIGITS = String.raw`-\d{1,3}|0[1-3][0-7]{2}(?=[,}]| <)|\d{3}|[\da-f]{1,2}`;
-/** No text matches it in two ways, which would make a failing match of many numbers take exponential time. */
-const ITEM = new RegExp(String.raw`(?:(\d{1,9})${INDEX})?(?:\(byte\) ?)?(?:${HEX}|(${DIGITS}))${END}`, 'iy');
-const NUMBER = `${ITEM.source.replace(/(?<!\\)\((?!\?)/g, '(?:')}(?:${REPEATS.source})?`;
-const GAP = String.raw`(?:[\s,'"]|(?<=uy);)`;
-const NUMBERS = new RegExp(NUMBER, 'gi');
-const SEPARATORS = new RegExp(String.raw`(?:${GAP}|\/\*.{0,200}?\*\/)*`, 'y');
-const OPENING = String.raw`<(?:Slow)?Buffer\b|<<|\[\||[[{(<]`;
-const LIST = new RegExp(`(${OPENING})${GAP}{0,8}(${NUMBER}(?:${GAP}{1,8}${NUMBER}){0,63})`, 'gi');
-const OPENING_AT = new RegExp(OPENING, 'iy');
-const OPENS_AT_END = /[[{(]\s*(?:\/\*.*\*\/\s*|\/\/.*|#.*)?$/;
-const ONLY_NUMBERS = new RegExp(String.raw`${GAP}*${NUMBER}(?:${GAP}+${NUMBER})*${GAP}*(?:\.?$|[\]})]|\/[/*]|#)`, 'iy');
-/** Numbers with no brackets, after a label. */
-const RUN = new RegExp(String.raw`(?<=^|[\s:="'])${NUMBER}(?:(?:, ?| {1,3})${NUMBER}){0,63}`, 'gi');
-/** Numbers joined by dots, as from Perl's `%vd` and `%vx`, or by colons. An address, a time or a version has fewer parts. */
-const DOTTED = /(?<![\w.])[\da-f]{1,3}([.:;])[\da-f]{1,3}(?:\1[\da-f]{1,3})*(?![\w-])/gi;
-/** A bracket for each byte, as libmodbus has. */
-const BOXED = /(?:[[<][\da-f]{2}[\]>]){4}/i;
-/** As in `fd 3 8,0,…`, or the assembler's `db 08h, …`. */
-const FIRST_IS_LABEL = /\w+ \w+,(?=\w+,| \w+h)|db (?=\w+h|0x)/iy;
 const CLOSING = /[\]})>]|\|\]/y;
-/** In a list of lists, the next one goes on with the same stream. */
-const NEXT_LIST = /[\]}>],? ?[[{<](?=\w)/y;
 const EMPTY_ITEM = /, *,/y;
 const COMMENT = /\/\/|#/y;
 const LONGEST_ITEM = 48;
-
-/** Numbers with no padding, with three digits or with a mark, as only a list has them: `8 0 0 243`, not `08 00 0 f3`. */
-function isUnlikeHex(numbers: string): boolean {
-  return /[h#]/i.test(numbers) || (/\b(?:\w|\d{3})\b/.test(numbers) && !/\b0[\da-f]\b/i.test(numbers));
-}
 
 /** One number a byte, mostly in brackets: how Go, Rust, Node, Python, Java, Erlang, gdb and C print arrays. */
 export class ListNotation implements Notation {
@@ -79,10 +54,8 @@ export class ListNotation implements Notation {
     return this.opened !== undefined;
   }
 
-  locate(whole: string, trusted: boolean): number {
-    const text = whole.length > EXAMINED ? whole.slice(0, EXAMINED).replace(/[\w-]{0,8}$/, '') : whole;
-    const bracket = BOXED.exec(text)?.index ?? this.locateBracketed(text, whole, trusted);
-    return bracket >= 0 ? bracket : this.locateUnbracketed(text, trusted);
+  locate(text: string, trusted: boolean): number {
+    return locateList(text, trusted, this.reading);
   }
 
   continues(line: Line): boolean {
@@ -125,50 +98,6 @@ export class ListNotation implements Notation {
   private begin(line: Line, index: number): void {
     this.opened = { line, index };
     this.nextIndex = 0;
-  }
-
-  private locateBracketed(text: string, whole: string, trusted: boolean): number {
-    let best = -1;
-    let most = 0;
-    for (let list = matchAt(LIST, text, 0); list; list = LIST.exec(text)) {
-      const [, opening, numbers] = list;
-      const count = numbers.includes('<') ? 8 : (numbers.match(NUMBERS)?.length ?? 0);
-      const after = text.slice(LIST.lastIndex);
-      const ends = /^[\s,'"]*(?:[\]})>]|$|\/[/*]|#|\.{3}|…)/.test(after);
-      // `< 08 00` is a direction mark, unless it is closed or, as Erlang wraps a binary, its line ends in a comma.
-      if (/^<<?$/.test(opening) && !/>|\.{3}|,$/.test(whole.slice(list.index))) continue;
-      // `buffer[24]` and `(24)` are sizes.
-      const isLast = /^[\]}>]+[\s,;]*$/.test(after) && (opening === '{' || !/\w/.test(text.charAt(list.index - 1)));
-      const short = trusted && isLast;
-      const enough = opening.length > 2 || count >= 8 || (count >= 4 && ends) || short;
-      if (enough && count > most && !namesIdentifier(text, list.index)) [best, most] = [list.index, count];
-      if (best >= 0 && matchAt(NEXT_LIST, text, LIST.lastIndex)) break;
-    }
-    return best;
-  }
-
-  private locateUnbracketed(text: string, trusted: boolean): number {
-    const lead = skipLead(text);
-    const only = matchAt(FIRST_IS_LABEL, text, lead) ? undefined : matchAt(ONLY_NUMBERS, text, lead)?.[0];
-    if (only) return trusted || (isUnlikeHex(only.replace(/#$/, '')) && only.split(/[\s,]+/).length >= 5) ? lead : -1;
-    for (const pattern of [DOTTED, RUN]) {
-      for (let run = matchAt(pattern, text, lead); run; run = pattern.exec(text)) {
-        const [first, ...others] = run[0].split(/[\s,.:;]+/);
-        // In `recv 12 8 0 …`, the first number belongs to the label.
-        const isLabel =
-          matchAt(FIRST_IS_LABEL, run[0], 0) ||
-          (/[a-z] $/i.test(text.slice(0, run.index)) &&
-            Number(first) === others.length &&
-            first !== '0' &&
-            isCount(this.reading));
-        const start = run.index + (isLabel ? first.length + 1 : 0);
-        const isLong =
-          others.length >= (/h/i.test(others[0] ?? '') ? 1 : 7) &&
-          (trusted || /[.;]/.test(run[1] ?? '') || isUnlikeHex(run[0]));
-        if (isLong && !namesIdentifier(text, start)) return start;
-      }
-    }
-    return -1;
   }
 
   /** Returns the index after the item. */
