@@ -5,7 +5,7 @@ import { LONGEST_LABEL } from '../prose.js';
 import { EXAMINED, type Notation, skipLead, startsRemark } from './notation.js';
 
 const MOST_LABELS = 32;
-const NUMBER = String.raw`(?:0x|\\x|-)?(?:(?:[\da-f]{2})+|[a-f]*\d[\da-f]*|(?<=x)[a-f])(?:(?<=\w\w)h)?(?![\w=])`;
+const NUMBER = String.raw`(?:0x|\\x|&h|16#|-)?(?:(?:[\da-f]{2})+|[a-f]*\d[\da-f]*|(?<=x)[a-f])(?:(?<=\w\w)h)?(?![\w=])`;
 /** Whole groups, and no plain word. */
 const BASE64 = String.raw`(?![A-Z]?[a-z]+\b(?!=))(?:[\w+/=-]{4})+(?![\w+/=-])`;
 
