@@ -92,7 +92,7 @@ describe('captured text cannot steer a terminal', () => {
 
 test('the notes on a stream are left out with its messages', () => {
   const notes = (...args: string[]) => cli([...args, FAULTS]).stdout.match(/^note: stream \d+/gm);
-  expect([notes()?.length, notes('-Y', 'tcp.stream == 3'), notes('-q')]).toEqual([15, ['note: stream 3'], null]);
+  expect([notes()?.length, notes('-Y', 'tcp.stream == 4'), notes('-q')]).toEqual([5, ['note: stream 4'], null]);
 });
 
 test('with nothing to read, a terminal gets the help', () => {
