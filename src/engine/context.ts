@@ -6,6 +6,7 @@ import type { Carriers } from '../stream/carriers/index.js';
 import { CheckEffort } from './diagnose/check-effort.js';
 import { Holders } from './held-memory.js';
 import type { Needs } from './needs.js';
+import type { OpenRequest } from './pair/open-request.js';
 import type { Protocol } from './protocol.js';
 import type { Registry } from './registry.js';
 import { GuardedTracker } from './track/guarded-tracker.js';
@@ -23,6 +24,8 @@ export class Context {
   isTrial = false;
   /** How many messages have been handed over. */
   messages = 0;
+  /** The request that a tracker is being shown, whose findings are not late yet. */
+  trackedRequest: OpenRequest | null = null;
   /** The large buffers of unfinished messages, and the long queues of open requests. */
   readonly largeBuffers: Holders = new Holders();
   readonly longQueues: Holders = new Holders();

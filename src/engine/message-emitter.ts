@@ -196,9 +196,9 @@ export class MessageEmitter implements FrameSink, RequestFinder {
     const message = new DecodedMessage(session, side, received, draft, decoder, extent);
     const request = this.pair(message, draft, extent);
     if (session.tracker) {
-      session.trackedRequest = draft.role === 'request' ? request : null;
+      session.context.trackedRequest = draft.role === 'request' ? request : null;
       session.tracker.message(new MessageView(message, session, request, draft.facts, decoder, ending === 'whole'));
-      session.trackedRequest = null;
+      session.context.trackedRequest = null;
     }
     if (request && draft.role === 'request' && decoder.findings.length > 0)
       request.errorCode = decoder.findings.find(({ kind }) => kind.severity === 'error')?.kind.code ?? null;

@@ -32,8 +32,6 @@ export class SessionState implements TrackedStream<unknown>, RequestOrigin {
   isSuspended = false;
   /** How many faults in a row had no known cause. */
   vainDiagnoses = 0;
-  /** The request that the tracker is being shown, whose findings are not late yet. */
-  trackedRequest: OpenRequest | null = null;
   private hasStartedTls = false;
   private charged = 0;
 
@@ -125,7 +123,7 @@ export class SessionState implements TrackedStream<unknown>, RequestOrigin {
   reportOnRequest(request: OpenRequest, kind: FindingKind, text: string, details?: FindingDetails): void {
     expectKind(kind);
     const finding = { kind, text: String(text), stream: this.number, ...diagnosisIn(details) };
-    if (request === this.trackedRequest) this.decoder.report(kind, finding.text, details);
+    if (request === this.context.trackedRequest) this.decoder.report(kind, finding.text, details);
     else this.context.listener.finding({ ...finding, message: request.head });
   }
 }

@@ -34,7 +34,7 @@ export class Session implements StreamSink {
   constructor(shared: SessionState) {
     shared.charge(SESSION_BYTES);
     this.shared = shared;
-    this.pairing = new Pairing(shared.stream, shared.protocol.dissector.pairing === 'order', shared.context);
+    this.pairing = new Pairing(shared);
   }
 
   /** Call it before the side's first bytes, if some came before them. */

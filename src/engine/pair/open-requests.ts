@@ -4,6 +4,7 @@ import type { Stream } from '../../model/stream.js';
 import type { Stamp } from '../../model/time.js';
 import type { Context } from '../context.js';
 import type { Holder } from '../held-memory.js';
+import type { Protocol } from '../protocol.js';
 import type { OpenRequest } from './open-request.js';
 import { RequestQueue } from './request-queue.js';
 
@@ -12,6 +13,13 @@ const FEW_REQUESTS = 4;
 /** What an open request takes with its stamp, key and a small memo, measured. */
 const REQUEST_BYTES = 560;
 const MOST_MEMO_BYTES = 1024;
+
+/** What pairing reads of its session. */
+export interface PairedSession {
+  readonly stream: Stream;
+  readonly protocol: Protocol;
+  readonly context: Context;
+}
 
 /** What is known of a response when its request is looked for. */
 export interface ResponseClues {
@@ -39,14 +47,12 @@ export abstract class OpenRequests extends RequestQueue implements Holder {
   complete = false;
   /** Requests up to this message number may have had a response that was lost or could not be paired. */
   protected doubtfulUpTo = 0;
-  protected readonly context: Context;
-  protected readonly stream: Stream;
+  protected readonly session: PairedSession;
   private overflowed = false;
 
-  constructor(context: Context, stream: Stream) {
+  constructor(session: PairedSession) {
     super();
-    this.context = context;
-    this.stream = stream;
+    this.session = session;
   }
 
   /** `responderIsIdle`: all that the capture shows of the other side has been handed over. */
@@ -105,7 +111,7 @@ export abstract class OpenRequests extends RequestQueue implements Holder {
   shed(share: number): void {
     if (!this.overflowed) {
       const text = 'to stay within --max-memory, its oldest open requests are forgotten, and will not be paired';
-      this.stream.report(MEMORY_EXCEEDED, text);
+      this.session.stream.report(MEMORY_EXCEEDED, text);
     }
     this.overflowed = true;
     this.complete = false;
@@ -129,14 +135,14 @@ export abstract class OpenRequests extends RequestQueue implements Holder {
 
   protected override push(request: OpenRequest): void {
     super.push(request);
-    this.context.memory.charge(bytesOf(request));
-    if (this.size === FEW_REQUESTS + 1) this.context.longQueues.add(this);
+    this.session.context.memory.charge(bytesOf(request));
+    if (this.size === FEW_REQUESTS + 1) this.session.context.longQueues.add(this);
   }
 
   protected override remove(request: OpenRequest): void {
     super.remove(request);
-    this.context.memory.charge(-bytesOf(request));
-    if (this.size === FEW_REQUESTS) this.context.longQueues.delete(this);
+    this.session.context.memory.charge(-bytesOf(request));
+    if (this.size === FEW_REQUESTS) this.session.context.longQueues.delete(this);
   }
 
   protected forgetOldest(): void {

@@ -26,7 +26,8 @@ export class OrderedRequests extends OpenRequests {
   add(request: OpenRequest, responderIsIdle: boolean): void {
     const { key, firstStamp, optional } = request;
     const isPlaced = !this.requestsLost && !this.responsesLost && !this.oldest?.afterLoss;
-    const isQuiet = !optional && this.turns.noteRequest(firstStamp, responderIsIdle, isPlaced, this.context.origin);
+    const isQuiet =
+      !optional && this.turns.noteRequest(firstStamp, responderIsIdle, isPlaced, this.session.context.origin);
     if (isQuiet && !isPlaced && key === undefined) this.assumeOrderFrom(request);
     const earlier = this.responsesLost ? this.oldestWithKey(key) : null;
     // A key comes again once it was answered, and that answer may be among the lost bytes.
@@ -64,7 +65,7 @@ export class OrderedRequests extends OpenRequests {
     if (this.assumedFrom === 0 || this.noted !== 'nothing') return;
     this.noted = 'assumption';
     const text = `earlier messages are missing, so pairs from #${this.assumedFrom} on assume that no request was open then`;
-    this.stream.report(PAIRING_ASSUMED, text);
+    this.session.stream.report(PAIRING_ASSUMED, text);
   }
 
   override restart(): void {
@@ -136,7 +137,7 @@ export class OrderedRequests extends OpenRequests {
       this.noted = 'misfit';
       const doubt = `so the pairs since #${this.assumedFrom} may be wrong`;
       const text = `#${misfit} does not fit the order that was assumed, ${doubt}; pairing stops until the line is quiet`;
-      this.stream.report(PAIRING_ASSUMED, text);
+      this.session.stream.report(PAIRING_ASSUMED, text);
     }
     this.takeAll();
     this.assumedFrom = 0;

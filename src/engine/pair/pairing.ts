@@ -1,10 +1,9 @@
 import type { PairKey } from '../../kit/dissector.js';
 import { otherSide, type Side } from '../../model/endpoint.js';
 import type { Stream } from '../../model/stream.js';
-import type { Context } from '../context.js';
 import { KeyedRequests } from './keyed-requests.js';
 import type { OpenRequest } from './open-request.js';
-import type { OpenRequests, Response, ResponseClues } from './open-requests.js';
+import type { OpenRequests, PairedSession, Response, ResponseClues } from './open-requests.js';
 import { OrderedRequests } from './ordered-requests.js';
 
 /** How far a side's bytes have been cut into messages. */
@@ -54,14 +53,10 @@ export class Pairing {
   /** An array would add to every idle stream. */
   private readonly party0 = new Party();
   private readonly party1 = new Party();
-  private readonly byOrder: boolean;
-  private readonly context: Context;
-  private readonly stream: Stream;
+  private readonly session: PairedSession;
 
-  constructor(stream: Stream, byOrder: boolean, context: Context) {
-    this.byOrder = byOrder;
-    this.context = context;
-    this.stream = stream;
+  constructor(session: PairedSession) {
+    this.session = session;
   }
 
   hasSent(side: Side): boolean {
@@ -187,6 +182,10 @@ export class Pairing {
     return open.length > 1 ? open.sort((a, b) => a.number - b.number) : open;
   }
 
+  private get stream(): Stream {
+    return this.session.stream;
+  }
+
   private party(side: Side): Party {
     return side === 0 ? this.party0 : this.party1;
   }
@@ -194,7 +193,8 @@ export class Pairing {
   private requestsOf(side: Side): OpenRequests {
     const party = this.party(side);
     if (party.requests) return party.requests;
-    party.requests = new (this.byOrder ? OrderedRequests : KeyedRequests)(this.context, this.stream);
+    const byOrder = this.session.protocol.dissector.pairing === 'order';
+    party.requests = new (byOrder ? OrderedRequests : KeyedRequests)(this.session);
     if (party.history === 'complete') party.requests.restart();
     else if (party.history === 'lost') party.requests.loseRequests();
     return party.requests;
