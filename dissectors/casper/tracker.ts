@@ -32,13 +32,15 @@ export class ChainTracker implements Tracker<Connection, Facts> {
   private readonly bodies = new RecentMap<string, readonly string[]>(REMEMBERED, (hashes) => 1 + hashes.length);
   private readonly purses = new RecentMap<string, string>(REMEMBERED);
   private readonly unanchored = new RecentMap<string, Unanchored>(REMEMBERED);
+  /** By address. The connections to a node share one, which keeps an idle connection small. */
+  private readonly chains = new RecentMap<string, Chain>(REMEMBERED);
   private scopes = 0;
 
   message(message: Reply): void {
     const { stream, facts } = message;
     if (stream.state.chain && !facts) return;
     const address = stream.server ? `${stream.server.address} ${stream.server.port}` : '';
-    stream.state.chain ??= this.chainAt(address);
+    stream.state.chain ??= this.chains.getOrCreate(address, () => this.chainAt(address));
     if (!facts || !message.isSound) return;
     const node = this.nodeAt(address);
     if (this.showsAnotherChain(node, facts)) Object.assign(node, this.newNode());
