@@ -24,12 +24,6 @@ const library = {
   output: { dir: 'dist', chunkFileNames: 'chunks/[name].js' },
 };
 
-/**
- * A chunk exports getters, which the other chunks would call at each use. No export is ever reassigned, so a copy serves,
- * and V8 takes the members of a prototype for constants.
- */
-const CONSTANT_EXPORTS = 'module.exports = Object.create({ ...exports });';
-
 /** The command line is CommonJS, which starts sooner and can load a chunk in the middle of a packet. */
 const commandLine = {
   ...forNode,
@@ -44,7 +38,6 @@ const commandLine = {
     entryFileNames: '[name].cjs',
     chunkFileNames: '[name].cjs',
     comments: false,
-    footer: ({ name }) => (name === 'core' ? CONSTANT_EXPORTS : ''),
     codeSplitting: { groups: [loadedAtStart(MAIN)] },
   },
 };

@@ -13,7 +13,6 @@ import {
   type Scope,
   type ValueOf,
 } from './layout.js';
-import { memberReader } from './member-reader.js';
 import { type Numbers, readSize, type Size } from './references.js';
 
 export type Members = Readonly<Record<string, Layout>>;
@@ -29,7 +28,15 @@ export function struct<M extends Members>(members: M, show?: (values: Values<M>)
     if (typeof members[name]?.read !== 'function') throw new TypeError(`the member ${name} is not a layout`);
   }
   return group({
-    fill: memberReader(names, layouts) as Group<Values<M>>['fill'],
+    fill(r: Reader, cx: unknown, outer?: Scope): Values<M> {
+      const values: Record<string, unknown> = {};
+      const scope = { members: values, outer };
+      for (let index = 0; index < names.length; index++) {
+        const name = names[index] as string;
+        values[name] = (layouts[index] as Layout).read(r, name, cx, r.position, scope);
+      }
+      return values as Values<M>;
+    },
     show: show ?? ((values): string => layouts[0]?.show(values[names[0] as string]) ?? ''),
     declareMembers(known: FieldNames): void {
       for (const [name, layout] of Object.entries(members)) layout.declare(name, known);
