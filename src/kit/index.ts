@@ -7,6 +7,7 @@ export { float32Text } from '../base/float32.js';
 export { decompressGzip } from '../base/gzip.js';
 export { LIMITS } from '../base/limits.js';
 export { RecentMap } from '../base/recent-map.js';
+export { type Secp256k1Verdict, verifySecp256k1 } from '../base/secp256k1.lazy.js';
 export { didYouMean } from '../base/suggest.js';
 export { byteSize, clip, duration, plural, quote, unixTime } from '../base/words.js';
 export { decompressZstd } from '../base/zstd.js';

@@ -1,8 +1,7 @@
 import { keccak_256 } from '@noble/hashes/sha3.js';
-import { blake2b256, type Diagnosis, hexSpellings } from '../../../src/kit/index.js';
+import { blake2b256, type Diagnosis, hexSpellings, verifySecp256k1 } from '../../../src/kit/index.js';
 import type { OtherContent } from './hashes.js';
-import { nodeCrypto } from './node-crypto.js';
-import { verifiesDigest } from './secp256k1.js';
+import { sha256 } from './node-crypto.js';
 
 export interface WrongSignature {
   /** Its 64 bytes, without the tag. */
@@ -19,7 +18,11 @@ export interface WrongSignature {
 /** A longer content is not tried, which bounds the work on one signature. */
 const MOST_CONTENT_BYTES = 1024 * 1024;
 
-const sha256 = (content: Uint8Array): Uint8Array => nodeCrypto().createHash('sha256').update(content).digest();
+/** A high s is a mistake of its own, and does not hide another. */
+export function verifiesDigest(point: Uint8Array, signature: Uint8Array, digest: Uint8Array): boolean {
+  const verdict = verifySecp256k1(point, signature, digest);
+  return verdict === 'valid' || verdict === 'high_s';
+}
 
 function otherOrder({ signature, message, point, verifies }: WrongSignature): Diagnosis | undefined {
   const [first, second] = [signature.subarray(0, 32), signature.subarray(32)];

@@ -7,14 +7,15 @@ import {
   type Listed,
   type Reader,
   RecentMap,
+  type Secp256k1Verdict,
   shortHex,
+  verifySecp256k1,
 } from '../../../src/kit/index.js';
 import type { Context } from '../context.js';
 import { BAD_SIGNATURE } from '../findings.js';
 import { annotate, type OtherContent } from './hashes.js';
-import { nodeCrypto } from './node-crypto.js';
-import { numberOf, ORDER } from './secp256k1.js';
-import { diagnoseSignature } from './signature-mistakes.js';
+import { nodeCrypto, sha256 } from './node-crypto.js';
+import { diagnoseSignature, verifiesDigest } from './signature-mistakes.js';
 
 /** Both start with the tag of their algorithm. */
 export interface Signed {
@@ -23,7 +24,6 @@ export interface Signed {
 }
 
 const ED25519 = 1;
-const SECP256K1_SPKI_PREFIX = '3036301006072a8648ce3d020106052b8104000a032200';
 const FIELD_PRIME = 2n ** 255n - 19n;
 const ORDER_EIGHT_Y = 0x7a03ac9277fdc74ec6cc392cfa53202a0f67100d760b3cba4fd84d3d706a17c7n;
 const SMALL_ORDER_YS = [0n, 1n, FIELD_PRIME - 1n, ORDER_EIGHT_Y, FIELD_PRIME - ORDER_EIGHT_Y];
@@ -31,20 +31,17 @@ const SMALL_ORDER_YS = [0n, 1n, FIELD_PRIME - 1n, ORDER_EIGHT_Y, FIELD_PRIME - O
 const refusals = new RecentMap<string, Refusal | null>(LIMITS.rememberedSignatures);
 const keys = new RecentMap<string, KeyObject | null>(LIMITS.rememberedSignatures);
 
-function importKey(signer: Uint8Array): KeyObject | null {
-  const { createPublicKey } = nodeCrypto();
-  const point = Buffer.from(signer.subarray(1));
+function importEd25519Key(point: Uint8Array): KeyObject | null {
+  const x = Buffer.from(point).toString('base64url');
   try {
-    return signer[0] === ED25519
-      ? createPublicKey({ format: 'jwk', key: { kty: 'OKP', crv: 'Ed25519', x: point.toString('base64url') } })
-      : createPublicKey({ format: 'der', type: 'spki', key: Buffer.from(SECP256K1_SPKI_PREFIX + hex(point), 'hex') });
+    return nodeCrypto().createPublicKey({ format: 'jwk', key: { kty: 'OKP', crv: 'Ed25519', x } });
   } catch {
     return null;
   }
 }
 
-function keyOf(signer: Uint8Array): KeyObject | null {
-  return keys.getOrCreate(hex(signer), () => importKey(signer));
+function ed25519Key(point: Uint8Array): KeyObject | null {
+  return keys.getOrCreate(hex(point), () => importEd25519Key(point));
 }
 
 function hasSmallOrder(point: Uint8Array): boolean {
@@ -71,28 +68,32 @@ const HIGH_S: Refusal = {
 };
 const UNVERIFIED: Refusal = { reason: 'does not verify' };
 const OTHER_ALGORITHM: Refusal = { reason: 'is not of the same algorithm as the key' };
+const BAD_KEY: Refusal = { reason: 'has a key that is not a point of its curve' };
+const SECP256K1_REFUSALS: Readonly<Record<Secp256k1Verdict, Refusal | null>> = {
+  valid: null,
+  high_s: HIGH_S,
+  invalid: UNVERIFIED,
+  bad_key: BAD_KEY,
+};
 
 /** Whether the 64 bytes are a signature of the message by the algorithm of the key. */
 function verifies(signer: Uint8Array, bare: Uint8Array, message: Uint8Array): boolean {
-  const key = keyOf(signer);
-  if (!key) return false;
-  const { verify } = nodeCrypto();
-  if (signer[0] === ED25519) return verify(null, message, key, bare);
-  return verify('sha256', message, { key, dsaEncoding: 'ieee-p1363' }, bare);
+  const point = signer.subarray(1);
+  if (signer[0] !== ED25519) return verifiesDigest(point, bare, sha256(message));
+  const key = ed25519Key(point);
+  return key !== null && nodeCrypto().verify(null, message, key, bare);
 }
 
-/** Why a node would refuse the signature, if it would. It is stricter than OpenSSL about both algorithms. */
+/** Why a node would refuse the signature, if it would. It is stricter than the standards of both algorithms. */
 function refusalOf({ signer, signature }: Signed, message: Uint8Array): Refusal | null {
   if (signature.length === 1) return { reason: 'is a system signature, which never verifies' };
   if (signer[0] !== signature[0]) return OTHER_ALGORITHM;
-  if (!keyOf(signer)) return { reason: 'has a key that is not a point of its curve' };
-  const bare = signature.subarray(1);
+  const [point, bare] = [signer.subarray(1), signature.subarray(1)];
+  if (signer[0] !== ED25519) return SECP256K1_REFUSALS[verifySecp256k1(point, bare, sha256(message))];
+  if (!ed25519Key(point)) return BAD_KEY;
   // This comes first, since Node's versions differ on whether such a signature verifies.
-  if (signer[0] === ED25519 && (hasSmallOrder(signer.subarray(1)) || hasSmallOrder(bare.subarray(0, 32)))) {
-    return { reason: 'has a point of small order' };
-  }
-  if (!verifies(signer, bare, message)) return UNVERIFIED;
-  return signer[0] !== ED25519 && numberOf(bare.subarray(32)) > ORDER / 2n ? HIGH_S : null;
+  if (hasSmallOrder(point) || hasSmallOrder(bare.subarray(0, 32))) return { reason: 'has a point of small order' };
+  return verifies(signer, bare, message) ? null : UNVERIFIED;
 }
 
 function diagnose(refusal: Refusal, { signer, signature }: Signed, content: SignedContent): Diagnosis | undefined {
