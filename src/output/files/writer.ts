@@ -1,14 +1,13 @@
 import { viewOf } from '../../base/bytes.js';
 import { codeAt } from '../../base/code-units.js';
 import { KIB } from '../../base/limits.js';
-import type { EncodedText } from './encoded-text.js';
+import { type EncodedText, WORD_BYTES } from './encoded-text.js';
 
 const BUFFER_BYTES = 128 * KIB;
 /** Up to this length a loop encodes a text sooner than a call into C++ does. */
 const SHORT_CHARACTERS = 32;
 /** UTF-8 takes at most three bytes for a UTF-16 unit. */
 const SLICE_CHARACTERS = 32 * KIB;
-const WORD_BYTES = 4;
 const FOUR_SPACES = 0x20202020;
 const SPACE = 0x20;
 const ZERO = 0x30;
@@ -56,7 +55,7 @@ export class Writer {
   writeEncodedText({ words, bytes }: EncodedText): void {
     const at = this.reserve(bytes + WORD_BYTES);
     const { view } = this;
-    for (let index = 0; index < words.length; index++) view.setInt32(at + WORD_BYTES * index, words[index], true);
+    for (let index = 0; index < words.length; index++) view.setFloat64(at + WORD_BYTES * index, words[index], true);
     this.filled = at + bytes;
   }
 
@@ -70,12 +69,16 @@ export class Writer {
   spaces(count: number): void {
     if (count < 1) return;
     const start = this.reserve(count + WORD_BYTES);
-    for (let at = start; at < start + count; at += WORD_BYTES) this.view.setInt32(at, FOUR_SPACES, true);
+    for (let at = start; at < start + count; at += 4) this.view.setInt32(at, FOUR_SPACES, true);
     this.filled = start + count;
   }
 
   /** A whole number, at least 0, right-aligned. */
   integer(value: number, width: number, padding: ' ' | '0' = ' '): void {
+    if (value < 10 && width <= 1) {
+      this.byte(ZERO + value);
+      return;
+    }
     if (value > 0x7fffffff) {
       this.write(String(value).padStart(width, padding));
       return;

@@ -80,15 +80,10 @@ export interface StreamRecord {
   zero_windows: number | null;
 }
 
+/** formats/json/message.ts writes the same members in the same order. */
 export function messageRecord(message: Message, withTree: boolean): MessageRecord {
-  const tree = withTree && { tree: message.fields.map(treeNode) };
-  return Object.assign(recordStart(message), tree, { findings: message.findings.map(findingRecord) });
-}
-
-/** The members of a record that come before its tree. */
-export function recordStart(message: Message): Omit<MessageRecord, 'tree' | 'findings'> {
   const { time, source, destination, timing, fields } = message;
-  return {
+  const start = {
     number: message.number,
     packet: message.packet,
     stream: message.stream,
@@ -107,6 +102,8 @@ export function recordStart(message: Message): Omit<MessageRecord, 'tree' | 'fin
     info: message.info,
     values: plainObject(fields),
   };
+  const tree = withTree && { tree: fields.map(treeNode) };
+  return Object.assign(start, tree, { findings: message.findings.map(findingRecord) });
 }
 
 export function findingRecord({ kind, text, field, cause, advice }: Finding & Partial<MessageFinding>): FindingRecord {

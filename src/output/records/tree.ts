@@ -1,4 +1,4 @@
-import { type Field, NO_OFFSET } from '../../model/field.js';
+import { type Field, NO_OFFSET, type Scalar } from '../../model/field.js';
 import { abridged } from '../text/long-values.js';
 import { type PlainScalar, plainScalar } from './values.js';
 
@@ -22,11 +22,11 @@ export interface TreeNode {
 
 /** Builds nodes in a target: an object for the library, or the output's buffer for JSON. */
 export type NodeBuilder<Target> = {
-  readonly [Key in Exclude<keyof TreeNode, 'name' | 'children'>]: (
+  readonly [Key in Exclude<keyof TreeNode, 'name' | 'value' | 'children'>]: (
     target: Target,
     value: Required<TreeNode>[Key],
   ) => void;
-} & { children(target: Target, fields: readonly Field[]): void };
+} & { value(target: Target, value: Scalar): void; children(target: Target, fields: readonly Field[]): void };
 
 /** Gives the builder every member of the field's node but its name, in order. */
 export function buildNode<Target>(field: Field, builder: NodeBuilder<Target>, target: Target): void {
@@ -34,7 +34,7 @@ export function buildNode<Target>(field: Field, builder: NodeBuilder<Target>, ta
   const display = field.display ?? beginning;
   if (field.key !== undefined) builder.key(target, field.key);
   if (field.mask !== undefined) builder.mask(target, field.mask);
-  if (beginning === null && field.value !== undefined) builder.value(target, plainScalar(field.value));
+  if (beginning === null && field.value !== undefined) builder.value(target, field.value);
   if (display !== null) builder.display(target, display);
   if (field.offset !== NO_OFFSET) {
     builder.offset(target, field.offset);
@@ -53,7 +53,9 @@ function assign<Key extends keyof TreeNode>(key: Key): (node: TreeNode, value: T
 const OBJECT_BUILDER: NodeBuilder<TreeNode> = {
   key: assign('key'),
   mask: assign('mask'),
-  value: assign('value'),
+  value(node, value): void {
+    node.value = plainScalar(value);
+  },
   display: assign('display'),
   offset: assign('offset'),
   length: assign('length'),

@@ -12,6 +12,7 @@ import { describeCarriers, WIRE_DELAYS } from '../../text/stream-words.js';
 import { fitInfo } from './info.js';
 import { cells, fit, type Style } from './style.js';
 import { TimeColumn } from './time-column.js';
+import { writePrintable } from './write-printable.js';
 
 /** The widths of the columns before Info. */
 interface Layout {
@@ -93,15 +94,19 @@ export class List {
     this.writeType(message, out);
     out.integer(message.length, layout.length);
 
-    let info = printable(message.info);
     const blame = this.blameFor(message);
     const finding = withFindings && message.findings.length > 0 ? mainFindingOf(message) : null;
     if (style.isPlain && !finding) {
-      writeAfterGap(info, out);
+      const { info } = message;
+      if (info !== '') {
+        out.spaces(2);
+        writePrintable(out, info);
+      }
       writePair(message, blame, out);
       out.byte(NEWLINE);
       return;
     }
+    let info = printable(message.info);
     let pair = describePair(message, blame);
     const findingText = finding ? describeMain(finding, message.findings) : '';
     let isInline = true;
