@@ -45,6 +45,6 @@ export class Member {
   }
 
   toString(): string {
-    return `${this.object}.${nameText(this.name)}`;
+    return `${this.object.toString()}.${nameText(this.name)}`;
   }
 }

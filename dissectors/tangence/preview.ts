@@ -64,7 +64,8 @@ export class Preview {
 
   toString(): string {
     let text = '';
-    for (const part of this.parts) text += part.toString();
+    for (const part of this.parts)
+      text += typeof part === 'string' ? part : typeof part === 'number' ? `${part}` : part.toString();
     return this.isFinished || this.isCut || text === '' || text.endsWith('…"')
       ? text + this.closers
       : `${text}…${this.closers}`;
@@ -87,7 +88,9 @@ export function shortName(name: string): string {
 /** Seven digits hide the noise that a narrow float has as a double. */
 export function floatText(value: number, isNarrow: boolean): string {
   if (Object.is(value, -0)) return '-0';
-  return String(isNarrow && !Number.isSafeInteger(value) ? Number(value.toPrecision(7)) : value);
+  // Rounding is slow, and changes nothing for a number of up to four digits and three decimals.
+  const isShort = Number.isSafeInteger(value) || (Math.abs(value) < 1e4 && Number.isInteger(value * 8));
+  return String(isNarrow && !isShort ? Number(value.toPrecision(7)) : value);
 }
 
 class Key {

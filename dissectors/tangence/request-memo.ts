@@ -28,6 +28,6 @@ export class RequestMemo {
   /** Names the request's target for Info. It is empty if the request has none. */
   toString(): string {
     if (this.cursor !== undefined) return `cursor ${this.cursor}${this.member ? ` on ${this.member}` : ''}`;
-    return this.member ? `${this.member}${this.suffix}` : (this.object?.toString() ?? '');
+    return this.member ? this.member.toString() + this.suffix : (this.object?.toString() ?? '');
   }
 }

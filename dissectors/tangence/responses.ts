@@ -123,5 +123,6 @@ function request(memo: RequestMemo): string {
   if (memo.code === UNKNOWN) return codeText(memo.number);
   const { type } = memo.code;
   const about = memo.toString();
-  return type === 'CALL' && about ? about : `${type} ${about}`.trimEnd();
+  if (about === '') return type;
+  return type === 'CALL' ? about : `${type} ${about}`;
 }

@@ -34,6 +34,8 @@ export class TreeBuilder {
   private readonly groups: (Field | null)[] = [];
   private readonly outerSiblings: Field[][] = [];
   private readonly names: ReadonlySet<string> | null;
+  /** A bit for the length of each of `names`, which spares most fields the search. */
+  private readonly nameLengths: number;
   readonly wantsAll: boolean;
   private readonly searched: Wanted;
   private recordedDepth = 0;
@@ -45,6 +47,7 @@ export class TreeBuilder {
     this.wantsAll =
       typeof wanted === 'string' ? wanted === 'all' : Object.keys(FILLERS).some((name) => wanted.has(name));
     this.names = typeof wanted === 'string' || wanted.size === 0 ? null : wanted;
+    this.nameLengths = [...(this.names ?? [])].reduce((bits, name) => bits | lengthBit(name), 0);
   }
 
   reset(): void {
@@ -72,7 +75,8 @@ export class TreeBuilder {
 
   wants(name: string): boolean {
     if (this.count >= LIMITS.fieldsPerMessage) return this.isSearched(name);
-    return this.wantsAll || this.recordedDepth > 0 || this.names?.has(name) === true;
+    if (this.wantsAll || this.recordedDepth > 0) return true;
+    return this.names !== null && (this.nameLengths & lengthBit(name)) !== 0 && this.names.has(name);
   }
 
   add(name: string, offset: number, length: number, value?: Scalar, format?: Format<never>): Field | null {
@@ -170,6 +174,10 @@ export class TreeBuilder {
     if (searched === 'none' || this.searchOverflowed) return false;
     return searched === 'all' || searched.has(name) || this.groups.some((group) => group && searched.has(group.name));
   }
+}
+
+function lengthBit(name: string): number {
+  return 1 << (name.length & 15);
 }
 
 /** Removes the hidden fields from the tree, and returns a copy of it that still has them. */
