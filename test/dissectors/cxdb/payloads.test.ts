@@ -5,6 +5,7 @@ import { cli, cliReport, fixture, scratchFile } from '../../support/cli.js';
 import { appendTurn, frame, le32, le64 } from '../../support/cxdb.js';
 import { join } from '../../support/packets.js';
 import { report } from '../../support/report.js';
+import { attach, Capture, directory, put, requestFrame } from './server.js';
 
 const ITEM = { type: 'cxdb.ConversationItem', version: 3 };
 const str = (text: string) => Buffer.concat([Buffer.of(0xa0 + text.length), Buffer.from(text)]);
@@ -130,4 +131,29 @@ describe('several bundles', () => {
 test('-V shows whether a key was sent as 30 or "30"', () => {
   const keys = cli([fixture('sessions/digit-keys.pcap'), '-V']).stdout.match(/context_metadata \(.*?\)/g);
   expect(keys).toEqual(expect.arrayContaining(['context_metadata ("30")', 'context_metadata (30)']));
+});
+
+test('under --redact, no finding shows a key, a type id or a file name', async () => {
+  const tree = directory({ 'SECRET.txt': Buffer.from('absent') });
+  const requests = [
+    appendTurn(1, join('81', str('SECRET "key'), '01'), ITEM),
+    appendTurn(2, join('81 01 01'), { type: 'SECRET.Type' }),
+    appendTurn(3, join('80'), { type: 'SECRET.Type', version: 2 }),
+    frame(1, 4, '0100 0700', Buffer.from('SECRET'), 'ff', le32(0)),
+    requestFrame(put(tree), 5),
+    requestFrame(attach(1, blake3(tree)), 6),
+  ];
+  const capture = new Capture();
+  capture.connect().send('client', join(...requests));
+  const options = using(typeWith({ 1: { name: 'SECRET', type: 'string' } }, 1, 'SECRET.Type'));
+  const { findings } = await capture.report({ options, redact: true });
+  expect(findings.map(({ code }) => code.replace('cxdb.', ''))).toEqual([
+    'payload_mismatch',
+    'payload_mismatch',
+    'payload_mismatch',
+    'not_utf8',
+    'missing_blob',
+    'unanswered_request',
+  ]);
+  expect(JSON.stringify(findings)).not.toMatch(/SECRET|534543524554/);
 });
