@@ -78,7 +78,7 @@ describeInBrowser('hostile text in the viewer', () => {
   it('gives the verdict where scripts are blocked, and says when the file is damaged', async () => {
     const text = await html(fixture('cxdb/faults.pcap'), { failOn: 'error' });
     const blocked = await open(text, { isBroken: true, javaScriptEnabled: false });
-    expect(await blocked.innerText('body')).toMatch(/--fail-on error failed.*scripts are blocked/s);
+    expect(await blocked.innerText('body')).toMatch(/--fail-on error failed.*missing_field.*scripts are blocked/s);
     const damaged = await open(text.replace('data-block="heads">', '$&AAAA'), { isBroken: true });
     await soon(() => damaged.innerText('body')).toContain('It is damaged');
   });
