@@ -8,13 +8,8 @@ export const CHROMIUM = NAMES.flatMap((name) =>
   (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name)),
 ).find((path) => existsSync(path));
 
-/**
- * VIEWER_FIREFOX=PATH runs the tests in that Firefox instead, over WebDriver BiDi.
- * Playwright turns Chromium's sandbox off, which lets it run as root. No name resolves, so nothing can leave.
- */
+/** Playwright turns Chromium's sandbox off, which lets it run as root. No name resolves, so nothing can leave. */
 export async function launch() {
-  const { chromium, firefox } = await import('playwright-core');
-  const { VIEWER_FIREFOX } = process.env;
-  if (VIEWER_FIREFOX) return firefox.launch({ channel: 'moz-firefox', executablePath: VIEWER_FIREFOX });
+  const { chromium } = await import('playwright-core');
   return chromium.launch({ executablePath: CHROMIUM, args: ['--host-resolver-rules=MAP * ~NOTFOUND'] });
 }

@@ -3,7 +3,7 @@ import type { Finding } from '../data/entry.js';
 import { quoted } from '../data/filter-text.js';
 import { counted, grouped, line } from '../text.js';
 import type { Viewer } from '../viewer.js';
-import { button, el } from '../widgets/dom.js';
+import { button, el, sentence } from '../widgets/dom.js';
 import { icon, severityIcon } from '../widgets/icons.js';
 import { actionRow, table } from '../widgets/table.js';
 import { card, hint } from './card.js';
@@ -57,9 +57,8 @@ export function causeLines(viewer: Viewer): HTMLElement[] {
   return viewer.capture.report.causes.map(({ cause, advice, place, count }) => {
     const visit = tour(viewer, cause, (finding) => finding.cause === cause);
     const listAll = (): void => void viewer.narrow(`finding.cause == ${quoted(cause)}`);
-    return el(
-      'p',
-      'line cause',
+    return sentence(
+      'cause',
       icon('bulb'),
       el('b', '', 'cause'),
       el('code', '', line(cause)),

@@ -2,9 +2,9 @@ import type { GateResult } from '../../query/gates.js';
 import { isRow, type LoneFinding } from '../data/entry.js';
 import { gateSubset, type Subset } from '../data/subsets.js';
 import { COMPARISON } from '../side/comparison.js';
-import { grouped, line } from '../text.js';
+import { line } from '../text.js';
 import type { Viewer } from '../viewer.js';
-import { button, type Child, el } from '../widgets/dom.js';
+import { button, type Child, el, sentence } from '../widgets/dom.js';
 import { icon } from '../widgets/icons.js';
 import { messageLink } from '../widgets/message-links.js';
 
@@ -33,18 +33,15 @@ function offenderLinks(viewer: Viewer, { gate, passed, offenders }: GateResult, 
 function gateLine(viewer: Viewer, gate: GateResult, index: number): HTMLElement {
   const { name, passed, text } = gate;
   const subset = gateSubset(viewer.capture, index);
-  const count = subset.entries.length;
   const listAll = (): void => void viewer.narrow(subset);
-  return el(
-    'p',
-    `line gate ${passed ? 'passed' : 'error'}`,
+  return sentence(
+    `gate ${passed ? 'passed' : 'error'}`,
     icon(passed ? 'passed' : 'error'),
     el('b', '', passed ? 'passed' : 'failed'),
     el('code', '', name),
     el('span', 'aside', text),
     ...offenderLinks(viewer, gate, subset),
-    count > 0 &&
-      button('link all', 'List what this gate matched', listAll, count > 1 ? `List all ${grouped(count)}` : 'List it'),
+    subset.entries.length > 0 && button('link all', 'List what this gate matched', listAll, 'List all'),
     gate.gate === 'fail_on_diff' &&
       button('link', 'Show the comparison', () => viewer.side.set(COMPARISON.title), 'Comparison'),
   );

@@ -3,7 +3,7 @@ import { countChanges, type Diff, describeDiff } from '../../query/compare/diff.
 import { changeSubset } from '../data/subsets.js';
 import { counted, grouped, line } from '../text.js';
 import type { Viewer } from '../viewer.js';
-import { button, el } from '../widgets/dom.js';
+import { button, el, sentence } from '../widgets/dom.js';
 import { messageLink } from '../widgets/message-links.js';
 import { roving } from '../widgets/roving.js';
 import { table } from '../widgets/table.js';
@@ -28,9 +28,8 @@ function foldBlock(viewer: Viewer, fold: Fold, index: number): HTMLElement {
   return el(
     'div',
     `change ${TONES[kind]}`,
-    el(
-      'p',
-      'line',
+    sentence(
+      '',
       el('b', '', `${SIGNS[kind]} ${line(title)}`),
       ...numbers.slice(0, LINKED_MESSAGES).map((number) => messageLink(viewer, number)),
       numbers.length > 1 && button('link', 'List these messages', listAll, `List all ${grouped(numbers.length)}`),

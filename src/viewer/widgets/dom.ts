@@ -18,6 +18,11 @@ export function el<Tag extends keyof HTMLElementTagNameMap>(
   return fill(element, ...children);
 }
 
+/** A line of running text. Spaces between its parts let it wrap, and be copied or read aloud. */
+export function sentence(className: string, ...parts: readonly Child[]): HTMLElement {
+  return el('p', `line ${className}`, ...parts.flatMap((part) => (part ? [part, ' '] : [])));
+}
+
 export function withAttributes<T extends Element>(element: T, attributes: Readonly<Record<string, string>>): T {
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, printable(value));
   return element;
