@@ -43,21 +43,40 @@ async function filterTime(filter) {
   return performance.now() - started;
 }
 
+/** Each call gives the CPU seconds of the page's main thread since the last. A busy machine changes them little. */
+async function cpuClock(page) {
+  const session = await page.context().newCDPSession(page);
+  await session.send('Performance.enable', { timeDomain: 'threadTicks' });
+  let last = 0;
+  return async () => {
+    const { metrics } = await session.send('Performance.getMetrics');
+    const before = last;
+    last = metrics.find(({ name }) => name === 'ThreadTime').value;
+    return last - before;
+  };
+}
+
 async function measureOnce(capture, file, browser) {
   const written = await measure([process.execPath, BIN, capture, '-q', '--report', `html=${file}`], ['\n']);
   const figures = { 'file, MB': statSync(file).size / 1e6, 'write, s': written.seconds, 'peak, MB': written.megabytes };
   const page = await browser.newPage({ viewport: { width: 1920, height: 1080 } });
+  const cpu = await cpuClock(page);
   const started = performance.now();
   await page.goto(pathToFileURL(file).href);
   await page.waitForSelector('[data-ready]');
   figures['open, s'] = (performance.now() - started) / 1000;
+  figures['open, CPU s'] = await cpu();
   figures['messages held'] = Number((await page.textContent('.count')).split(' ')[0].replace(/\D/g, ''));
   for (const kind of ['scroll', 'arrow key']) {
     const times = await page.evaluate(frameTimes, kind);
+    figures[`${kind}, CPU ms`] = (1000 * (await cpu())) / times.length;
     figures[`${kind}, median ms`] = percentile(times, 0.5);
     figures[`${kind}, p95 ms`] = percentile(times, 0.95);
   }
-  for (const filter of FILTERS) figures[`${filter}, s`] = (await page.evaluate(filterTime, filter)) / 1000;
+  for (const filter of FILTERS) {
+    figures[`${filter}, s`] = (await page.evaluate(filterTime, filter)) / 1000;
+    figures[`${filter}, CPU s`] = await cpu();
+  }
   await page.close();
   return figures;
 }
