@@ -10,6 +10,8 @@ export function keepHeapSmall(): void {
   const limitGrowth = (): void => {
     const v8 = process.getBuiltinModule('node:v8');
     const wanted = GARBAGE_PERCENT[v8.getHeapStatistics().used_heap_size > LARGE_HEAP_BYTES ? 'large' : 'usual'];
+    // After a burst of new connections, V8 would make the short-lived objects of all later messages in the old heap.
+    if (percent === 0) v8.setFlagsFromString('--no-allocation-site-pretenuring');
     if (wanted !== percent) v8.setFlagsFromString(`--heap-growing-percent=${wanted}`);
     percent = wanted;
   };

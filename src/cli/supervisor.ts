@@ -11,7 +11,7 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** A wrapper such as npm passes on the Ctrl-C that has already arrived, and that is no second signal. */
 const ECHO_MILLISECONDS = 250;
 const BRIEF_BYTES = 64 * KIB;
-/** Half of Node's default, and as fast, since little outlives the message that it was made for. */
+/** Half of Node's default. That saves 16 MB and costs little, since few objects outlive their message. */
 const YOUNG_MEGABYTES = 24;
 
 interface ChildNews {
