@@ -29,7 +29,7 @@ const NUMBER = String.raw`(?:0x|-)?[\da-f]{1,3}\b`;
 const ESCAPE = String.raw`\\(?:x(?!1b\[)[\da-f{]{2}|(?!033\[)[0-3][0-7]{2}|0|u00(?!1b\[)[01][\da-f])`;
 const BYTES = new RegExp(
   [
-    String.raw`(?<encoded>(?:%[01][\da-f]){2}|(?:\[0x[\da-f]\]){2})`,
+    String.raw`(?<encoded>%00%[\da-f]{2}|(?:\[0x[\da-f]\]){2})`,
     String.raw`(?<escaped>${ESCAPE}[^\\]{0,16}${ESCAPE})`,
     String.raw`(?<![\w.:-])(?<list>${NUMBER}(?<gap>, ?| {1,2}|[.:-])(?:${NUMBER}\k<gap>){6}${NUMBER})`,
     String.raw`(?<![\w.-])(?<hex>(?:0x)?(?=\d{0,19}[a-f]|\d{20}|0)[\da-f]{16}|(?:[\da-f]{4} ){5}|(?:[\da-f]{8} ){3})`,

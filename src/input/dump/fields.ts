@@ -31,11 +31,8 @@ function markIn({ key, value }: LogField): string {
   if (value.length > 20 || !isOnlyDirection(value)) return '';
   if (directionOf(value)?.by !== 'name') return value;
   // `component=server` only says who wrote the log.
-  return /^(?:to$|dst|dest|receiver)/i.test(key)
-    ? `to ${value}`
-    : /^(?:sender|src|source|origin)/i.test(key)
-      ? value
-      : '';
+  if (/^(?:to$|dst|dest|receiver)/i.test(key)) return `to ${value}`;
+  return /^(?:sender|src|source|origin)/i.test(key) ? value : '';
 }
 
 /** The values that can give a record's direction. Other fields hold words such as `read` by chance. */
@@ -50,14 +47,18 @@ export function directionWords(fields: readonly LogField[]): string {
   return words.map((word) => `${word} ;`).join(' ');
 }
 
+/** Whether a field may name a connection. A host such as `tx-gateway` is left out, or it would pass for a mark. */
+function isPlace({ key, value }: LogField): boolean {
+  if (!CONNECTION_KEY.test(key) || value.length >= 80 || NO_NAME.test(value)) return false;
+  return (/\d/.test(value) && !/host|device/i.test(key)) || !directionOf(value);
+}
+
 /** A record's time, direction and connection, written as the prefix of a plain log line would have them. */
 export function contextOf(fields: readonly LogField[], direction = directionWords(fields)): string {
   const time = fields
     .find(({ key }) => TIME_KEY.test(key))
     ?.value.replace(EPOCH, (_, seconds, part) => `${seconds}.${part.slice(0, 9) || 0}`);
-  const places = fields.filter(
-    ({ key, value }) => CONNECTION_KEY.test(key) && value.length < 80 && !NO_NAME.test(value),
-  );
+  const places = fields.filter(isPlace);
   const parts = [time?.slice(0, 40), direction, ...places.map(({ key, value }) => `${key}=${value}`)];
   return parts.filter(Boolean).join(' ');
 }

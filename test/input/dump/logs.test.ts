@@ -308,6 +308,7 @@ DEBUG http-outgoing-0 << "end of stream"`,
 describe('a direction in other words', () => {
   it.each<(hex: string, out: boolean) => string>([
     (wire, out) => JSON.stringify({ wire, way: out ? 'tx' : 'rx' }),
+    (data, out) => JSON.stringify({ hostname: 'tx-gateway-1', msg: out ? 'send' : 'recv', data }),
     (data, outgoing) => JSON.stringify({ outgoing, data }),
     (data, out) => `level=debug data=${data} to=${out ? 'server' : 'client'}`,
     (hex, out) => `${out ? 'onDataSent' : 'onDataReceived'}: ${hex}`,
@@ -330,6 +331,16 @@ describe('every line is accounted for', () => {
   ])('%j', (text, note) => {
     expect(readDump(text).notes).toEqual([expect.stringMatching(note)]);
   });
+
+  it.each(['total | 12', '12 | retries', 'GET /a%20b%0A%0D', 'retention 12h, 24h, 48h'])(
+    'but %j is no bytes',
+    (noise) => {
+      for (const line of [spaced(HELLO), `[${numbers(HELLO).join(', ')}]`]) {
+        const dump = readDump([line, noise, line].join('\n'));
+        expect([dump.sides(), dump.notes]).toEqual([[[HELLO + HELLO, '']], []]);
+      }
+    },
+  );
 
   it('but an identifier, a date and a comment are no bytes', () => {
     const noise = `trace_id=${'4b2f'.repeat(8)} at 2026-12-21 09:52:01.123 took 1 2 3\n# ${spaced(CREATE)}`;

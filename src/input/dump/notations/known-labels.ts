@@ -23,7 +23,7 @@ function fewLike(bytes: string, notation: NotationName): string | undefined {
   if (notation === 'base64') return BASE64;
   const opening = /^(?:b?["']|<<|[[{(<])/i.exec(bytes)?.[0];
   if (opening) return notation === 'escaped' ? `(?=${literal(opening)}).*` : `(?=${literal(opening)} ?${NUMBER}).*`;
-  const gap = /^-?\w+([ ,.:;-])/.exec(bytes)?.[1] ?? ' ';
+  const gap = /^[-&]?[\w#]+([ ,.:;-])/.exec(bytes)?.[1] ?? ' ';
   return notation === 'escaped' ? undefined : `${NUMBER}(?:[ ${literal(gap)}]{1,2}${NUMBER})*`;
 }
 
@@ -76,9 +76,10 @@ export class KnownLabels {
 /** Whether what follows these bytes is nothing, a text column, the next cell of a table or a remark. */
 function endsBytes(text: string, index: number, bytes: string): boolean {
   const start = skipSpaces(text, index);
-  if (start === text.length || text[start] === '|') return true;
+  if (start === text.length) return true;
   const rest = text.slice(start);
-  // `sent 12 items` is no byte with a remark.
+  // `sent 12 items` and `12 | retries` are no byte with a remark.
   const isCount = /^[1-9]\d*$/.test(bytes) && /^[a-z]+\b(?![=:])/i.test(rest);
+  if (rest.startsWith('|')) return !/^[1-9]\d{0,4}$/.test(bytes) || !/^\| +\w/.test(rest);
   return !isCount && !findBytes(rest) && startsRemark(text, start);
 }

@@ -9,7 +9,7 @@ const COLLECTOR = new RegExp(
     `^${ISO_TIME} std(?:out|err) (?:F|(P))(?: |$)`,
     String.raw`^${SYSLOG_SOURCE}\[\d+\]:(?: |$)`,
     `^${ISO_TIME}(?: |$)`,
-    String.raw`^(?=[\da-f]*[g-z_-])[a-z][\w.-]{0,63} +\|(?: |$)`,
+    String.raw`^[a-z][\w.-]{0,60}[-_]\d{1,3} +\|(?: |$)`,
     String.raw`^\[pod/[\w./-]{1,200}\](?: |$)`,
   ].join('|'),
   'i',
