@@ -56,7 +56,7 @@ export class Context {
   }
 
   learn(facts: Facts): void {
-    this.facts = { ...this.facts, ...facts };
+    this.facts = this.facts ? { ...this.facts, ...facts } : facts;
   }
 
   /** What was verified, for the list. After a failed check there is only its finding. */

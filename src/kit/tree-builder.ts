@@ -16,6 +16,8 @@ export const MOST_HIDDEN_FIELDS = 16 * LIMITS.fieldsPerMessage;
 /** How many siblings that are out of the order of the bytes a search by offset passes over. */
 const MOST_STRAY_SIBLINGS = 64;
 
+const TOO_DEEP = `fields are nested deeper than the limit of ${LIMITS.nestingDepth} levels`;
+
 /** A field past `fieldsPerMessage`. Filters see it, and outputs do not. */
 class HiddenField extends Field {}
 
@@ -30,13 +32,16 @@ export class TreeBuilder {
   count = 0;
   /** Where the next recorded field goes. */
   siblings: Field[] = this.roots;
-  /** One entry an open group; null for a group that is not recorded. */
+  /** How many groups are open. */
+  depth = 0;
+  /** The open groups by level. Null stands for one that is not recorded, and for the levels past `depth`. */
   private readonly groups: (Field | null)[] = [];
   private readonly outerSiblings: Field[][] = [];
   private readonly names: ReadonlySet<string> | null;
   /** A bit for the length of each of `names`, which spares most fields the search. */
   private readonly nameLengths: number;
   readonly wantsAll: boolean;
+  private readonly wantsNone: boolean;
   private readonly searched: Wanted;
   private recordedDepth = 0;
   private hiddenCount = 0;
@@ -47,6 +52,8 @@ export class TreeBuilder {
     this.wantsAll =
       typeof wanted === 'string' ? wanted === 'all' : Object.keys(FILLERS).some((name) => wanted.has(name));
     this.names = typeof wanted === 'string' || wanted.size === 0 ? null : wanted;
+    this.wantsNone =
+      !this.wantsAll && this.names === null && (searched === 'none' || (searched !== 'all' && searched.size === 0));
     this.nameLengths = [...(this.names ?? [])].reduce((bits, name) => bits | lengthBit(name), 0);
   }
 
@@ -54,10 +61,6 @@ export class TreeBuilder {
     this.siblings = this.roots = [];
     this.searchable = null;
     this.count = this.hiddenCount = this.keptValues = 0;
-  }
-
-  get depth(): number {
-    return this.groups.length;
   }
 
   get overflowed(): boolean {
@@ -70,10 +73,11 @@ export class TreeBuilder {
   }
 
   get innermost(): Field | null {
-    return this.groups.at(-1) ?? null;
+    return this.depth > 0 ? this.groups[this.depth - 1] : null;
   }
 
   wants(name: string): boolean {
+    if (this.wantsNone) return false;
     if (this.count >= LIMITS.fieldsPerMessage) return this.isSearched(name);
     if (this.wantsAll || this.recordedDepth > 0) return true;
     return this.names !== null && (this.nameLengths & lengthBit(name)) !== 0 && this.names.has(name);
@@ -82,7 +86,11 @@ export class TreeBuilder {
   add(name: string, offset: number, length: number, value?: Scalar, format?: Format<never>): Field | null {
     const wanted = this.wants(name);
     this.count++;
-    if (!wanted) return null;
+    return wanted ? this.record(name, offset, length, value, format) : null;
+  }
+
+  /** Apart from `add`, so that what is inlined into every read stays small. */
+  private record(name: string, offset: number, length: number, value?: Scalar, format?: Format<never>): Field {
     let field: Field;
     if (this.overflowed) {
       field = new HiddenField(name, offset, length, value, format);
@@ -100,13 +108,12 @@ export class TreeBuilder {
   }
 
   checkDepth(name: string | null): void {
-    if (this.groups.length < LIMITS.nestingDepth) return;
-    throw new Fault(LIMIT_EXCEEDED, `fields are nested deeper than the limit of ${LIMITS.nestingDepth} levels`, name);
+    if (this.depth >= LIMITS.nestingDepth) throw new Fault(LIMIT_EXCEEDED, TOO_DEEP, name);
   }
 
   /** Makes the field the parent of what follows. */
   enter(field: Field | null): void {
-    this.groups.push(field);
+    this.groups[this.depth++] = field;
     if (!field) return;
     this.outerSiblings.push(this.siblings);
     this.siblings = field.children = [];
@@ -114,8 +121,10 @@ export class TreeBuilder {
   }
 
   leave(): Field | null {
-    const field = this.groups.pop();
+    if (this.depth === 0) return null;
+    const field = this.groups[--this.depth];
     if (!field) return null;
+    this.groups[this.depth] = null;
     this.siblings = this.outerSiblings.pop() as Field[];
     this.recordedDepth--;
     return field;
@@ -130,7 +139,7 @@ export class TreeBuilder {
   maskLatest(mask: string): void {
     const field = this.siblings.at(-1) as Field;
     field.mask = mask;
-    for (let level = this.groups.length - 1; level >= 0; level--) {
+    for (let level = this.depth - 1; level >= 0; level--) {
       const group = this.groups[level];
       if (group?.offset !== field.offset + 1 || group.shape === 'scalar') break;
       group.offset = field.offset;

@@ -26,7 +26,7 @@ type NodeStep = Extract<ProofStep, { name: 'Node' }>['value'];
 
 type Slot = NodeStep['indexed_pointers_with_hole']['items'][number];
 
-const LEAF_TAG = Uint8Array.of(LEAF);
+const TAGS = [LEAF, NODE, EXTENSION].map((tag) => Uint8Array.of(tag));
 const nodeBytes = new Uint8Array(1 + RADIX * (1 + POINTER_BYTES));
 
 /** A node sends the slots in order. Should an index come twice, the later slot counts. */
@@ -62,13 +62,13 @@ function nodeAbove(
 }
 
 function rootOf({ key, value, steps }: ProofPath): Uint8Array {
-  let hash = blake2b256(Buffer.concat([LEAF_TAG, key, value]));
+  let hash = blake2b256(Buffer.concat([TAGS[LEAF], key, value]));
   let kind = LEAF;
   for (const step of steps.items) {
     hash = blake2b256(
       step.name === 'Node'
         ? nodeAbove(step.value, kind, hash)
-        : Buffer.concat([Uint8Array.of(EXTENSION), withLength(step.value.affix), Uint8Array.of(kind), hash]),
+        : Buffer.concat([TAGS[EXTENSION], withLength(step.value.affix), TAGS[kind], hash]),
     );
     kind = NODE;
   }
