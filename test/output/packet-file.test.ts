@@ -225,7 +225,21 @@ describe('a dump of stream bytes gets made-up TCP', () => {
       .map((name) => `${folder}/${name}`),
   );
 
-  test.each(dumps)('%s reads back to the same messages', async (name) => {
+  // Both connections of these are given turn 27. In a dump that is taken for a restart, and in a capture it is not.
+  const reusingIds = ['logs/json-log-two-connections.txt', 'logs/tcpflow-two-connections.txt'];
+
+  test.each(reusingIds)('%s reads back to the same messages, with its reused turn id as an error', async (name) => {
+    const original = essence(await report(fixture(name)));
+    const copy = essence(await report((await written(fixture(name))).file));
+    const last = original.pop();
+    expect(last.findings).toMatchObject([{ code: 'cxdb.restart_assumed', severity: 'note' }]);
+    expect(copy).toEqual([
+      ...original,
+      { ...last, findings: [expect.objectContaining({ code: 'cxdb.inconsistent_reply' })] },
+    ]);
+  });
+
+  test.each(dumps.filter((name) => !reusingIds.includes(name)))('%s reads back to the same messages', async (name) => {
     const original = await report(fixture(name));
     const copy = await report((await written(fixture(name))).file);
     expect(essence(copy)).toEqual(essence(original));
