@@ -111,6 +111,21 @@ function createScratch(): Scratch {
   return { zstd, input, output, heap: Buffer.from(zstd.memory.buffer) };
 }
 
+/** Node's own pool holds only a few payloads, and making a new one is slow. */
+const POOL_BYTES = 64 * KIB;
+let pool = Buffer.alloc(0);
+let poolUsed = 0;
+
+function allocate(length: number): Buffer {
+  if (length > POOL_BYTES / 4) return Buffer.allocUnsafe(length);
+  if (poolUsed + length > pool.length) {
+    pool = Buffer.allocUnsafeSlow(POOL_BYTES);
+    poolUsed = 0;
+  }
+  poolUsed += length;
+  return pool.subarray(poolUsed - length, poolUsed);
+}
+
 function overLimit(limit: number): Decompressed {
   return { failure: 'limit', reason: `it decompresses to more than ${limit} bytes` };
 }
@@ -126,7 +141,7 @@ export function decompressZstd(bytes: Uint8Array, limit: number): Decompressed {
   if (length === OUTPUT_TOO_SMALL) return decompressLarge(bytes, limit);
   if (length < 0) return { failure: 'invalid', reason: explain(length) };
   if (length > limit) return overLimit(limit);
-  const result = Buffer.allocUnsafe(length);
+  const result = allocate(length);
   heap.copy(result, 0, output, output + length);
   return { bytes: result };
 }

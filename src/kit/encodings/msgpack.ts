@@ -121,8 +121,9 @@ function value(r: Reader, name: string, start: number, schema: Schema | undefine
 
 function entry(r: Reader, schema: Schema | undefined, walk: Walk, depth: number): void {
   const start = r.position;
-  const isTextKey = r.raw.available > 0 && isStringLead(r.raw.peek());
-  const key = readKey(r);
+  const lead = r.raw.u8();
+  const isTextKey = isStringLead(lead);
+  const key = lead < 0x80 ? lead : readKey(r, lead);
   const known = typeof key === 'number' ? schema?.tags?.get(key) : undefined;
   if (!known) {
     if (schema?.exact) r.fail('not the expected map');
@@ -150,22 +151,25 @@ function typeOf(scalar: Scalar, lead: number): MsgpackType {
 }
 
 /** A tag is a number however it is spelt. A key that is no text is named by its bytes in hex. */
-function readKey(r: Reader): number | string {
+function readKey(r: Reader, lead: number): number | string {
   const { raw } = r;
-  const start = raw.position;
-  const lead = raw.u8();
+  const start = raw.position - 1;
   const length = stringSize(raw, lead);
   if (length >= 0) {
     const key = digits(raw, length) ?? readText(raw, length);
     return typeof key === 'object' ? hex(key) : key;
   }
-  if (lead < 0x80 || lead >= 0xe0 || lead === NIL || (lead >= 0xc2 && lead <= 0xc6) || (lead >= 0xca && lead <= 0xd3)) {
+  if (lead >= 0xe0 || lead === NIL || (lead >= 0xc2 && lead <= 0xc6) || (lead >= 0xca && lead <= 0xd3)) {
     const key = simple(r, lead);
     return typeof key === 'number' ? key : key instanceof Uint8Array ? hex(key) : String(key);
   }
   raw.position = start;
+  return containerKey(r, start);
+}
+
+function containerKey(r: Reader, start: number): string {
   r.framing(() => value(r, 'key', start, undefined, { glimpse: [], asSent: true, observer: undefined, path: [] }, 0));
-  return hex(raw.since(start));
+  return hex(r.raw.since(start));
 }
 
 /** Reads a short string that is a number in its plain spelling, or leaves it unread. */
