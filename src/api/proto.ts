@@ -1,8 +1,6 @@
 import { InputError } from '../base/errors.js';
 import type { ProtoSchema } from '../kit/encodings/protobuf/schema.js';
 
-export type { ProtoSchema };
-
 /** Reads .proto files, folders of them and descriptor sets, for the option `proto`. Throws InputError. */
 export async function loadProto(paths: string | readonly string[]): Promise<ProtoSchema> {
   const all = [paths].flat();

@@ -3,7 +3,7 @@
  * and shows which nodes are data, so the two are walked side by side.
  */
 import type { Scalar, Use } from '../model/field.js';
-import type { TreeNode } from '../output/records/record.js';
+import type { TreeNode } from '../output/records/tree.js';
 import type { Plain, PlainObject, PlainScalar } from '../output/records/values.js';
 import type { FilterableField } from '../query/filter/index.js';
 

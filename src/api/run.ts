@@ -11,8 +11,6 @@ import type { Pipeline } from './pipeline.js';
 import { Results } from './results.js';
 import type { Outcome, RunOptions } from './run-options.js';
 
-export type { RunOptions };
-
 /** Reads the inputs as one capture, writes the outputs and judges the gates. Throws InputError if it can do none of it. */
 export async function run(inputs: readonly Input[], options: RunOptions = {}): Promise<Outcome> {
   const files = [inputs].flat();

@@ -1,6 +1,7 @@
 import type { Side } from './endpoint.js';
 import type { CaptureFinding, Finding } from './finding.js';
-import type { Message, MessageHead } from './message.js';
+import type { Message } from './message.js';
+import type { MessageHead } from './message-head.js';
 import type { StreamSummary } from './stream-summary.js';
 
 /** Takes the results, in order. */

@@ -5,7 +5,8 @@ import { NumberSet } from '../base/number-set.js';
 import { printable } from '../base/printable.js';
 import { alternatives, didYouMean } from '../base/suggest.js';
 import { clip, plural } from '../base/words.js';
-import type { Message, MessageHead } from '../model/message.js';
+import type { Message } from '../model/message.js';
+import type { MessageHead } from '../model/message-head.js';
 import {
   type Column,
   compileColumn,

@@ -1,6 +1,6 @@
 /** What filters are shown of the results that come with no message: late findings, hangs, and findings on streams. */
 import type { CaptureFinding, Finding } from '../model/finding.js';
-import type { MessageHead } from '../model/message.js';
+import type { MessageHead } from '../model/message-head.js';
 import type { StreamSummary } from '../model/stream-summary.js';
 import type { Timing } from '../model/time.js';
 import type { Filter, Filterable } from './filter/index.js';

@@ -1,6 +1,7 @@
 import { KIB } from '../../base/limits.js';
 import { createPieceDecoder, detectEncoding, isControl } from '../../base/text-encoding.js';
-import type { Channel, InputParser, InputSink } from '../sink.js';
+import type { Channel } from '../../model/channel.js';
+import type { InputParser, InputSink } from '../sink.js';
 import type { DumpFormat } from './formats.js';
 import { TextDump } from './text-dump.js';
 

@@ -1,4 +1,5 @@
-import type { Dissector, FieldTypes } from '../../kit/dissector.js';
+import type { Dissector } from '../../kit/dissector.js';
+import type { FieldTypes } from '../../kit/field-types.js';
 import type { Redaction } from '../../kit/redaction.js';
 import { FILLERS } from '../../kit/tree-builder.js';
 import type { Scalar } from '../../model/field.js';

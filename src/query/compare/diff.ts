@@ -1,6 +1,6 @@
 /** The result of a comparison, as the JSON report has it. */
 import { plural } from '../../base/words.js';
-import type { Role } from '../../model/message.js';
+import type { Role } from '../../model/message-head.js';
 
 export type JsonScalar = number | string | boolean | null;
 export type Json = JsonScalar | Json[] | JsonObject;

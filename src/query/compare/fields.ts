@@ -1,7 +1,7 @@
 /** Lists what differs between two exchanges that were aligned. */
 import { LIMITS } from '../../base/limits.js';
 import { plural } from '../../base/words.js';
-import type { Role } from '../../model/message.js';
+import type { Role } from '../../model/message-head.js';
 import type { Aligner, Key, Pair } from './align.js';
 import type { Binding } from './binding.js';
 import type { FieldChange, Json, JsonScalar } from './diff.js';

@@ -1,6 +1,6 @@
 import { InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
-import type { MessageHead } from '../../model/message.js';
+import type { MessageHead } from '../../model/message-head.js';
 import { type Alarm, Alarms } from './alarms.js';
 import type { JsonObject } from './diff.js';
 import { type Encoding, encodingOf, type WireNode } from './encoding.js';

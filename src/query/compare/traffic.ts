@@ -1,4 +1,4 @@
-import type { MessageHead } from '../../model/message.js';
+import type { MessageHead } from '../../model/message-head.js';
 import { toNanoseconds } from '../statistics/delays.js';
 import { Distribution } from '../statistics/distribution.js';
 import { Groups } from '../statistics/groups.js';
