@@ -1,3 +1,5 @@
+import { asBuffer } from './bytes.js';
+
 export type TextEncoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be';
 
 /** Turns the pieces of one text into strings, wherever they are cut. No piece marks the end. */
@@ -21,7 +23,7 @@ export function isControl(code: number): boolean {
 
 /** Goes by the byte-order mark, or else by which width makes mostly ASCII of the first bytes. */
 export function detectEncoding(bytes: Uint8Array): TextEncoding {
-  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const buffer = asBuffer(bytes);
   for (const { name, width, littleEndian } of WIDE_ENCODINGS) {
     const units = Array.from({ length: Math.min(Math.floor(buffer.length / width), SAMPLED_UNITS) }, (_, index) =>
       littleEndian ? buffer.readUIntLE(index * width, width) : buffer.readUIntBE(index * width, width),

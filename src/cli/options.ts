@@ -1,6 +1,7 @@
 import { InputError, loadKaitai, loadProto, type RunOptions } from '../api/index.js';
 import { groupBy } from '../base/group-by.js';
-import { type Flags, SEVERITIES } from './flags.js';
+import { SEVERITIES } from '../model/finding.js';
+import type { Flags } from './flags.js';
 import { liveOptions } from './live.js';
 
 const KEY_LOG_OPTIONS = ['tls.keylog_file', 'ssl.keylog_file'];
@@ -63,6 +64,7 @@ export async function optionsFrom(flags: Flags): Promise<RunOptions> {
     exportStreams: flags.exportStreams,
     exportObjects: flags.exportObjects,
     filesInUse: [...(flags.dissector ?? []), ...(proto?.files ?? []), STANDARD_OUTPUT, STANDARD_ERROR],
+    // Of several, the lowest severity is the strictest gate.
     failOn: SEVERITIES.find((severity) => flags.failOn?.includes(severity)),
     failIf: flags.failIf,
     require: flags.require,

@@ -4,7 +4,12 @@ import type { MessageHead } from './message-head.js';
 /** `error`: the bytes break the protocol. `warning`: suspect, or missing from the capture. `note`: worth seeing. */
 export type Severity = 'note' | 'warning' | 'error';
 
+/** The lowest first. */
 export const SEVERITIES: readonly Severity[] = ['note', 'warning', 'error'];
+
+export function isAtLeast(severity: Severity, least: Severity): boolean {
+  return SEVERITIES.indexOf(severity) >= SEVERITIES.indexOf(least);
+}
 
 /** A kind of finding, declared once. `-G findings` lists these. */
 export interface FindingKind {

@@ -1,7 +1,7 @@
 import { InputError } from '../base/errors.js';
 import { NumberSet } from '../base/number-set.js';
 import { clip, duration, plural } from '../base/words.js';
-import { type CaptureFinding, type Finding, SEVERITIES, type Severity } from '../model/finding.js';
+import { type CaptureFinding, type Finding, isAtLeast, type Severity } from '../model/finding.js';
 import type { Message } from '../model/message.js';
 import { compileFilter, type FieldCatalog, type Filter } from './filter/index.js';
 import { type LateFact, matchesLate, readsNews } from './late-facts.js';
@@ -130,7 +130,7 @@ class SeverityGate implements Gate {
   }
 
   private bars({ kind }: Finding): boolean {
-    return SEVERITIES.indexOf(kind.severity) >= SEVERITIES.indexOf(this.severity);
+    return isAtLeast(kind.severity, this.severity);
   }
 }
 

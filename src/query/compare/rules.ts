@@ -1,6 +1,7 @@
 import { InputError } from '../../base/errors.js';
 import { quote } from '../../base/words.js';
 import type { AssignedIds, Comparison, FieldPaths } from '../../kit/comparison.js';
+import { isIndex } from '../filter/tree.js';
 import type { JsonObject } from './diff.js';
 
 const ANY_STEPS = '**';
@@ -86,7 +87,7 @@ export class Rules {
     for (const [protocol, comparison] of comparisons) this.patterns.set(protocol, patternsOf(protocol, comparison));
     this.unmatched = new Set(ignored);
     for (const flag of this.unmatched) {
-      const names = stepsOf(flag).filter((step) => !/^\[\d+\]$/.test(step));
+      const names = stepsOf(flag).filter((step) => !isIndex(step));
       if (!FIELD.test(flag) || names.length === 0)
         throw new InputError(
           `--diff-ignore ${quote(flag)}: give one field as the diff names it, such as payload_bytes.status`,

@@ -1,4 +1,4 @@
-import { type CaptureFinding, type FindingKind, SEVERITIES, type Severity } from '../../model/finding.js';
+import { type CaptureFinding, type FindingKind, isAtLeast, SEVERITIES, type Severity } from '../../model/finding.js';
 import type { Message } from '../../model/message.js';
 import type { Collector } from './collector.js';
 import { Groups } from './groups.js';
@@ -43,7 +43,7 @@ export class Expert implements Collector<{ rows: ExpertRow[] }> {
 
   result(): { rows: ExpertRow[] } {
     const rank = ({ severity }: ExpertRow): number => SEVERITIES.indexOf(severity);
-    const rows = this.groups.rows.filter((row) => rank(row) >= SEVERITIES.indexOf(this.least));
+    const rows = this.groups.rows.filter(({ severity }) => isAtLeast(severity, this.least));
     return { rows: rows.sort((a, b) => rank(b) - rank(a) || b.count - a.count) };
   }
 

@@ -1,12 +1,11 @@
 import { isIP } from 'node:net';
 import type { Endpoint, Peer } from '../../../model/endpoint.js';
-import { ACK, FIN, RST, SYN } from '../../../network/segment.js';
+import { ACK, FIN, PSH, RST, SYN } from '../../../network/segment.js';
 
 export const ETHERNET = 1;
 /** The most payload in a segment. Two of them fit the window, so Wireshark never finds it full. */
 export const SEGMENT_BYTES = 32_000;
 
-const PSH = 0x08;
 const WINDOW = 65_535;
 const ETHERNET_BYTES = 14;
 const TCP_BYTES = 20;

@@ -1,4 +1,4 @@
-import type { Endpoint, Peer, Side } from '../../../model/endpoint.js';
+import { type Endpoint, otherSide, type Peer, type Side } from '../../../model/endpoint.js';
 import type { MessageHead } from '../../../model/message-head.js';
 import type { Stream, StreamSink } from '../../../model/stream.js';
 import type { Time } from '../../../model/time.js';
@@ -121,7 +121,7 @@ export class StreamEvents {
     const isUnmarked = state.stream.client === null && state.last[1] < 0;
     if (!isUnmarked && state.client !== null) return;
     const side = state.firstSide ?? 0;
-    const client = message.from === 'client' ? side : side === 0 ? 1 : 0;
+    const client = message.from === 'client' ? side : otherSide(side);
     if (client !== state.client) this.notes.add(this.pieceWith(state, side, message.offset, null), { client });
     state.client = client;
   }

@@ -1,6 +1,5 @@
 import { clip, plural } from '../../../base/words.js';
-import type { CaptureFinding } from '../../../model/finding.js';
-import { type Finding, SEVERITIES } from '../../../model/finding.js';
+import { type CaptureFinding, type Finding, isAtLeast } from '../../../model/finding.js';
 import type { Message } from '../../../model/message.js';
 import type { StreamSummary } from '../../../model/stream-summary.js';
 import type { GateResult } from '../../../query/gates.js';
@@ -98,7 +97,7 @@ class Junit implements Renderer {
 
   private add(evidence: Evidence, finding: Finding, text: string): void {
     const { severity, code } = finding.kind;
-    const fails = SEVERITIES.indexOf(severity) >= SEVERITIES.indexOf(this.context.failOn ?? 'error');
+    const fails = isAtLeast(severity, this.context.failOn ?? 'error');
     if (fails) evidence.code ??= code;
     const lines = fails ? evidence.failing : evidence.other;
     if (lines.count++ >= MOST.lines) return;
