@@ -26,7 +26,7 @@ export type BaselineOptions = ReadOptions & { readonly defaultKeyLog?: string };
 /** Enough to tell a report from any other input. */
 const HEAD_BYTES = 1024;
 
-/** A baseline is held to what any gate needs in order to pass. */
+/** A gate that has passed. `Coverage` overrules it, and says why, if the baseline was not checked in full. */
 const READ_WHOLE: GateResult = {
   gate: 'fail_on_diff',
   condition: '',
@@ -96,7 +96,7 @@ function comparedMessage(message: Message): ComparedMessage {
 
 /** Gives the number of messages before the display filter. */
 async function readCapture(source: Source, options: BaselineOptions, recording: Recording): Promise<number> {
-  // The format that is forced is that of the inputs.
+  // --input-format applies to the inputs only.
   const driver = new Driver({ ...options, inputFormat: undefined });
   try {
     if (options.defaultKeyLog) driver.pipeline.followKeyLog(options.defaultKeyLog);

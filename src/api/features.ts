@@ -13,7 +13,7 @@ import type { RunOptions } from './run-options.js';
 
 interface OwnStatistic {
   /** False if it is made only for the viewer. */
-  readonly isAsked: boolean;
+  readonly isRequested: boolean;
   /** To be called after the last stream has ended. */
   result(): TrackerStatistic | null;
 }
@@ -84,7 +84,7 @@ function requestOwnStatistics(options: RunOptions, { registry, pipeline, filter 
       const offered = known.length > 0 ? `has ${known.join(' and ')}` : 'has no statistics of its own';
       throw new InputError(`-z ${request}: ${protocol} ${offered}${didYouMean(request, known)}`);
     }
-    requested.set(request, { isAsked: true, result: pipeline.context.requestStatistic(protocol, name) });
+    requested.set(request, { isRequested: true, result: pipeline.context.requestStatistic(protocol, name) });
   }
   // The viewer gets the others too, unless they would show what --redact or -Y keeps out of it.
   const hasViewer = options.format === 'html' || options.reports?.some(({ format }) => format === 'html');
@@ -92,7 +92,7 @@ function requestOwnStatistics(options: RunOptions, { registry, pipeline, filter 
   for (const { name: protocol, statistics = {} } of registry.dissectors) {
     for (const name of Object.keys(statistics).filter((each) => !requested.has(`${protocol},${each}`)))
       requested.set(`${protocol},${name}`, {
-        isAsked: false,
+        isRequested: false,
         result: pipeline.context.requestStatistic(protocol, name),
       });
   }

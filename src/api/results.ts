@@ -7,7 +7,8 @@ import type { Message } from '../model/message.js';
 import type { MessageHead } from '../model/message-head.js';
 import type { StreamSummary } from '../model/stream-summary.js';
 import type { Renderer, Totals } from '../output/renderer.js';
-import { FindingSubjects, type LateFact, matchesLate, withoutNews } from '../query/late-facts.js';
+import type { Gate } from '../query/gates.js';
+import { FindingSubjects, type LateFact, matchesLate, subjectAlone } from '../query/late-facts.js';
 import { Tally } from '../query/tally.js';
 import type { Driver } from './driver.js';
 import type { Features } from './features.js';
@@ -38,7 +39,7 @@ export class Results implements Listener {
     this.gates = gates;
     this.statistics = statistics;
     this.renderers = renderers;
-    for (const { fieldNames = [] } of gates.filter(({ readsNews }) => readsNews))
+    for (const { fieldNames = [] } of gates.filter(({ readsLateFacts }) => readsLateFacts))
       for (const name of fieldNames) driver.catalog.history?.keep('request', name, false);
   }
 
@@ -101,9 +102,9 @@ export class Results implements Listener {
     const { tally, driver } = this;
     const { packets, streams, messages } = driver.pipeline;
     const made = [...this.ownStatistics]
-      .filter(([name, { isAsked }]) => isAsked || tally.byProtocol.has(name.split(',')[0]))
-      .map(([name, { isAsked, result }]) => ({ name, isAsked, ...result() }));
-    const own = made.filter(({ isAsked }) => isAsked);
+      .filter(([name, { isRequested }]) => isRequested || tally.byProtocol.has(name.split(',')[0]))
+      .map(([name, { isRequested, result }]) => ({ name, isRequested, ...result() }));
+    const own = made.filter(({ isRequested }) => isRequested);
     this.subjects.finish();
     const compared = this.comparison?.finish(this.redactor ?? undefined);
     const gates = [...this.gates.map((gate) => gate.result()), ...(compared?.gates ?? [])];
@@ -139,12 +140,12 @@ export class Results implements Listener {
     const { filter, catalog } = this.driver;
     const { number } = bare.subject;
     if (filter && number !== undefined && !this.matched.has(number) && !matchesLate(filter, bare)) return;
-    const fact = { ...bare, fields: catalog.history?.requestOf(withoutNews(bare))?.fields };
+    const fact = { ...bare, fields: catalog.history?.requestOf(subjectAlone(bare))?.fields };
     const shown = this.redactor?.lateFact(bare) ?? fact;
     for (const gate of this.gates) if (gate.lateFact?.(fact, shown)) this.gateMatched(gate, match);
   }
 
-  private gateMatched(gate: Features['gates'][number], match: number | CaptureFinding): void {
+  private gateMatched(gate: Gate, match: number | CaptureFinding): void {
     for (const renderer of this.renderers) renderer.gateMatched?.(this.gates.indexOf(gate), match);
   }
 }

@@ -42,7 +42,7 @@ export async function run(inputs: readonly Input[], options: RunOptions = {}): P
     const errors = driver.finish().map((error) => redactor?.error(error) ?? error);
     const totals = results.finish();
     outputs.finish(totals);
-    for (const line of closingNotices(totals, pipeline, results, options)) options.onRemark?.(line);
+    for (const line of finalRemarks(totals, pipeline, results, options)) options.onRemark?.(line);
     return {
       summary: totals.summary,
       gates: totals.gates,
@@ -77,7 +77,7 @@ async function readAll(sources: Source[], driver: Driver, outputs: Outputs, { on
   }
 }
 
-function* closingNotices(totals: Totals, pipeline: Pipeline, results: Results, options: RunOptions): Generator<string> {
+function* finalRemarks(totals: Totals, pipeline: Pipeline, results: Results, options: RunOptions): Generator<string> {
   if (options.relay?.length && pipeline.streams === 0)
     yield 'no connection was relayed: clients must connect to the LISTEN address of --relay';
   else if (totals.decoded === 0) yield* describeEmptyRun(totals, pipeline.otherPackets, results.captureCodes);

@@ -19,8 +19,8 @@ import {
 } from './filter/index.js';
 import { numberOf } from './filter/operand.js';
 import { convert } from './filter/tree.js';
-import { type Gate, type GateResult, type Offence, quoted } from './gates.js';
-import { type LateFact, matchesLate, readsNews, withNews, withoutNews } from './late-facts.js';
+import { type Gate, type GateResult, type Offence, shellQuoted } from './gates.js';
+import { type LateFact, matchesLate, readsLateFacts, subjectAlone, subjectWithFact } from './late-facts.js';
 import { Distribution } from './statistics/distribution.js';
 
 const STATISTICS: Readonly<Record<string, (values: Distribution) => number>> = {
@@ -59,14 +59,14 @@ export function createBudgets(budgets: readonly string[], catalog: FieldCatalog)
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       const reason = error instanceof FilterError ? error.message.replace(/^column \d+: /, '') : error.message;
-      throw new InputError(`--budget ${printable(quoted(clip(text, 200)))}: ${reason}`);
+      throw new InputError(`--budget ${printable(shellQuoted(clip(text, 200)))}: ${reason}`);
     }
   });
 }
 
 class Budget implements Gate {
   readonly fieldNames: ReadonlySet<string>;
-  readonly readsNews: boolean;
+  readonly readsLateFacts: boolean;
   private readonly condition: string;
   private readonly statistic: string;
   /** As it was written, such as `p95(msg.latency_ms)`. */
@@ -109,7 +109,7 @@ class Budget implements Gate {
     this.filter = compileFilter(where, catalog);
     this.fieldNames = new Set([...this.filter.fieldNames, ...(this.column?.fieldNames ?? [])]);
     this.condition = condition;
-    this.readsNews = readsNews(condition);
+    this.readsLateFacts = readsLateFacts(condition);
     this.statistic = statistic;
     this.subject = `${statistic}(${field.trim()})`;
     this.operator = operator;
@@ -135,17 +135,19 @@ class Budget implements Gate {
 
   lateFact(fact: LateFact, shown: LateFact): boolean {
     const { column, filter } = this;
-    if (!filter.matches(withNews(fact))) return false;
-    if (shown !== fact && this.statistic !== 'count') this.checkSecrecy(withNews(fact), withNews(shown));
-    const isNews = (part: Partial<LateFact>): boolean =>
-      column !== null && column.values(withNews({ ...fact, ...part })).length > column.values(withoutNews(fact)).length;
-    if (this.statistic !== 'count' && isNews({ findings: [] })) return this.addWait(fact, shown);
+    if (!filter.matches(subjectWithFact(fact))) return false;
+    if (shown !== fact && this.statistic !== 'count') this.checkSecrecy(subjectWithFact(fact), subjectWithFact(shown));
+    const addsValues = (part: Partial<LateFact>): boolean =>
+      column !== null &&
+      column.values(subjectWithFact({ ...fact, ...part })).length > column.values(subjectAlone(fact)).length;
+    if (this.statistic !== 'count' && addsValues({ findings: [] })) return this.addWait(fact, shown);
     const { number } = fact.subject;
     const isFirst = (seen: NumberSet): boolean => number === undefined || seen.add(number);
-    if (!isNews({ waitedMs: null })) return matchesLate(filter, fact) && isFirst(this.taken) && this.take(fact, shown);
+    if (!addsValues({ waitedMs: null }))
+      return matchesLate(filter, fact) && isFirst(this.taken) && this.take(fact, shown);
     const findings = fact.findings.filter((finding) => {
       const { code } = finding.kind;
-      if (!filter.matches(withNews({ ...fact, findings: [finding] }))) return false;
+      if (!filter.matches(subjectWithFact({ ...fact, findings: [finding] }))) return false;
       const seen = this.takenFindings.get(code) ?? new NumberSet();
       this.takenFindings.set(code, seen);
       return isFirst(seen);
@@ -161,7 +163,7 @@ class Budget implements Gate {
     const about = PERCENTILES.includes(statistic) && !values.isExact ? 'about ' : '';
     const over = statistic === 'count' ? '' : ` over ${plural(values.count, 'value')}`;
     const { taken, leftOut } = this.unanswered;
-    const remarks = [
+    const caveats = [
       taken > 0 ? `, counting the wait of ${plural(taken, 'unanswered request')}` : '',
       leftOut > 0 ? `, leaving out ${plural(leftOut, 'unanswered request')}` : '',
       notNumbers > 0 ? `, leaving out ${notNumbers} that ${notNumbers === 1 ? 'is' : 'are'} no number` : '',
@@ -171,18 +173,18 @@ class Budget implements Gate {
     return {
       gate: 'budget',
       condition,
-      name: `--budget ${quoted(condition)}`,
+      name: `--budget ${shellQuoted(condition)}`,
       passed,
       matches: isTotal ? values.count : this.pastLimit,
       value: isSecret ? null : figure,
-      text: text + remarks.join(''),
+      text: text + caveats.join(''),
       offenders: !passed && !isTotal && worst ? [worst.offence] : [],
     };
   }
 
   /** A wait is only the least that the response could have taken, so it can break an upper limit but never help to keep one. */
   private addWait(fact: LateFact, shown: LateFact): boolean {
-    const waits = this.column?.values(withNews(fact)).map(toNumber) ?? [];
+    const waits = this.column?.values(subjectWithFact(fact)).map(toNumber) ?? [];
     const isPast = waits.some((wait) => !OPERATORS[this.operator](wait, this.limit));
     const counts = this.operator[0] === '<' && (isPast || this.statistic === 'sum');
     this.unanswered[counts ? 'taken' : 'leftOut']++;
@@ -195,7 +197,7 @@ class Budget implements Gate {
   }
 
   private take(fact: LateFact, shown: LateFact): boolean {
-    const found = this.column?.values(withNews(fact));
+    const found = this.column?.values(subjectWithFact(fact));
     if (!found || this.statistic === 'count') this.values.count += found?.length ?? 1;
     else for (const value of found) this.add(toNumber(value), shown.subject);
     return found?.length !== 0;

@@ -4,7 +4,7 @@ import { clip, duration, plural } from '../base/words.js';
 import { type CaptureFinding, type Finding, isAtLeast, type Severity } from '../model/finding.js';
 import type { Message } from '../model/message.js';
 import { compileFilter, type FieldCatalog, type Filter } from './filter/index.js';
-import { type LateFact, matchesLate, readsNews } from './late-facts.js';
+import { type LateFact, matchesLate, readsLateFacts } from './late-facts.js';
 
 /** A message that broke a gate, or a finding on a stream or on the capture. */
 export interface Offence {
@@ -34,9 +34,9 @@ export interface GateResult {
 export interface Gate {
   /** The fields that it reads. */
   readonly fieldNames?: ReadonlySet<string>;
-  /** It reads them of a request's late facts too. */
-  readonly readsNews?: boolean;
-  /** `shown` is the message as it may be quoted. */
+  /** It also reads those fields of a request when a late fact about it comes. */
+  readonly readsLateFacts?: boolean;
+  /** `shown` is the message as it may be shellQuoted. */
   message(message: Message, shown: Message): boolean;
   /** A finding that belongs to no message, or comes after its message. */
   finding?(finding: CaptureFinding): boolean;
@@ -73,8 +73,7 @@ function flagOf(kind: GateResult['gate']): string {
   return `--${kind.replaceAll('_', '-')}`;
 }
 
-/** As a shell needs it. */
-export function quoted(condition: string): string {
+export function shellQuoted(condition: string): string {
   return `'${condition.replaceAll("'", `'\\''`)}'`;
 }
 
@@ -99,13 +98,13 @@ class SeverityGate implements Gate {
   message(_: Message, { number, stream, type, findings }: Message): boolean {
     const before = this.offenders.count;
     for (const finding of findings)
-      if (this.bars(finding)) this.offenders.add(number, stream, () => `${type}: ${describe(finding)}`);
+      if (this.isOffence(finding)) this.offenders.add(number, stream, () => `${type}: ${describe(finding)}`);
     return this.offenders.count > before;
   }
 
   finding(finding: CaptureFinding): boolean {
     const { message, stream } = finding;
-    if (!this.bars(finding)) return false;
+    if (!this.isOffence(finding)) return false;
     this.offenders.add(
       message?.number ?? null,
       stream,
@@ -129,7 +128,7 @@ class SeverityGate implements Gate {
     };
   }
 
-  private bars({ kind }: Finding): boolean {
+  private isOffence({ kind }: Finding): boolean {
     return isAtLeast(kind.severity, this.severity);
   }
 }
@@ -152,8 +151,8 @@ class FilterGate implements Gate {
     return this.filter.fieldNames;
   }
 
-  get readsNews(): boolean {
-    return readsNews(this.condition);
+  get readsLateFacts(): boolean {
+    return readsLateFacts(this.condition);
   }
 
   message(message: Message, shown: Message): boolean {
@@ -178,7 +177,7 @@ class FilterGate implements Gate {
     const messages = this.matchedMessages.size;
     const counts = [plural(messages, 'message'), plural(matches - messages, 'finding')];
     const text = `${matches === messages ? counts[0] : messages === 0 ? counts[1] : counts.join(' and ')} matched`;
-    const name = `${flagOf(gate)} ${quoted(condition)}`;
+    const name = `${flagOf(gate)} ${shellQuoted(condition)}`;
     const isRequired = gate === 'require';
     return {
       gate,

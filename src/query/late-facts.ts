@@ -19,26 +19,26 @@ export interface LateFact {
 const MOST_PENDING = 1000;
 
 /** Whether a condition names something that can be learnt late. Only then is it worth keeping requests' fields for it. */
-export function readsNews(condition: string): boolean {
+export function readsLateFacts(condition: string): boolean {
   return /\b(?:finding|_ws\.expert|msg\.latency_ms|msg\.first_byte_ms)\b/i.test(condition);
 }
 
 /**
- * Whether the filter matches because of the news. The subject may have no fields, so a filter such as `!cxdb.req_id` would
+ * Whether the filter matches because of what was learnt late. The subject may have no fields, so a filter such as `!cxdb.req_id` would
  * match any, and that does not count.
  */
 export function matchesLate(filter: Filter, fact: LateFact): boolean {
-  return filter.matches(withNews(fact)) && !filter.matches(withoutNews(fact));
+  return filter.matches(subjectWithFact(fact)) && !filter.matches(subjectAlone(fact));
 }
 
 /** The subject with its findings, and with its wait as the least that a response and its first byte could have taken. */
-export function withNews({ subject, fields = [], findings, waitedMs }: LateFact): Filterable {
+export function subjectWithFact({ subject, fields = [], findings, waitedMs }: LateFact): Filterable {
   const view = { ...subject, fields, findings: findings.map((finding) => ({ field: null, ...finding })) };
   // Where the time went is not known, so `msg.delay` stays absent.
   return waitedMs === null ? view : { ...view, latencyMs: waitedMs, timing: { firstByteMs: waitedMs } as Timing };
 }
 
-export function withoutNews({ subject, fields = [] }: LateFact): Filterable {
+export function subjectAlone({ subject, fields = [] }: LateFact): Filterable {
   return { ...subject, fields, findings: [] };
 }
 

@@ -8,10 +8,10 @@ const GRACE_MILLISECONDS = 2000;
 const POLL_MILLISECONDS = 20;
 /** How long to wait for a signal's second copy. */
 const ECHO_MILLISECONDS = 100;
-/** These are a shell's statuses. */
+/** A shell gives these exit statuses. */
 const STATUS = { notExecutable: 126, notFound: 127, signalled: 128 } as const;
 
-export function statusAfter(signal: NodeJS.Signals): number {
+export function statusOfSignal(signal: NodeJS.Signals): number {
   return STATUS.signalled + constants.signals[signal];
 }
 
@@ -47,7 +47,7 @@ export class Command {
         resolve({ status: isMissing ? STATUS.notFound : STATUS.notExecutable, complaint });
       });
       child.on('exit', (code, signal) => {
-        const status = signal ? statusAfter(signal) : Number(code);
+        const status = signal ? statusOfSignal(signal) : Number(code);
         const how = signal ? `was ended by ${signal}` : `exited with status ${status}`;
         resolve({ status, complaint: status === 0 ? undefined : `${program} ${how}` });
       });

@@ -8,7 +8,7 @@ import { InputError, reasonOf } from '../../base/errors.js';
 import { liveChunks } from '../chunks.js';
 import type { InputSink } from '../sink.js';
 import type { Source, SourceSettings, Step } from '../source.js';
-import { statusAfter } from './command.js';
+import { statusOfSignal } from './command.js';
 import type { LiveOptions } from './options.js';
 import { planOf } from './plan.js';
 import { FD, type Plan } from './protocol.js';
@@ -39,7 +39,7 @@ export class LiveSource implements Source {
   get outcome(): { readonly commandStatus?: number } {
     const { signal } = this.options;
     if (this.commandStatus !== null) return { commandStatus: this.commandStatus };
-    return signal?.aborted && this.plan.command.length > 0 ? { commandStatus: statusAfter(signalOf(signal)) } : {};
+    return signal?.aborted && this.plan.command.length > 0 ? { commandStatus: statusOfSignal(signalOf(signal)) } : {};
   }
 
   async *read(sink: InputSink, { signal }: SourceSettings): AsyncGenerator<Step> {

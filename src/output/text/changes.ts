@@ -196,7 +196,7 @@ function fieldShape({ path, role, kind }: FieldChange): string {
   return `${withoutIndexes(path)} ${role} ${kind}`;
 }
 
-/** Ids differ from change to change as a matter of course. */
+/** Ids are left out, since they differ in every change. */
 function fieldValues({ kind, baseline, value }: FieldChange): string {
   return kind === 'reference' ? '' : JSON.stringify([baseline, value]);
 }

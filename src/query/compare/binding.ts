@@ -69,7 +69,7 @@ export class Binding {
   /** This is Boyer and Moore's vote, which needs one candidate for each id. Of equal votes, the first wins. */
   private bindByMajority(evidence: readonly Evidence[]): void {
     const candidates = new Int32Array(this.baseline.count);
-    const leads = new Float64Array(this.baseline.count);
+    const margins = new Float64Array(this.baseline.count);
     const lastVoter = new Int32Array(this.baseline.count);
     for (const each of evidence) {
       this.forEachPlace(each, (a, b) => {
@@ -79,14 +79,14 @@ export class Binding {
         const isAssigned =
           this.baseline.assignedBy[a] === each.baseline.number && this.current.assignedBy[b] === each.current.number;
         const votes = isAssigned ? ASSIGNMENT_VOTES : 1;
-        if (candidates[a] === b) leads[a] += votes;
+        if (candidates[a] === b) margins[a] += votes;
         else {
-          if (votes > leads[a]) candidates[a] = b;
-          leads[a] = Math.abs(leads[a] - votes);
+          if (votes > margins[a]) candidates[a] = b;
+          margins[a] = Math.abs(margins[a] - votes);
         }
       });
     }
-    const strongestFirst = Int32Array.from(candidates.keys()).sort((a, b) => leads[b] - leads[a] || a - b);
+    const strongestFirst = Int32Array.from(candidates.keys()).sort((a, b) => margins[b] - margins[a] || a - b);
     for (const id of strongestFirst) if (candidates[id] !== NO_ID) this.fits(id, candidates[id]);
   }
 

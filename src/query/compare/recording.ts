@@ -196,7 +196,7 @@ export class Recording {
       derived: 0,
       noise: 0,
       cumulative: 0,
-      ids: NONE,
+      ids: NO_IDS,
       position: 0,
       length: 0,
     };
@@ -211,8 +211,8 @@ export class Recording {
   }
 }
 
-const NONE: number[] = [];
-/** An array that is pushed to has room to spare, which only a long one is worth. */
+const NO_IDS: number[] = [];
+/** `push` leaves spare capacity in an array, so one with fewer ids than this is copied instead. */
 const FEW_IDS = 64;
 
 function joined(ids: number[], more: readonly number[]): number[] {

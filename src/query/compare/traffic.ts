@@ -1,5 +1,5 @@
 import type { MessageHead } from '../../model/message-head.js';
-import { toNanoseconds } from '../statistics/delays.js';
+import { roundToNanoseconds } from '../statistics/delays.js';
 import { Distribution } from '../statistics/distribution.js';
 import { Groups } from '../statistics/groups.js';
 import type { Traffic, TrafficRow } from './diff.js';
@@ -56,6 +56,6 @@ export class TrafficCounts {
 
 function trafficOf({ exchanges, bytes, times }: Sums): Traffic {
   const percentile = (percent: number): number | null =>
-    times.count > 0 ? toNanoseconds(times.percentile(percent)) : null;
+    times.count > 0 ? roundToNanoseconds(times.percentile(percent)) : null;
   return { exchanges, bytes, median_ms: percentile(50), p95_ms: percentile(95) };
 }

@@ -15,9 +15,9 @@ export function addDelay(split: DelaySplit, message: Message): void {
   const { delay } = message.timing;
   split[delay] ??= { count: 0, total_ms: 0 };
   split[delay].count++;
-  split[delay].total_ms = toNanoseconds(split[delay].total_ms + latency);
+  split[delay].total_ms = roundToNanoseconds(split[delay].total_ms + latency);
 }
 
-export function toNanoseconds(milliseconds: number): number {
+export function roundToNanoseconds(milliseconds: number): number {
   return Math.round(milliseconds * 1e6) / 1e6;
 }

@@ -1,6 +1,6 @@
 import type { Message } from '../../model/message.js';
 import type { Collector } from './collector.js';
-import { addDelay, type DelaySplit, requestLatency, toNanoseconds } from './delays.js';
+import { addDelay, type DelaySplit, requestLatency, roundToNanoseconds } from './delays.js';
 import { Distribution } from './distribution.js';
 import { TypeGroups, type TypeRows } from './groups.js';
 
@@ -51,11 +51,11 @@ function figuresOf({ times, slowest, delays }: Group): LatencyFigures {
   return {
     count: times.count,
     min_ms: times.min,
-    median_ms: toNanoseconds(times.percentile(50)),
-    p95_ms: toNanoseconds(times.percentile(95)),
-    p99_ms: toNanoseconds(times.percentile(99)),
+    median_ms: roundToNanoseconds(times.percentile(50)),
+    p95_ms: roundToNanoseconds(times.percentile(95)),
+    p99_ms: roundToNanoseconds(times.percentile(99)),
     max_ms: times.max,
-    mean_ms: toNanoseconds(times.sum / times.count),
+    mean_ms: roundToNanoseconds(times.sum / times.count),
     slowest,
     exact: times.isExact,
     delays,

@@ -131,10 +131,10 @@ function isShortBase64(lines: readonly Line[], reading: Reading): boolean {
 /** Makes readers for the notation that most of the sample is written in, if there is one. */
 export function chooseNotation(
   lines: readonly Line[],
-  asked: DumpFormat | undefined,
+  forced: DumpFormat | undefined,
   reading: Reading,
 ): ((assembler: Assembler) => LineReader) | undefined {
-  const format = asked ?? (isShortBase64(lines, reading) ? 'base64' : undefined);
+  const format = forced ?? (isShortBase64(lines, reading) ? 'base64' : undefined);
   const names = (format && ALLOWED[format]) ?? NAMES;
   const radix = new Radix(reading, format);
   // Any number in the sample may show the radix of those before it.

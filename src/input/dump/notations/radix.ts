@@ -28,9 +28,9 @@ export class Radix {
   /** The numbers read so far, which the formats that are left agree on. */
   private readonly bytes = new Map<string, number>();
 
-  constructor(reading: Reading, asked: DumpFormat | undefined) {
+  constructor(reading: Reading, forced: DumpFormat | undefined) {
     this.reading = reading;
-    this.formats = FORMATS.filter(({ radix }) => radix === asked || (asked !== 'hex' && asked !== 'decimal'));
+    this.formats = FORMATS.filter(({ radix }) => radix === forced || (forced !== 'hex' && forced !== 'decimal'));
   }
 
   /** Returns false, and rules nothing out, if no format is left that prints this number. */
