@@ -1,10 +1,6 @@
 /** Reads the baseline of a comparison: any input, or a JSON report. */
 import { basename } from 'node:path';
-import { asBuffer } from '../base/bytes.js';
-import { InputError, OutputError, reasonOf } from '../base/errors.js';
-import { fileChunks, pipeChunks } from '../input/chunks.js';
-import { createDecompressor } from '../input/compression/compressed-reader.js';
-import { identify } from '../input/signatures.js';
+import { InputError, OutputError } from '../base/errors.js';
 import { type Input, type Source, sourceOf } from '../input/source.js';
 import { endpointText } from '../model/endpoint.js';
 import { LIMIT_EXCEEDED } from '../model/finding.js';
@@ -15,6 +11,7 @@ import type { ComparedMessage, Recording } from '../query/compare/index.js';
 import { looksLikeReport, ReportParser } from '../query/compare/report-parser.js';
 import { compileFilter } from '../query/filter/index.js';
 import type { GateResult } from '../query/gates.js';
+import { chunksOf, decompressed, peek } from './baseline-chunks.js';
 import { fieldCatalog } from './catalog.js';
 import { Driver } from './driver.js';
 import { createRegistry, type ReadOptions } from './options.js';
@@ -22,9 +19,6 @@ import { checkedRecord } from './record-check.js';
 import { messageOf } from './record-message.js';
 
 export type BaselineOptions = ReadOptions & { readonly defaultKeyLog?: string };
-
-/** Enough to tell a report from any other input. */
-const HEAD_BYTES = 1024;
 
 /** A gate that has passed. `Coverage` overrules it, and says why, if the baseline was not checked in full. */
 const READ_WHOLE: GateResult = {
@@ -44,7 +38,7 @@ export function baselineName(input: Input): string {
 /** Throws InputError unless all of it was read, and it holds a message. */
 export async function readBaseline(input: Input, options: BaselineOptions, recording: Recording): Promise<void> {
   const source = sourceOf(input);
-  const chunks = chunksOf(input, source, options);
+  const chunks = chunksOf(input, source, options.signal);
   let content: AsyncGenerator<Buffer> | undefined;
   try {
     content = decompressed(await peek(chunks));
@@ -165,51 +159,4 @@ async function readReport(
   // Version 1.0.0 raised fewer kinds of finding, so the same traffic would seem to have got worse.
   recording.alarms.holds = isFromFirstVersion ? 'none' : parser.hasFindings ? 'all' : 'own';
   return count;
-}
-
-async function* chunksOf(
-  input: Input,
-  { name, size, stats }: Source,
-  { signal }: BaselineOptions,
-): AsyncGenerator<Buffer> {
-  const ofPath = (path: string): AsyncIterable<Uint8Array> =>
-    stats?.isFIFO() || (path === '-' && size === undefined) ? pipeChunks(path, signal) : fileChunks(path, name);
-  for await (const chunk of typeof input === 'string' ? ofPath(input) : input instanceof Uint8Array ? [input] : input)
-    if (chunk.length > 0) yield typeof chunk === 'string' ? Buffer.from(chunk) : asBuffer(chunk);
-}
-
-/** The first bytes, and all the chunks again. */
-interface Peeked {
-  readonly head: Buffer;
-  readonly whole: AsyncGenerator<Buffer>;
-}
-
-/** A report may be compressed, as a capture may. */
-async function* decompressed({ head, whole }: Peeked): AsyncGenerator<Buffer> {
-  const kind = identify(head);
-  if (typeof kind !== 'string' || kind === 'pcap' || kind === 'pcapng' || kind === 'zip') return yield* whole;
-  const stream = await createDecompressor(kind);
-  try {
-    for await (const chunk of whole) yield* stream.write(chunk);
-    yield* stream.flush?.(true) ?? [];
-    if (!stream.atFrameEnd) throw new InputError(`it ends inside its ${kind} data`);
-  } catch (error) {
-    throw error instanceof InputError ? error : new InputError(`broken ${kind} data: ${reasonOf(error)}`);
-  } finally {
-    stream.close?.();
-  }
-}
-
-async function peek(chunks: AsyncGenerator<Buffer>): Promise<Peeked> {
-  let head = Buffer.alloc(0);
-  while (head.length < HEAD_BYTES) {
-    const { done, value } = await chunks.next();
-    if (done) break;
-    head = Buffer.concat([head, value]);
-  }
-  async function* whole(): AsyncGenerator<Buffer> {
-    yield head;
-    yield* chunks;
-  }
-  return { head, whole: whole() };
 }
