@@ -4,7 +4,7 @@ import type { FindingKind, Report } from '../model/finding.js';
 import type { Time } from '../model/time.js';
 import type { PacketDetails } from './capture/pcapng-options.js';
 
-export type { ByteRun, Channel } from '../model/channel.js';
+export type { Channel } from '../model/channel.js';
 
 /** One captured frame. Readers reuse the object and its bytes: whoever keeps either past the call must copy. */
 export interface Packet {

@@ -36,7 +36,7 @@ export interface Gate {
   readonly fieldNames?: ReadonlySet<string>;
   /** It also reads those fields of a request when a late fact about it comes. */
   readonly readsLateFacts?: boolean;
-  /** `shown` is the message as it may be shellQuoted. */
+  /** `shown` is the message as it may be quoted. */
   message(message: Message, shown: Message): boolean;
   /** A finding that belongs to no message, or comes after its message. */
   finding?(finding: CaptureFinding): boolean;
