@@ -11,7 +11,8 @@ const IP_ETHER_TYPES: ReadonlySet<number> = new Set([0x0800, 0x86dd]);
 const VLAN_ETHER_TYPES: ReadonlySet<number> = new Set([0x8100, 0x88a8, 0x9100]);
 /** ICMP, IGMP, IP in IP, TCP, UDP, IPv6, its routing and fragment headers, GRE and ICMPv6. */
 const IP_PROTOCOLS: ReadonlySet<number> = new Set([1, 2, 4, 6, 17, 41, 43, 44, 47, 58]);
-const IP_FAMILIES: ReadonlySet<number> = new Set([2, 10, 23, 24, 28, 30]);
+/** AF_INET, and AF_INET6 on each system that network/host-links.ts reads. */
+const IP_FAMILIES: ReadonlySet<number> = new Set([2, 10, 23, 24, 26, 28, 30]);
 const IPV4_HEADER = 20;
 const IPV6_HEADER = 40;
 /** Enough to get past any of the link headers and into IP. */
