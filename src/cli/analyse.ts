@@ -53,9 +53,9 @@ function withStandardOutput(options: RunOptions, terminal: Terminal): RunOptions
 
 /** Whether the run has more to do than to write to standard output. */
 function asksForMore(options: RunOptions): boolean {
-  const { reports, failOn, failIf, require, exportStreams, exportObjects, writePackets } = options;
-  const others = [reports, failOn, failIf, require, exportStreams, exportObjects];
+  const { reports, failOn, failIf, require, budgets, failOnDiff, exportStreams, exportObjects, writePackets } = options;
+  const others = [reports, failOn, failIf, require, budgets, failOnDiff, exportStreams, exportObjects];
   if (options.command?.length) return true;
-  const statisticsGoElsewhere = options.statistics !== undefined && options.format !== 'table';
-  return others.some((each) => each !== undefined) || typeof writePackets === 'string' || statisticsGoElsewhere;
+  const tablesGoElsewhere = (options.statistics ?? options.baseline) !== undefined && options.format !== 'table';
+  return others.some((each) => each !== undefined) || typeof writePackets === 'string' || tablesGoElsewhere;
 }
