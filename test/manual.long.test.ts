@@ -78,7 +78,7 @@ test('the README names every page, and the pages every finding', () => {
 test("the help's examples that read a file or hex run", () => {
   const examples = cli(['--help']).stdout.split('Examples:\n')[1].trim().split('\n');
   const statuses = examples
-    .filter((line) => !line.includes('tcpdump'))
+    .filter((line) => !line.includes('--relay'))
     .map((line) => runInProject(['sh', '-c', line]).status);
   // The demo has errors, so the gate fails.
   expect(statuses).toEqual([0, 0, 0, 1]);
