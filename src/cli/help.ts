@@ -46,7 +46,9 @@ About:
   -G protocols|fields|findings|types, -v (version), -h (this help)
 
 Examples:
+  binproto-dissect capture.pcap
   binproto-dissect -V -Y 'finding.severity >= warning' capture.pcap
   echo 080000000200000001000000000000000000000000000000 | binproto-dissect
+  binproto-dissect -q --fail-on error --report html=report.html capture.pcap
   binproto-dissect -q --relay 19009=9009 --fail-on warning -- npm test
 `;
