@@ -1,7 +1,7 @@
 import { LIMITS } from './limits.js';
 
 /** What a run gives up when it is past its budget, the least valuable first. */
-export const VALUE_ORDER = ['empty streams', 'undecoded streams', 'learnt state', 'held bytes', 'streams'] as const;
+const VALUE_ORDER = ['empty streams', 'undecoded streams', 'learnt state', 'held bytes', 'streams'] as const;
 
 /** Frees about so many bytes if it can, gives them back to the budget, and reports what was lost. */
 export type Reclaim = (bytes: number) => void;

@@ -11,7 +11,7 @@ export type Wanted = 'all' | 'none' | ReadonlySet<string>;
 export const FILLERS: FieldTypes = { undecoded: 'bytes', trailing_bytes: 'bytes', missing: 'group', skipped: 'group' };
 
 /** Past `fieldsPerMessage`, this many more fields are recorded for filters alone. */
-export const MOST_HIDDEN_FIELDS = 16 * LIMITS.fieldsPerMessage;
+const MOST_HIDDEN_FIELDS = 16 * LIMITS.fieldsPerMessage;
 
 /** How many siblings that are out of the order of the bytes a search by offset passes over. */
 const MOST_STRAY_SIBLINGS = 64;

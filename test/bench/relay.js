@@ -30,7 +30,7 @@ const HASH = Buffer.from(blake3(BLOB));
 const CONTEXT = Buffer.from('0100000000000000', 'hex');
 const REPLIES = {
   [GET_HEAD]: Buffer.concat([CONTEXT, CONTEXT, Buffer.alloc(4)]),
-  [PUT_BLOB]: Buffer.concat([HASH, Buffer.of(1)]),
+  [PUT_BLOB]: Buffer.concat([HASH, Buffer.of(0)]),
 };
 
 /** Answers each frame when its last byte has come. */

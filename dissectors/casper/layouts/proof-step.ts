@@ -3,7 +3,6 @@ import { vec } from '../codec/containers.js';
 import { byteString, digest } from '../codec/scalars.js';
 import { rustEnum } from '../codec/variants.js';
 export const pointer = rustEnum('pointer_tag', { LeafPointer: { hash: digest }, NodePointer: { hash: digest } });
-export type Pointer = ValueOf<typeof pointer>;
 
 export const slot = struct({ index: u8, pointer }, (it) => `${it.index}: ${pointer.show(it.pointer)}`);
 
