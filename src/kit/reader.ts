@@ -24,7 +24,7 @@ export type Decode<T> = (r: Reader) => T;
 
 type Info = string | (() => string) | undefined;
 
-/** @internal Looks a name up among the types of a run. */
+/** Looks a name up among the types of a run. */
 export type FindType = (
   name: string,
 ) => { readonly byteOrder: ByteOrder; readonly isObject?: boolean; read(r: Reader): Info } | undefined;
