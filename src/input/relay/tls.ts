@@ -15,7 +15,9 @@ export interface TlsFiles {
 
 /** The reason in one of OpenSSL's errors, without its codes and source lines. */
 export function tlsReason(error: unknown): string {
-  return error instanceof Error && 'library' in error && 'reason' in error ? String(error.reason) : reasonOf(error);
+  if (error instanceof Error && 'library' in error && 'reason' in error) return String(error.reason);
+  // Node 24 adds advice on a flag of its own, which our user cannot pass.
+  return reasonOf(error).replace(/;[^;]*--use-system-ca/, '');
 }
 
 /** Does the handshakes on both legs. */
