@@ -164,7 +164,7 @@ describe('a mistake in a dissector is named', () => {
     [{ probe: () => 'Yes' }, /probe returned the string "Yes"/],
     [{ frame: () => 2n }, /frame returned the bigint 2n; convert it with Number\(\)/],
     [{ frame: () => '2' }, /frame returned the string "2"; it must return a number or null/],
-    [{ frame: (head) => head.u17() }, /failed at own-framing\.test\.ts:\d+: head\.u17 is not a function/],
+    [{ frame: (head) => head.u17() }, /failed at own-framing\.long\.test\.ts:\d+: head\.u17 is not a function/],
   ])('once a stream: %#', async (members, text) => {
     expect(await findingsWith(members)).toMatchObject([
       { code: 'dissector_failed', text: expect.stringMatching(text) },
@@ -174,7 +174,7 @@ describe('a mistake in a dissector is named', () => {
   test.each([true, false])('when it throws on trial, with handshake %s', async (handshake) => {
     const [{ code, text }] = await findingsWith({ decode: (r) => r.u8() }, { handshake });
     expect(code).toBe('dissector_failed');
-    expect(text).toMatch(/failed at own-framing\.test\.ts:\d+: a read needs the name .* on trial/);
+    expect(text).toMatch(/failed at own-framing\.long\.test\.ts:\d+: a read needs the name .* on trial/);
   });
 
   test.each([
