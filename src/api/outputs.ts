@@ -168,14 +168,16 @@ export class Outputs {
 async function inputFiles(
   sources: readonly Source[],
   dissectors: readonly Dissector[],
-  { baseline, keyLogs = [], defaultKeyLog, options = {}, filesInUse: named = [] }: RunOptions,
+  { baseline, keyLogs = [], defaultKeyLog, proto, options = {}, filesInUse: named = [] }: RunOptions,
 ): Promise<FilesInUse> {
   const filesInUse = new (await import('../output/files/files-in-use.js')).FilesInUse();
   for (const file of named) filesInUse.keep(file, 'a file');
   for (const { stats } of sources) if (stats) filesInUse.keep(stats, 'an input');
   if (typeof baseline === 'string') filesInUse.keep(baseline === '-' ? 0 : baseline, 'the baseline');
   for (const path of keyLogs.concat(defaultKeyLog ?? [])) filesInUse.keep(path, 'a key log');
+  for (const path of proto?.files ?? []) filesInUse.keep(path, 'a schema');
   for (const dissector of dissectors) {
+    for (const path of dissector.descriptionFiles ?? []) filesInUse.keep(path, 'a description');
     for (const [name, { file }] of optionsOf(dissector)) {
       const paths = file ? [options[`${dissector.name}.${name}`] ?? []].flat() : [];
       for (const path of paths) filesInUse.keep(path, `the ${dissector.name}.${name} file`);

@@ -121,8 +121,7 @@ export class Results implements Listener {
         ...this.statistics?.results(),
         ...Object.fromEntries(own.map(({ name, data }) => [name, data ?? null])),
       },
-      statisticsLines: own.map(({ lines = [] }) => lines.map(String)),
-      ownStatistics: made.map(({ name, lines = [] }) => ({ name, lines: lines.map(String) })),
+      ownStatistics: made.map(({ name, isRequested, lines = [] }) => ({ name, isRequested, lines: lines.map(String) })),
     };
   }
 

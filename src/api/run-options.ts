@@ -39,7 +39,7 @@ export interface RunOptions extends ReadOptions, LiveOptions, Presentation {
   readonly writePackets?: string | Write;
   /** With `writePackets`: messages and findings become packet comments. */
   readonly annotate?: boolean;
-  /** Paths or descriptors of files that no output may replace. Inputs, key logs and options' files are safe anyway. */
+  /** Paths or descriptors of files that no output may replace. Those that other options name are safe anyway. */
   readonly filesInUse?: readonly (string | number)[];
   /** Takes the lines for a person that the main output has no place for. */
   readonly onRemark?: (line: string) => void;

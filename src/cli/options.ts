@@ -28,11 +28,10 @@ export async function optionsFrom(flags: Flags): Promise<RunOptions> {
     ...settings.flatMap(([name, path]) => (KEY_LOG_OPTIONS.includes(name) ? path : [])),
   ];
   if (flags.annotate && flags.writePackets === undefined) throw new InputError('--annotate needs -w FILE');
-  const proto = flags.proto && (await loadProto(flags.proto));
   return {
     ...liveOptions(flags, format),
+    proto: flags.proto && (await loadProto(flags.proto)),
     dissectors: flags.dissector && (await loadDissectors(flags.dissector)),
-    proto,
     inputFormat: flags.inputFormat,
     from: flags.from,
     maxPackets: flags.count,
@@ -62,7 +61,7 @@ export async function optionsFrom(flags: Flags): Promise<RunOptions> {
     annotate: flags.annotate,
     exportStreams: flags.exportStreams,
     exportObjects: flags.exportObjects,
-    filesInUse: [...(flags.dissector ?? []), ...(proto?.files ?? []), STANDARD_OUTPUT, STANDARD_ERROR],
+    filesInUse: [...(flags.dissector ?? []), STANDARD_OUTPUT, STANDARD_ERROR],
     // Of several, the lowest severity is the strictest gate.
     failOn: SEVERITIES.find((severity) => flags.failOn?.includes(severity)),
     failIf: flags.failIf,

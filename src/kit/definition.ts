@@ -52,6 +52,7 @@ const RULES: { readonly [Name in keyof Required<Dissector>]: Rule } = {
   types: optional(FUNCTION),
   uses: optional(STRINGS),
   placesOfUses: optional(LINES),
+  descriptionFiles: optional(STRINGS),
   fieldDocs: optional(LINES),
   isTrusted: optional({ must: 'a boolean', holds: (isTrusted) => typeof isTrusted === 'boolean' }),
   redaction: optional({

@@ -106,6 +106,8 @@ export interface Dissector<State = unknown, Memo = unknown, Options = unknown, F
   readonly uses?: readonly string[];
   /** @internal Where the user has written each name in `uses`, as `FILE:LINE`. */
   readonly placesOfUses?: Readonly<Record<string, string>>;
+  /** @internal The description that it was made from, and all that this imports. No output may replace them. */
+  readonly descriptionFiles?: readonly string[];
   /** @internal Its code is this package's, so its calls to the kit need no checks as it runs. */
   readonly isTrusted?: boolean;
   /** What `--redact` may show. Without it, only enums and the numbers whose names say that they are structure. */

@@ -9,6 +9,16 @@ import type { StatisticsResults } from '../query/statistics/index.js';
 import type { Summary, Undecoded } from '../query/tally.js';
 import type { Writer } from './files/writer.js';
 
+/** A dissector's own statistic, such as `-z cxdb,contexts`. */
+export interface OwnStatisticText {
+  /** `PROTOCOL,NAME`. */
+  readonly name: string;
+  /** False if it was made only for the viewer. */
+  readonly isRequested: boolean;
+  /** They may hold captured text. */
+  readonly lines: readonly string[];
+}
+
 /** What is known when the input has ended. */
 export interface Totals {
   readonly summary: Summary;
@@ -20,10 +30,7 @@ export interface Totals {
   readonly gates: readonly GateResult[];
   /** Those that `-z` asked for. A dissector's own are under `PROTOCOL,NAME`. */
   readonly statistics: StatisticsResults;
-  /** A dissector's own statistics as text: the lines of each. They may hold captured text. */
-  readonly statisticsLines?: readonly (readonly string[])[];
-  /** The same by `PROTOCOL,NAME`, with those that were made only for the viewer. */
-  readonly ownStatistics?: readonly { readonly name: string; readonly lines: readonly string[] }[];
+  readonly ownStatistics: readonly OwnStatisticText[];
   /** Only with `--baseline`. */
   readonly diff?: Diff;
 }

@@ -88,7 +88,7 @@ class Markdown implements Renderer {
       ...(causes.length > 0 ? [['### Causes'], causes.map(causeLine)] : []),
       ...(totals.diff ? diffBlocks(totals.diff) : []),
       ...tables.flatMap(tableBlocks),
-      ...(totals.statisticsLines ?? []).flatMap(textBlocks),
+      ...totals.ownStatistics.flatMap(({ isRequested, lines }) => (isRequested ? textBlocks(lines) : [])),
     ];
   }
 

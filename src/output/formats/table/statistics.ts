@@ -13,8 +13,8 @@ export function createStatisticsTables(
   const style = new Style(presentation);
   return {
     needs: {},
-    finish({ statistics, statisticsLines = [], decoded }): void {
-      const own = statisticsLines.map((lines) => lines.map(printable));
+    finish({ statistics, ownStatistics, decoded }): void {
+      const own = ownStatistics.filter(({ isRequested }) => isRequested).map(({ lines }) => lines.map(printable));
       for (const [index, lines] of [...drawTables(statisticsTables(statistics), style), ...own].entries()) {
         if (index > 0 || (follows && decoded > 0)) put('');
         for (const line of lines) put(line);
