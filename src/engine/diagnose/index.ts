@@ -4,14 +4,13 @@ import type { Diagnosis, MessageFinding } from '../../model/finding.js';
 import type { Protocol } from '../protocol.js';
 import type { ReceiveBuffer } from '../receive-buffer.js';
 import { diagnose, type Mistake } from './diagnose.lazy.js';
+import { isFault } from './is-fault.js';
 import type { Sender } from './trial.js';
 
 export type { Mistake };
 
 /** A side whose faults had no known cause so many times in a row is not diagnosed further. */
 export const MOST_VAIN_DIAGNOSES = 16;
-
-const isFault = ({ kind }: MessageFinding): boolean => kind.severity !== 'note';
 
 /** Whether the findings call for a cause that the dissector has not given. */
 export function lacksCause(findings: readonly MessageFinding[]): boolean {

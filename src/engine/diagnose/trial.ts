@@ -5,6 +5,7 @@ import type { MessageFinding } from '../../model/finding.js';
 import { DissectorFailure } from '../failure.js';
 import type { Needs } from '../needs.js';
 import { Protocol } from '../protocol.js';
+import { isFault } from './is-fault.js';
 
 const WHOLE_TREE: Needs = { fields: 'all', info: false, objects: false };
 
@@ -26,11 +27,10 @@ export class Trial {
   readonly isLittle: boolean;
   private readonly protocol: Protocol;
 
-  constructor({ dissector, options, findType }: Protocol, swapped: boolean) {
+  constructor({ dissector, options, isOwn, findType }: Protocol, swapped: boolean) {
     this.isLittle = (dissector.byteOrder === 'little') !== swapped;
     const twin: Dissector = Object.create(dissector, { byteOrder: { value: this.isLittle ? 'little' : 'big' } });
-    // Checked, because a dissector's loops were never tried on such bytes.
-    this.protocol = new Protocol(twin, options, true, findType);
+    this.protocol = new Protocol(twin, options, isOwn, findType);
   }
 
   /** The length of the message at the front and how well it fits, or null if the bytes tell neither. */
@@ -50,7 +50,7 @@ export class Trial {
       const decoder = this.protocol.decoder(WHOLE_TREE);
       const draft = this.draft(sender);
       decoder.decode(bytes, 0, Math.min(bytes.length, declared), declared, draft);
-      const faults = decoder.findings.filter(({ kind }) => kind.severity !== 'note');
+      const faults = decoder.findings.filter(isFault);
       return { type: String(draft.type), fields: decoder.fields, faults };
     });
   }
