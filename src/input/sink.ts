@@ -4,8 +4,6 @@ import type { FindingKind, Report } from '../model/finding.js';
 import type { Time } from '../model/time.js';
 import type { PacketDetails } from './capture/pcapng-options.js';
 
-export type { Channel } from '../model/channel.js';
-
 /** One captured frame. Readers reuse the object and its bytes: whoever keeps either past the call must copy. */
 export interface Packet {
   /** A LINKTYPE_ number. */

@@ -20,7 +20,6 @@ export class Transcript {
   /** The acknowledged and listed turns, by run and id. */
   private readonly turns = new Map<string, Entry>();
   private rows = 0;
-  private isFull = false;
 
   sent({ address, number: run }: Run, request: Request, message: { number: number; isSound: boolean }): void {
     if (request.context === null || !this.makeRoom()) return;
@@ -82,31 +81,26 @@ export class Transcript {
   }
 
   result(): TrackerStatistic {
-    const { isFull } = this;
-    this.rows = Number.NEGATIVE_INFINITY;
-    this.isFull = false;
-    for (const { entry, run, context } of this.open.values()) this.conversation(run, context)?.entries.push(entry);
+    // These appends have their rows already, so their contexts are shown even past the limit.
+    for (const { entry, run, context } of this.open.values())
+      (this.conversations.get(keyOf(run, context)) ?? this.addConversation(run, context)).entries.push(entry);
     this.open.clear();
-    return describeConversations([...this.conversations.values()], isFull ? MOST_ROWS : null);
+    return describeConversations([...this.conversations.values()], this.rows > MOST_ROWS ? MOST_ROWS : null);
   }
 
+  /** Undefined for a new context when there is no room for it. */
   private conversation(run: Run, id: Id): Conversation | undefined {
-    const key = keyOf(run, id);
-    if (!this.conversations.has(key) && this.makeRoom())
-      this.conversations.set(key, {
-        address: run.address,
-        run: run.number,
-        id,
-        creation: null,
-        head: null,
-        entries: [],
-      });
-    return this.conversations.get(key);
+    return this.conversations.get(keyOf(run, id)) ?? (this.makeRoom() ? this.addConversation(run, id) : undefined);
+  }
+
+  private addConversation(run: Run, id: Id): Conversation {
+    const conversation = { address: run.address, run: run.number, id, creation: null, head: null, entries: [] };
+    this.conversations.set(keyOf(run, id), conversation);
+    return conversation;
   }
 
   private makeRoom(): boolean {
-    this.isFull ||= ++this.rows > MOST_ROWS;
-    return !this.isFull;
+    return ++this.rows <= MOST_ROWS;
   }
 }
 

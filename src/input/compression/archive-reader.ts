@@ -15,7 +15,7 @@ const CLUTTER = /\/$|(?:^|\/)(?:__MACOSX\/|\.DS_Store$|Thumbs\.db$)/;
 const MOST_HELD_BYTES = 32 * MIB;
 const MOST_HELD_FILES = 1000;
 
-interface File {
+interface ArchivedFile {
   readonly name: string;
   readonly pieces: Buffer[];
   length: number;
@@ -30,8 +30,8 @@ export class ArchiveReader implements ContentReader {
   private readonly open: (name: string) => ContentReader;
   private readonly zip = new ZipStream();
   private holds: 'captures' | 'dumps' | undefined;
-  private file: File | undefined;
-  private readonly held: File[] = [];
+  private file: ArchivedFile | undefined;
+  private readonly held: ArchivedFile[] = [];
   private heldBytes = 0;
   private leftOut: { first: string; count: number } | undefined;
 
@@ -108,7 +108,7 @@ export class ArchiveReader implements ContentReader {
     this.file = undefined;
   }
 
-  private async *classify(file: File): AsyncGenerator<void> {
+  private async *classify(file: ArchivedFile): AsyncGenerator<void> {
     const content = identify(Buffer.concat(file.pieces, Math.min(file.length, SNIFFED_BYTES)));
     // A capture that cannot be read is started too, so that its cause is named.
     const isCapture = typeof content === 'object' ? content.isCapture : content !== undefined;
@@ -128,14 +128,14 @@ export class ArchiveReader implements ContentReader {
     }
   }
 
-  private async *start(file: File): AsyncGenerator<void, ContentReader> {
+  private async *start(file: ArchivedFile): AsyncGenerator<void, ContentReader> {
     // The name is the archive's text, and goes into messages.
     file.reader = this.open(`${this.name}:${clip(basename(file.name), 80).replace(/\p{C}/gu, '?')}`);
     for (const piece of file.pieces.splice(0)) yield* file.reader.write(piece);
     return file.reader;
   }
 
-  private leaveOut({ name }: File): void {
+  private leaveOut({ name }: ArchivedFile): void {
     this.leftOut ??= { first: name, count: 0 };
     this.leftOut.count++;
   }

@@ -56,7 +56,7 @@ export class CompressedReader implements ContentReader {
     try {
       yield* pieces;
     } catch (error) {
-      // Only a program that cannot be started throws one.
+      // A decompressor throws InputError only if it is a program that cannot be started.
       if (error instanceof InputError)
         throw new InputError(
           `${name} is compressed with ${compression}, but ${error.message}.\nInstall it, or unpack the file elsewhere.`,

@@ -5,8 +5,6 @@ import type { InputParser, InputSink } from '../sink.js';
 import type { DumpFormat } from './formats.js';
 import { TextDump } from './text-dump.js';
 
-export { DUMP_FORMATS, type DumpFormat } from './formats.js';
-
 /** How much tells text from binary, and one encoding from another. */
 const HEAD_BYTES = KIB;
 /** The least that does so on a pipe that has fallen quiet. */

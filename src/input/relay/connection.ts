@@ -40,9 +40,8 @@ export class Connection {
 
   /** Resolves when the connection is over. It never rejects. */
   async run(tls: RelayTls): Promise<void> {
-    const { client } = this;
+    const { client, from } = this;
     const { listen, target: address } = this.route;
-    const { from } = this;
     const withClient = [TLS_FAILED, `TLS with ${from} failed`] as const;
     let step: readonly [FindingKind, string] = withClient;
     try {

@@ -2,6 +2,9 @@ import type { MemoryBudget } from '../../base/memory-budget.js';
 import type { Side } from '../../model/endpoint.js';
 import type { FindingKind } from '../../model/finding.js';
 import type { OpenStream, Stream, StreamSink } from '../../model/stream.js';
+import type { Stamp } from '../../model/time.js';
+
+export const EMPTY: Buffer = Buffer.alloc(0);
 
 /** Where in a side's bytes the input begins: at their start, between two writes, or anywhere. */
 export type Entry = 'start' | 'write' | 'anywhere';
@@ -36,6 +39,11 @@ export type Carrier = (opening: Opening) => Unwrap | 'no' | 'maybe';
 
 export function asNote(kind: FindingKind): FindingKind {
   return { ...kind, severity: 'note' };
+}
+
+/** The place for a finding's text, where the input has packets. */
+export function inPacket({ packet }: Stamp): string {
+  return packet === null ? '' : ` in packet ${packet}`;
 }
 
 /** Undefined while the bytes are only the first part of the text. */

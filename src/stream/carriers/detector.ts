@@ -4,12 +4,11 @@ import type { Side } from '../../model/endpoint.js';
 import type { OpenStream, Stream, StreamSink } from '../../model/stream.js';
 import type { Stamp } from '../../model/time.js';
 import { Backlog } from './backlog.js';
-import type { Carrier, Entry, Unwrap } from './carrier.js';
+import { type Carrier, EMPTY, type Entry, type Unwrap } from './carrier.js';
 
 const MOST_EXAMINED_BYTES = 64 * KIB;
-/** With what each event costs, so that tiny segments count too. */
+/** This includes what each event costs, so that tiny segments count too. */
 const MOST_HELD_BYTES = 512 * KIB;
-const EMPTY: Buffer = Buffer.alloc(0);
 
 export interface Chain {
   readonly carriers: readonly Carrier[];
@@ -41,6 +40,7 @@ export class CarrierDetector extends Backlog {
   override data(side: Side, bytes: Buffer, start: number, end: number, stamp: Stamp): void {
     if (this.trial) this.examine(this.trial, side, bytes.subarray(start, Math.min(end, start + MOST_EXAMINED_BYTES)));
     super.data(side, bytes, start, end, stamp);
+    // The bytes are held twice: in the backlog, and for the carriers to examine.
     if (this.trial) charge(this.trial, 2 * this.size);
   }
 

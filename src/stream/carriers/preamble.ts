@@ -4,7 +4,7 @@ import type { Peer, Side } from '../../model/endpoint.js';
 import type { FindingKind } from '../../model/finding.js';
 import type { Layer, StreamSink } from '../../model/stream.js';
 import type { Stamp } from '../../model/time.js';
-import type { Link } from './carrier.js';
+import { EMPTY, type Link } from './carrier.js';
 import { MALFORMED, UNREAD } from './findings.js';
 import { type InnerFacts, InnerStream } from './inner-stream.js';
 
@@ -30,9 +30,10 @@ export interface PreambleReader {
   close?(): void;
 }
 
+/** The longest PROXY header fits. */
 const MOST_MESSAGE_BYTES = 64 * KIB + 16;
-const EMPTY: Buffer = Buffer.alloc(0);
 
+/** How far one side has come. */
 class Progress {
   phase: 'handshake' | 'inner' | 'unreadable' = 'handshake';
   pending = EMPTY;

@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { createDumpParser, type DumpFormat } from '../../../src/input/dump/index.js';
-import type { Channel, InputSink, Packet } from '../../../src/input/sink.js';
+import type { DumpFormat } from '../../../src/input/dump/formats.js';
+import { createDumpParser } from '../../../src/input/dump/index.js';
+import type { InputSink, Packet } from '../../../src/input/sink.js';
+import type { Channel } from '../../../src/model/channel.js';
 import type { Side } from '../../../src/model/endpoint.js';
 import type { Time } from '../../../src/model/time.js';
 

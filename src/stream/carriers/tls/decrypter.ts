@@ -2,7 +2,7 @@ import { type Epoch, isHandshake } from './epochs.js';
 import type { Plaintext } from './record-key.js';
 import type { SharedLimits } from './shared-limits.js';
 
-/** An empty record with ChaCha20-Poly1305 in TLS 1.2. */
+/** The shortest record is an empty one under ChaCha20-Poly1305 in TLS 1.2. */
 const LEAST_OVERHEAD = 21;
 /** The content of a Finished message in TLS 1.2. */
 const FINISHED_BYTES = 16;

@@ -1,7 +1,7 @@
 import { plural } from '../../../base/words.js';
-import type { Side } from '../../../model/endpoint.js';
+import type { Peer, Side } from '../../../model/endpoint.js';
 import type { Stamp } from '../../../model/time.js';
-import { asNote } from '../carrier.js';
+import { asNote, inPacket } from '../carrier.js';
 import { describeAlert } from './alerts.js';
 import { Decrypter, type Loss } from './decrypter.js';
 import { isHandshake } from './epochs.js';
@@ -9,7 +9,6 @@ import { BAD_RECORD, EARLY_DATA_REJECTED, NO_KEYS, type Problem, RECORDS_LOST, W
 import type { Handshake } from './handshake.js';
 import type { KeyLog, Label } from './key-log.js';
 import { END_OF_EARLY_DATA, FINISHED, KEY_UPDATE, MessageAssembler } from './messages.js';
-import type { Role } from './record-key.js';
 import { ALERT_RECORD, APPLICATION_DATA, CHANGE_CIPHER_SPEC, HANDSHAKE, HEADER_BYTES } from './records.js';
 
 /** What a record has to wait for: a line of the key log, or the other side's part of the handshake. */
@@ -26,10 +25,6 @@ export interface DirectionListener {
   problem(problem: Problem): void;
   /** Nothing more can be decrypted. */
   giveUp(problem: Problem): void;
-}
-
-function where(stamp: Stamp): string {
-  return stamp.packet === null ? '' : ` in packet ${stamp.packet}`;
 }
 
 /** Reads the records of one side, in order. */
@@ -65,15 +60,15 @@ export class Direction {
     return this.decrypter?.loss !== undefined;
   }
 
-  private get role(): Role {
+  private get role(): Peer {
     return this.handshake.roleOf(this.side);
   }
 
   /** Returns what the record waits for, if it has to be given again. Without `mayWait` it never does. */
   record(record: Buffer, stamp: Stamp, mayWait: boolean): Wait | undefined {
-    const type = record[0] as number;
+    const type = record[0];
     const handshake = this.handshake;
-    // TLS 1.3 sends these two in the clear: one as a disguise, the other if it has no key yet.
+    // TLS 1.3 sends ChangeCipherSpec in the clear, only to look like TLS 1.2, and so too an alert before it has a key.
     const isShort = record.length <= HEADER_BYTES + 2;
     if (type === CHANGE_CIPHER_SPEC && handshake.isTls13 && isShort) return undefined;
     const isClearAlert = type === ALERT_RECORD && isShort && !this.hasOpened;
@@ -94,7 +89,7 @@ export class Direction {
     if (this.decrypter) this.decrypter.skip(length);
     else this.skippedInClear += length;
     if (cause === 'gap') return;
-    const text = `the ${this.role} sent bytes${where(stamp)} that are not a TLS record`;
+    const text = `the ${this.role} sent bytes${inPacket(stamp)} that are not a TLS record`;
     if (this.decrypter || this.handshake.hasHelloFrom(this.side)) this.explain({ kind: BAD_RECORD, text });
     else this.listener.giveUp({ kind: BAD_RECORD, text: `${text}, in place of a hello; does it speak TLS?` });
   }
@@ -169,7 +164,7 @@ export class Direction {
   }
 
   private describeFailure({ epoch, loss, hasOpened }: Decrypter, stamp: Stamp): Problem {
-    const record = `a TLS record from the ${this.role}${where(stamp)}`;
+    const record = `a TLS record from the ${this.role}${inPacket(stamp)}`;
     if (loss?.skippedBytes) {
       return { kind: RECORDS_LOST, text: `${record} follows a gap and could not be decrypted; it is left out` };
     }

@@ -1,6 +1,7 @@
+import type { Peer } from '../../../model/endpoint.js';
 import type { KeyLog, Label } from './key-log.js';
 import type { ClientHello, ServerHello } from './messages.js';
-import { type RecordKey, type Role, tls12Key, tls13Key, updatedSecret } from './record-key.js';
+import { type RecordKey, tls12Key, tls13Key, updatedSecret } from './record-key.js';
 import type { Suite } from './suites.js';
 
 const MASTER_SECRET_BYTES = 48;
@@ -37,7 +38,7 @@ const END_OF_EARLY_DATA_BYTES = 4;
 const KEY_UPDATE_BYTES = 5;
 
 /** The first epoch of a side in TLS 1.3. */
-export function tls13Epoch(keys: KeyLog, suite: Suite, clientRandom: string, role: Role, early: boolean): Epoch {
+export function tls13Epoch(keys: KeyLog, suite: Suite, clientRandom: string, role: Peer, early: boolean): Epoch {
   const logged = (label: Label): Buffer | undefined => keys.find(label, clientRandom, suite.hashBytes);
   const keyFrom = (secret: () => Buffer | undefined): Epoch['key'] =>
     untilFound(() => {
@@ -70,7 +71,7 @@ export function sessionOrigin(keys: KeyLog, client: ClientHello, server: ServerH
 }
 
 /** What follows a ChangeCipherSpec in TLS 1.2. Its first record is the Finished message. */
-export function tls12Epoch(keys: KeyLog, suite: Suite, client: ClientHello, server: ServerHello, role: Role): Epoch {
+export function tls12Epoch(keys: KeyLog, suite: Suite, client: ClientHello, server: ServerHello, role: Peer): Epoch {
   // Some libraries log nothing for a resumed session, which has the master secret of the original.
   const origin = sessionOrigin(keys, client, server);
   const key = untilFound(() => {

@@ -1,5 +1,4 @@
-import type { Side } from '../../../model/endpoint.js';
-import { otherSide } from '../../../model/endpoint.js';
+import { otherSide, type Peer, type Side } from '../../../model/endpoint.js';
 import { Decrypter } from './decrypter.js';
 import { type Epoch, sessionOrigin, tls12Epoch, tls13Epoch } from './epochs.js';
 import { missingHandshake, type Problem, UNSUPPORTED } from './findings.js';
@@ -18,12 +17,11 @@ import {
   TLS_12,
   TLS_13,
 } from './messages.js';
-import type { Role } from './record-key.js';
 import { type Suite, TLS_12_SUITES, TLS_13_SUITES } from './suites.js';
 
 const OLD_VERSIONS: Readonly<Record<number, string>> = { 768: 'SSL 3.0', 769: 'TLS 1.0', 770: 'TLS 1.1' };
 
-/** Guessing the cipher suite tries the first dozen sequence numbers. */
+/** A loss of this size makes a decrypter try the first dozen sequence numbers. */
 const GUESSED_LOSS_BYTES = 256;
 
 function hex16(value: number): string {
@@ -49,7 +47,7 @@ export class Handshake {
     return this.server ? this.server.version === TLS_13 : this.retried;
   }
 
-  roleOf(side: Side): Role {
+  roleOf(side: Side): Peer {
     return side === this.clientSide ? 'client' : 'server';
   }
 
@@ -92,7 +90,7 @@ export class Handshake {
     }
   }
 
-  private trialDecrypter(suite: Suite, role: Role): Decrypter | undefined {
+  private trialDecrypter(suite: Suite, role: Peer): Decrypter | undefined {
     if (!this.client) return undefined;
     return new Decrypter(tls13Epoch(this.keys, suite, this.client.random, role, false), this.keys.limits);
   }

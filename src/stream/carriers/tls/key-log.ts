@@ -112,7 +112,7 @@ export class KeyLog {
   private addLine(line: string): boolean {
     const match = SECRET_LINE.exec(line) ?? SESSION_LINE.exec(line);
     if (!match) return false;
-    const [, label = '', id = '', secret = ''] = match;
+    const [, label, id, secret] = match;
     const number = LABEL_NUMBERS.get(label.toUpperCase());
     if (number !== undefined) this.secrets.set(nameOf(number, id), packed(secret));
     return true;

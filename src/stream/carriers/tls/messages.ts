@@ -42,7 +42,7 @@ export class MessageAssembler {
   *write(content: Buffer): Generator<{ type: number; body: Buffer }> {
     for (let at = 0; at < content.length; ) {
       if (this.headerBytes < MESSAGE_HEADER_BYTES) {
-        this.header = (this.header << 8) | (content[at++] as number);
+        this.header = (this.header << 8) | content[at++];
         if (++this.headerBytes < MESSAGE_HEADER_BYTES) continue;
       }
       const type = this.header >>> 24;

@@ -1,4 +1,5 @@
 import type { CipherGCMTypes } from 'node:crypto';
+import type { Peer } from '../../../model/endpoint.js';
 import { HEADER_BYTES, TAG_BYTES } from './records.js';
 import type { Suite } from './suites.js';
 
@@ -6,8 +7,6 @@ const NONCE_BYTES = 12;
 /** With AES-GCM in TLS 1.2, the key schedule gives this much of the nonce, and each record the rest. */
 const SALT_BYTES = 4;
 const DECIPHER_OPTIONS = { authTagLength: TAG_BYTES };
-
-export type Role = 'client' | 'server';
 
 export interface Plaintext {
   readonly type: number;
@@ -50,7 +49,7 @@ export class RecordKey {
     const end = record.length - TAG_BYTES;
     additional.writeUInt32BE(Math.floor(sequence / 2 ** 32), 0);
     additional.writeUInt32BE(sequence >>> 0, 4);
-    for (let i = 0; i < 3; i++) additional[8 + i] = record[i] as number;
+    for (let i = 0; i < 3; i++) additional[8 + i] = record[i];
     additional.writeUInt16BE(end - start, 11);
     this.setNonce(record);
 
@@ -64,17 +63,14 @@ export class RecordKey {
     } catch {
       return undefined;
     }
-    return this.tls13 ? unpad(content) : { type: record[0] as number, content };
+    return this.tls13 ? unpad(content) : { type: record[0], content };
   }
 
   private setNonce(record: Buffer): void {
     const iv = this.iv;
     nonce.set(iv);
     for (let i = 0; i < 8; i++) {
-      nonce[SALT_BYTES + i] =
-        iv.length === SALT_BYTES
-          ? (record[HEADER_BYTES + i] as number)
-          : (iv[SALT_BYTES + i] as number) ^ (additional[i] as number);
+      nonce[SALT_BYTES + i] = iv.length === SALT_BYTES ? record[HEADER_BYTES + i] : iv[SALT_BYTES + i] ^ additional[i];
     }
   }
 }
@@ -83,7 +79,7 @@ export class RecordKey {
 function unpad(inner: Buffer): Plaintext {
   let last = inner.length - 1;
   while (last > 0 && inner[last] === 0) last--;
-  return { type: inner[last] as number, content: inner.subarray(0, last) };
+  return { type: inner[last], content: inner.subarray(0, last) };
 }
 
 function hmac(suite: Suite, secret: Buffer, ...parts: Buffer[]): Buffer {
@@ -107,7 +103,7 @@ export function updatedSecret(suite: Suite, secret: Buffer): Buffer {
 }
 
 /** The key block of RFC 5246 section 6.3. `randoms` is the server's followed by the client's. */
-export function tls12Key(suite: Suite, masterSecret: Buffer, randoms: Buffer, role: Role): RecordKey {
+export function tls12Key(suite: Suite, masterSecret: Buffer, randoms: Buffer, role: Peer): RecordKey {
   const { keyBytes } = suite;
   const ivBytes = suite.cipher === 'chacha20-poly1305' ? NONCE_BYTES : SALT_BYTES;
   const seed = Buffer.concat([Buffer.from('key expansion'), randoms]);

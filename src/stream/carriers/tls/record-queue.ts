@@ -1,4 +1,4 @@
-import type { Side } from '../../../model/endpoint.js';
+import { otherSide, type Side } from '../../../model/endpoint.js';
 import { ENTRY_BYTES } from '../backlog.js';
 import type { Wait } from './direction.js';
 
@@ -39,7 +39,7 @@ export class RecordQueue {
     while (this.size > 0) {
       const [first, second] = this.first;
       const older: Side = first && (!second || first.order < second.order) ? 0 : 1;
-      const newer: Side = older === 0 ? 1 : 0;
+      const newer = otherSide(older);
       let wait = this.take(older, true);
       if (wait === 'peer' && this.holds(newer)) {
         wait = this.take(newer, true);

@@ -11,8 +11,8 @@ export const MOST_BODY_BYTES = 16_384 + 2048;
 
 /** The size of the record whose header is at `at`, header included; 0 if that is no header. */
 export function recordSize(bytes: Buffer, at: number): number {
-  const type = bytes[at] as number;
-  if (type < CHANGE_CIPHER_SPEC || type > HEARTBEAT || bytes[at + 1] !== 3 || (bytes[at + 2] as number) > 4) return 0;
+  const type = bytes[at];
+  if (type < CHANGE_CIPHER_SPEC || type > HEARTBEAT || bytes[at + 1] !== 3 || bytes[at + 2] > 4) return 0;
   const length = bytes.readUInt16BE(at + 3);
   return length > MOST_BODY_BYTES || (type === CHANGE_CIPHER_SPEC && length > 32) ? 0 : HEADER_BYTES + length;
 }
@@ -87,13 +87,13 @@ export class RecordFramer {
     let skipped = 0;
     let size = 0;
     while (at < end && size === 0) {
-      header[this.filled++] = bytes[at++] as number;
+      header[this.filled++] = bytes[at++];
       if (this.filled < HEADER_BYTES) continue;
       // Amid ciphertext, only the version of TLS 1.2 and 1.3 is rare enough to go by.
       size = this.searching && header[2] !== 3 ? 0 : recordSize(header, 0);
       if (size > 0) break;
       this.searching ??= 'junk';
-      for (let i = 1; i < HEADER_BYTES; i++) header[i - 1] = header[i] as number;
+      for (let i = 1; i < HEADER_BYTES; i++) header[i - 1] = header[i];
       this.filled--;
       skipped++;
     }

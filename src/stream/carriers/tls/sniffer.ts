@@ -26,7 +26,7 @@ function isRecordType(byte: number): boolean {
 }
 
 function judgeHead(head: Buffer, fromStart: boolean): Verdict {
-  const type = head[0] as number;
+  const type = head[0];
   if (fromStart ? type !== HANDSHAKE : !isRecordType(type)) return 'no';
   if ((head[1] ?? 3) !== 3 || (head[2] ?? 0) > 4) return 'no';
   if (head.length < HEAD_BYTES) return 'maybe';
@@ -46,7 +46,7 @@ function startsLikeCiphertext(bytes: Buffer): boolean {
   let high = 0;
   for (let at = 0; at < SAMPLE_BYTES; at++) {
     if (bytes[at] === 0 && bytes[at + 1] === 0) return false;
-    high += (bytes[at] as number) >> 7;
+    high += bytes[at] >> 7;
   }
   return high >= SAMPLE_BYTES / 6;
 }

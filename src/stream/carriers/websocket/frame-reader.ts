@@ -3,7 +3,7 @@ import { plural } from '../../../base/words.js';
 import type { Peer } from '../../../model/endpoint.js';
 import { type FindingKind, LIMIT_EXCEEDED } from '../../../model/finding.js';
 import type { Stamp } from '../../../model/time.js';
-import type { Link } from '../carrier.js';
+import { EMPTY, inPacket, type Link } from '../carrier.js';
 import { ABNORMAL_CLOSE, MALFORMED, UNREAD } from '../findings.js';
 import {
   CLOSE,
@@ -25,7 +25,6 @@ export interface PayloadSink {
 
 /** Normal closure, and going away. */
 const ORDERLY_STATUSES = [1000, 1001];
-const EMPTY: Buffer = Buffer.alloc(0);
 
 /** Takes the frames off one side's bytes. Payload is passed on as it comes, unless it is compressed. */
 export class FrameReader {
@@ -99,8 +98,8 @@ export class FrameReader {
     this.partial = header === undefined ? Buffer.from(head) : EMPTY;
     if (header === undefined) return bytes.length;
     if (header === null || (!isControl(header) && (header.opcode === CONTINUATION) !== (this.message !== null))) {
-      const where = stamp.packet === null ? '' : ` in packet ${stamp.packet}`;
-      this.reportOnce(MALFORMED, ` sent ${header ? 'a fragment out of place' : 'bytes that are no frame'}${where}`);
+      const what = header ? 'a fragment out of place' : 'bytes that are no frame';
+      this.reportOnce(MALFORMED, ` sent ${what}${inPacket(stamp)}`);
       this.lose(stamp);
       return at;
     }

@@ -8,17 +8,20 @@ import { FrameReader } from './frame-reader.js';
 /** The memory of an idle connection's two readers. */
 const CONNECTION_BYTES = 1500;
 
-/** Takes the bytes after the handshake. The stream inside is the payload of all messages, one after the other. */
-export function openFrames(link: Link, client: Side, known: InnerFacts): StreamSink {
+/**
+ * Takes the bytes after the handshake. The stream inside is the payload of all messages, one after the other.
+ * `handshake` is what that has told, or null if the capture began after it.
+ */
+export function openFrames(link: Link, client: Side, handshake: InnerFacts | null): StreamSink {
   const facts = {
-    ...known,
+    ...handshake,
     client,
     hasHole: (side: Side): boolean => readers[side].isHolding,
     firstClose: undefined as InnerFacts['firstClose'],
   };
   const inner = link.next(new InnerStream(link.stream, 'websocket', facts));
   const readerOf = (side: Side): FrameReader =>
-    new FrameReader(link, side === client ? 'client' : 'server', known.seenFromStart !== undefined, {
+    new FrameReader(link, side === client ? 'client' : 'server', handshake !== null, {
       data: (bytes, stamp) => inner.data(side, bytes, 0, bytes.length, stamp),
       gap: (length, stamp) => inner.gap(side, length, stamp),
       // The server ends the TCP connection first, whoever began the closing handshake.

@@ -67,7 +67,7 @@ function byFrames({ bytes, first, entry }: Opening): ReturnType<Carrier> {
   if (!looksLikeFrames(own, isMasked, true)) return 'no';
   if (answer.length === 0) return 'maybe';
   const client = isMasked ? first : otherSide(first);
-  return looksLikeFrames(answer, !isMasked, true) ? (link) => openFrames(link, client, {}) : 'no';
+  return looksLikeFrames(answer, !isMasked, true) ? (link) => openFrames(link, client, null) : 'no';
 }
 
 export const websocket: Carrier = (opening) => {

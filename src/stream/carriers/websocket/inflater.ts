@@ -3,11 +3,11 @@ import { errorCode } from '../../../base/errors.js';
 import { KIB, LIMITS } from '../../../base/limits.js';
 import type { MemoryBudget } from '../../../base/memory-budget.js';
 import { ENTRY_BYTES } from '../backlog.js';
+import { EMPTY } from '../carrier.js';
 
 const WINDOW_BYTES = 32 * KIB;
 /** The empty block that a sender takes off the end of each message. */
 const FLUSH_MARKER = Buffer.of(0, 0, 0xff, 0xff);
-const EMPTY: Buffer = Buffer.alloc(0);
 
 /** One side's permessage-deflate (RFC 7692). Node has no synchronous stream, so the window is kept as a dictionary. */
 export class Inflater {
@@ -30,7 +30,7 @@ export class Inflater {
     return this.charged <= LIMITS.decompressedBytes;
   }
 
-  /** Ends the message. After a failure, `reset`. */
+  /** Ends the message. After a failure the caller must call `reset`. */
   inflate(): Buffer | 'corrupt' | 'too large' {
     try {
       const content = inflateRawSync(Buffer.concat([...this.pieces, FLUSH_MARKER]), {
