@@ -3,9 +3,9 @@ import { basename } from 'node:path';
 import { InputError, OutputError } from '../base/errors.js';
 import { type Input, type Source, sourceOf } from '../input/source.js';
 import { endpointText } from '../model/endpoint.js';
-import { LIMIT_EXCEEDED } from '../model/finding.js';
 import type { Message } from '../model/message.js';
 import { plainObject } from '../output/records/values.js';
+import { holdsTag } from '../output/redaction/tags.js';
 import type { JsonObject } from '../query/compare/diff.js';
 import type { ComparedMessage, Recording } from '../query/compare/index.js';
 import { looksLikeReport, ReportParser } from '../query/compare/report-parser.js';
@@ -84,7 +84,6 @@ function comparedMessage(message: Message): ComparedMessage {
     values: plainObject(fields),
     tree: fields,
     findings: findings.map(({ kind }) => kind),
-    isPartial: findings.some(({ kind }) => kind.code === LIMIT_EXCEEDED.code),
   };
 }
 
@@ -122,26 +121,20 @@ async function readReport(
     const record = checkedRecord(json, index);
     isFromFirstVersion ||= !Object.hasOwn(json, 'timing');
     count++;
+    // Tags differ from run to run, so each would show as a change.
+    if (holdsTag(record.type) || holdsTag(record.values))
+      throw new InputError(
+        'it was written with --redact, so it lacks the values; compare with the capture or an unredacted report, and give --redact to that run',
+      );
     if (filter?.readsBytes || filter?.readsRelativeTime || (filter?.fieldNames.size && !record.tree))
       throw new InputError('the display filter reads what this report does not hold; compare with a capture');
     if (filter?.matches(messageOf(record, filter)) === false) return;
-    const { number, stream, protocol, type, role, from, length, info, values, tree, findings } = record;
     recording.add({
-      number,
-      stream,
-      protocol,
-      type,
-      role,
-      from,
-      length,
-      info,
-      values,
-      tree,
-      findings,
+      ...record,
+      tree: record.tree,
       responseTo: record.response_to,
       latencyMs: record.latency_ms,
-      server: from === 'client' ? record.dst : record.src,
-      isPartial: findings.some(({ code }) => code === LIMIT_EXCEEDED.code),
+      server: record.from === 'client' ? record.dst : record.src,
     });
   };
   const parser = new ReportParser(onMessage, (json) => {

@@ -2,6 +2,14 @@ import { createHmac, randomBytes } from 'node:crypto';
 import type { Scalar } from '../../model/field.js';
 
 const TAG_DIGITS = 8;
+const TAG = new RegExp(`^<(?:\\d+ B |number |boolean )?#[\\da-f]{${TAG_DIGITS}}>$`);
+
+/** Whether a tag stands for any key or value in this part of a report. */
+export function holdsTag(json: unknown): boolean {
+  if (typeof json === 'string') return TAG.test(json);
+  if (typeof json !== 'object' || json === null) return false;
+  return Object.entries(json).some(([key, value]) => TAG.test(key) || holdsTag(value));
+}
 
 /** Makes what stands for a value. Equal values get equal tags, and the key that makes them ends with the run. */
 export class Tags {

@@ -1,5 +1,6 @@
 import { InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
+import { LIMIT_EXCEEDED } from '../../model/finding.js';
 import type { MessageHead } from '../../model/message-head.js';
 import { type Alarm, Alarms } from './alarms.js';
 import type { JsonObject } from './diff.js';
@@ -22,8 +23,6 @@ export interface ComparedMessage extends Pick<MessageHead, Compared> {
   readonly values: JsonObject;
   readonly tree: readonly WireNode[] | undefined;
   readonly findings: readonly Alarm[];
-  /** It is past a limit, so its values may not be all of it. */
-  readonly isPartial: boolean;
 }
 
 /** Keeps the messages' values outside the heap until the runs have been aligned. */
@@ -86,6 +85,7 @@ export class Recording {
   /** Each stream's server. */
   readonly servers = new Map<number, string | null>();
   messages = 0;
+  /** Those that are past a limit, so that their values may not be all of them. */
   partialMessages = 0;
   /** False if a message came without its tree, which tells how the values were written. */
   hasEncodings = true;
@@ -107,7 +107,7 @@ export class Recording {
     if (++this.messages > this.mostMessages) return;
     const { number, stream, protocol, type, role, info, values, tree, responseTo } = message;
     this.alarms.include(number, message.findings);
-    if (message.isPartial) this.partialMessages++;
+    if (message.findings.some(({ code }) => code === LIMIT_EXCEEDED.code)) this.partialMessages++;
     this.hasEncodings &&= tree !== undefined;
     const encoding = encodingOf(values, tree);
     const ids: number[] = [];
@@ -124,7 +124,9 @@ export class Recording {
     const stored: Stored = [type, role, info, values, encoding, ids, [request?.position ?? 0, request?.length ?? 0]];
     this.store.append(JSON.stringify(stored));
     const kind = hashText(type, hashText(protocol, hashText(role, hashText(message.from))));
-    this.traffic.add(message, request?.type ?? null, request?.content === request?.request);
+    // Each response extends its exchange's `content`, which starts as the hash of the request.
+    const isFirstResponse = request !== undefined && request.content === request.request;
+    this.traffic.add(message, request?.type ?? null, isFirstResponse);
     const exchange =
       request ?? this.begin(message, kind, chain(print.content, kind), hashText(hasher.longestText, kind));
     if (request) request.content = chain(request.content, chain(print.content, kind));

@@ -77,6 +77,12 @@ test.each(['table', 'markdown', 'junit', 'json'] as const)('captured text stays 
     expect(text).not.toContain(part);
 });
 
+test('a report whose text only quotes a tag is not taken for a redacted one', async () => {
+  const capture = appends(['log', 'the payload was <12 B #3fa9c2d1>']);
+  const baseline = Buffer.from(await render(capture, { format: 'json' }));
+  expect(await render(capture, { baseline, quiet: true })).toContain('no change, 1 the same');
+});
+
 describe('the command line', () => {
   test('passes two runs of one client, with the baseline from a pipe', () => {
     const { status, stdout } = cli(['-q', session('go2'), '--baseline', '-', '--fail-on-diff'], {
@@ -104,6 +110,16 @@ describe('the command line', () => {
       stdout: '',
       stderr: expect.stringMatching(reason),
     });
+  });
+
+  test.each(['json', 'ndjson'] as const)('refuses redacted %s, whatever the filter leaves of it', async (format) => {
+    const baseline = scratchFile('base', Buffer.from(await render(session('go'), { format, redact: true })));
+    for (const filter of ['', 'cxdb.client_tag == "gocli"'])
+      expect(cli([session('go'), '--baseline', baseline, '-Y', filter])).toMatchObject({
+        status: 2,
+        stdout: '',
+        stderr: expect.stringMatching(/cannot compare with .*base: it was written with --redact/),
+      });
   });
 
   test('compares what a relay passed on', () => {
