@@ -99,6 +99,14 @@ describeInBrowser('the viewer on a failed build', () => {
     expect(await texts(page, '.messages .lone')).toEqual([expect.stringContaining('delayed ACK')]);
   });
 
+  it('marks a late error in the traffic chart, where its request was sent', async () => {
+    const page = await openIncident();
+    expect(await page.locator('.column:has(.icon.error)').count()).toBe(1);
+    await page.click('.column:has(.icon.error)');
+    await soon(() => page.inputValue('#filter')).toContain('frame.time_relative');
+    await soon(() => listed(page)).toContain(29);
+  });
+
   it("lists all of a gate's matches, and Back undoes that", async () => {
     const page = await openIncident();
     const slow = (await report(INCIDENT, { filter: 'msg.latency_ms > 40' })).messages.map(({ number }) => number);

@@ -1,4 +1,6 @@
 import { LIMITS } from '../../base/limits.js';
+import { NumberSet } from '../../base/number-set.js';
+import type { CaptureFinding } from '../../model/finding.js';
 import type { Message } from '../../model/message.js';
 import type { Collector } from './collector.js';
 
@@ -28,6 +30,10 @@ export interface IoResult {
 const FINEST_NANOSECONDS = 1000;
 const AUTOMATIC_ROWS = 30;
 
+function nanosecondsOf(seconds: number): number {
+  return Math.round(seconds * 1e9);
+}
+
 /** `-z io`: messages and their bytes over time. */
 export class Io implements Collector<IoResult> {
   private buckets = new Map<number, Counts>();
@@ -38,24 +44,27 @@ export class Io implements Collector<IoResult> {
   private untimed = 0;
   private widened = false;
   private readonly isAutomatic: boolean;
+  /** The messages in the rows. A display filter hides the others, and their late errors with them. */
+  private readonly counted = new NumberSet();
 
   /** Without `seconds` it picks a round interval that gives at most 30 rows. */
   constructor(seconds?: number) {
     this.isAutomatic = seconds === undefined;
-    this.width = seconds === undefined ? FINEST_NANOSECONDS : Math.round(seconds * 1e9);
+    this.width = seconds === undefined ? FINEST_NANOSECONDS : nanosecondsOf(seconds);
   }
 
-  message({ relativeTime, from, length, findings }: Message): void {
+  message({ number, relativeTime, from, length, findings }: Message): void {
     if (relativeTime === null) {
       this.untimed++;
       return;
     }
-    const time = Math.round(relativeTime * 1e9);
+    const time = nanosecondsOf(relativeTime);
     this.earliest = Math.min(this.earliest, time);
     this.latest = Math.max(this.latest, time);
     // The width grows by tens, because buckets of 10 can still be merged into 20 or 50 at the end.
     while (this.isAutomatic && this.rowsAt(this.width) > 10 * AUTOMATIC_ROWS) this.widen(10);
-    const counts = this.countsAt(this.width === 0 ? 0 : Math.floor(time / this.width));
+    const counts = this.countsAt(this.indexOf(time));
+    this.counted.add(number);
     counts.messages++;
     if (from === 'client') counts.client_bytes += length;
     else counts.server_bytes += length;
@@ -66,6 +75,12 @@ export class Io implements Collector<IoResult> {
     }
   }
 
+  /** A late error counts at the time of its message. */
+  finding({ kind, message }: CaptureFinding): void {
+    if (kind.severity !== 'error' || !message || !this.counted.has(message.number)) return;
+    this.countsAt(this.indexOf(nanosecondsOf(message.relativeTime as number))).errors++;
+  }
+
   result(): IoResult {
     if (this.isAutomatic)
       this.widen([1, 2, 5, 10].find((factor) => this.rowsAt(this.width * factor) <= AUTOMATIC_ROWS) ?? 20);
@@ -74,6 +89,10 @@ export class Io implements Collector<IoResult> {
       .sort(([a], [b]) => a - b)
       .map(([index, counts]) => ({ start: (index * width) / 1e9, ...counts }));
     return { interval: width / 1e9, widened, untimed, rows };
+  }
+
+  private indexOf(time: number): number {
+    return this.width === 0 ? 0 : Math.floor(time / this.width);
   }
 
   private rowsAt(width: number): number {

@@ -161,6 +161,19 @@ describe('io', () => {
     expect(result.untimed).toBe(1);
   });
 
+  test("counts a late error at its message's time, unless a filter hid that message", () => {
+    const statistics = new Statistics(['io,1'], true);
+    const [early, late, hidden] = [0.5, 7.5, 9].map((relativeTime, number) => message({ relativeTime, number }));
+    for (const each of [early, late]) statistics.message(each);
+    for (const each of [early, hidden, undefined])
+      statistics.finding({ kind: kind('error', 'dropped'), text: '', stream: 0, message: each });
+    statistics.finding({ kind: kind('warning', 'abandoned'), text: '', stream: 0, message: late });
+    expect(statistics.results().io.rows).toMatchObject([
+      { start: 0, errors: 1 },
+      { start: 7, errors: 0 },
+    ]);
+  });
+
   test('0 is the whole capture', () => expect(counts(collect('io,stat,0', at(0, 5, 9e5)))).toEqual([[0, 3]]));
 
   test('picks a round interval that gives what asking for it gives', () => {
