@@ -2,7 +2,7 @@
 import type { Page } from 'playwright-core';
 import { expect, it } from 'vitest';
 import { fixture } from '../support/cli.js';
-import { appendTurn, getHead, headReply, noise } from '../support/cxdb.js';
+import { appendTurn, getHead, headReply, noise, putBlob } from '../support/cxdb.js';
 import { pcapFile } from '../support/packets.js';
 import { report } from '../support/report.js';
 import { Talk } from '../support/traffic.js';
@@ -141,6 +141,19 @@ describeInBrowser('the viewer on a failed build', () => {
     expect(await talk('server')).toHaveLength(2 * 26);
     await page.click('.turns .from-server .pairs [data-offset="16"]');
     await soon(async () => [await opened(page), await chosenField(page)]).toEqual([31, 'session_id']);
+  });
+
+  it('says how many bytes of a long message are folded away, and shows them on a click', async () => {
+    const request = putBlob(1, noise(6000));
+    const page = await open(await html(pcapFile(new Talk().send('client', request, 1400).packets)));
+    const toEnd = () => page.$eval('.turns', (list) => list.scrollTo(0, list.scrollHeight));
+    const bytes = async () => (await texts(page, '.turns .pairs')).join('');
+    await press(page, 'f');
+    await toEnd();
+    await page.click(`.turns >> text=show ${(request.length - 4096).toLocaleString('en-US')} more bytes`);
+    await soon(bytes).toContain(request.toString('hex', 4080, 4112));
+    await toEnd();
+    await soon(bytes).toMatch(new RegExp(`${request.subarray(-32).toString('hex')}$`));
   });
 
   it("shows CXDB's conversations unasked, with links to their messages", async () => {

@@ -150,3 +150,14 @@ it("tells of a stream's bytes that are in no message", async () => {
     '72 bytes from the server in no message of this file',
   ]);
 });
+
+it('unfolds a message as far as the file holds it, and counts the rest', async () => {
+  const request = putBlob(1, Buffer.alloc(5 * 2 ** 20));
+  const capture = await read(pcapFile(new Talk().send('client', request, 60_000).packets));
+  const [row] = capture.rows;
+  const heldBytes = (await capture.source(row)).bytes.length;
+  expect(turnsOf(capture, 0, row, 16, { row, heldBytes }).slice(-2)).toMatchObject([
+    { kind: 'bytes', start: heldBytes - 16 },
+    { kind: 'remark', text: `… ${(request.length - heldBytes).toLocaleString('en-US')} more bytes, not in this file` },
+  ]);
+});

@@ -4,18 +4,32 @@ import { counted } from '../text.js';
 import type { Capture } from './capture.js';
 import type { Row } from './entry.js';
 
-/** Of a longer message, the rest is told in a line. */
-const MOST_MESSAGE_BYTES = 4096;
+/** Of a longer message, the rest is folded into one line. */
+export const FOLDED_BYTES = 4096;
 /** Of a longer stream, this many messages on either side of the chosen one are laid out. */
 const NEARBY_MESSAGES = 250;
 
 export type TurnLine =
   | { readonly kind: 'title'; readonly from: Peer; readonly row: Row }
   | { readonly kind: 'bytes'; readonly from: Peer; readonly row: Row; readonly start: number }
+  | { readonly kind: 'fold'; readonly from: Peer; readonly row: Row; readonly text: string }
   | { readonly kind: 'remark'; readonly from?: Peer; readonly row?: Row; readonly text: string };
 
+/** The message that is shown whole. There is only one, because browsers limit the height of a list. */
+export interface Unfolded {
+  readonly row: Row;
+  /** How many of its bytes the file has. */
+  readonly heldBytes: number;
+}
+
 /** The lines round `near`. What no message covers is told where it lies, so that nothing is missing silently. */
-export function turnsOf(capture: Capture, stream: number, near: Row | null, perLine: number): TurnLine[] {
+export function turnsOf(
+  capture: Capture,
+  stream: number,
+  near: Row | null,
+  perLine: number,
+  unfolded: Unfolded | null = null,
+): TurnLine[] {
   const rows = capture.stream(stream);
   const middle = near ? rows.indexOf(near) : 0;
   const [first, end] = [Math.max(0, middle - NEARBY_MESSAGES), Math.min(rows.length, middle + NEARBY_MESSAGES)];
@@ -31,7 +45,7 @@ export function turnsOf(capture: Capture, stream: number, near: Row | null, perL
     const { from, offset, length } = row;
     if (index >= first) {
       reach(from, offset);
-      lines.push(...messageLines(row, perLine));
+      for (const line of messageLines(row, perLine, unfolded)) lines.push(line);
     }
     reached[from] = offset + length;
   }
@@ -42,12 +56,15 @@ export function turnsOf(capture: Capture, stream: number, near: Row | null, perL
   return lines;
 }
 
-function messageLines(row: Row, perLine: number): TurnLine[] {
+function messageLines(row: Row, perLine: number, unfolded: Unfolded | null): TurnLine[] {
   const { from, length } = row;
+  const isUnfolded = unfolded?.row === row;
+  const shown = Math.min(length, isUnfolded ? unfolded.heldBytes : FOLDED_BYTES);
   const lines: TurnLine[] = [{ kind: 'title', from, row }];
-  for (let start = 0; start < Math.min(length, MOST_MESSAGE_BYTES); start += perLine)
-    lines.push({ kind: 'bytes', from, row, start });
-  const rest = length - MOST_MESSAGE_BYTES;
-  if (rest > 0) lines.push({ kind: 'remark', from, row, text: `… ${counted(rest, 'more byte')}: see the message` });
+  for (let start = 0; start < shown; start += perLine) lines.push({ kind: 'bytes', from, row, start });
+  if (shown === length) return lines;
+  const rest = counted(length - shown, 'more byte');
+  if (isUnfolded) lines.push({ kind: 'remark', from, row, text: `… ${rest}, not in this file` });
+  else lines.push({ kind: 'fold', from, row, text: `… show ${rest}` });
   return lines;
 }

@@ -1,8 +1,8 @@
 import { isRow, type Row } from '../data/entry.js';
-import { type TurnLine, turnsOf } from '../data/turns.js';
+import { FOLDED_BYTES, type TurnLine, turnsOf, type Unfolded } from '../data/turns.js';
 import { counted, line } from '../text.js';
 import type { Viewer } from '../viewer.js';
-import { el } from '../widgets/dom.js';
+import { button, el } from '../widgets/dom.js';
 import { hexCells, offsetCell, offsetOf, watchLineLength } from '../widgets/hex-line.js';
 import { VirtualList } from '../widgets/virtual-list.js';
 import { StreamHead } from './stream-head.js';
@@ -16,6 +16,19 @@ function turnsView(viewer: Viewer): SideContent {
   const head = new StreamHead();
   let perLine = 8;
   let stream: number | null | undefined;
+  let unfolded: Unfolded | null = null;
+  const layOut = (near: Row | null): void =>
+    list.show(typeof stream === 'number' ? turnsOf(capture, stream, near, perLine, unfolded) : []);
+  const unfold = async (row: Row): Promise<void> => {
+    const { bytes } = await capture.source(row);
+    if (row.stream !== stream) return;
+    unfolded = { row, heldBytes: bytes.length };
+    layOut(row);
+    const title = list.items.findIndex((item) => item.kind === 'title' && item.row === row);
+    list.reveal(title + 1 + Math.ceil(Math.min(bytes.length, FOLDED_BYTES) / perLine));
+    // The button that had the focus is gone.
+    list.element.focus({ preventScroll: true });
+  };
   const addBytes = async (element: HTMLElement, row: Row, start: number): Promise<void> => {
     const { bytes } = await capture.source(row);
     element.append(offsetCell(row.offset + start, row.offset + row.length));
@@ -26,6 +39,8 @@ function turnsView(viewer: Viewer): SideContent {
     const element = el('div', `row ${item.kind}-line from-${item.from ?? 'nobody'}`);
     if (item.kind === 'bytes') void addBytes(element, item.row, item.start);
     else if (item.kind === 'remark') element.append(el('span', 'aside', item.text));
+    else if (item.kind === 'fold')
+      element.append(button('link', 'Show the whole message', () => void unfold(item.row), item.text));
     else {
       const { number, from, type, length } = item.row;
       const title = `#${number} ${from === 'client' ? 'C→S' : 'S→C'} ${line(type)}`;
@@ -57,7 +72,7 @@ function turnsView(viewer: Viewer): SideContent {
     if (isElsewhere || isResized) {
       stream = chosen?.stream ?? null;
       head.show(capture, stream);
-      list.show(stream === null ? [] : turnsOf(capture, stream, isRow(chosen) ? chosen : null, perLine));
+      layOut(isRow(chosen) ? chosen : null);
     }
     list.refreshMarks();
     if (isElsewhere || chosen !== clicked) list.revealAtTop(position());
