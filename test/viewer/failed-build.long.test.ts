@@ -194,6 +194,16 @@ describeInBrowser('the viewer on a failed build', () => {
     await soon(() => page.innerText('.message-findings')).toContain('declared_type_version: 3 → 2');
   });
 
+  it('does not say "no change" of a run that differs only by a new finding', async () => {
+    const waiting = () => new Talk().send('client', getHead(1)).send('server', headReply(1)).send('client', getHead(2));
+    const hungUp = waiting();
+    hungUp.packets.push(hungUp.packet('server', { flags: 0x11 }));
+    const page = await open(await html(pcapFile(hungUp.packets), { baseline: pcapFile(waiting().packets) }));
+    expect(await page.innerText('header [title^="Compared"]')).toBe('1 new finding');
+    await page.click('.change:has-text("finding request_dropped: 0 → 1") .link');
+    await soon(() => listed(page)).toEqual([3]);
+  });
+
   it.each([390, 900, 1440])('cuts nothing off at %i px', async (width) => {
     const page = await openIncident('#29', width);
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(width);

@@ -1,5 +1,5 @@
 import type { Severity } from '../../model/finding.js';
-import { countChanges } from '../../query/compare/diff.js';
+import { countChanges, countNewFindings } from '../../query/compare/diff.js';
 import { COMPARISON } from '../side/comparison.js';
 import { counted, line } from '../text.js';
 import { switchTheme } from '../theme.js';
@@ -20,10 +20,11 @@ function severityPill(viewer: Viewer, severity: Severity, count: number): Child 
 function comparisonPill(viewer: Viewer): Child {
   const { diff } = viewer.capture.report;
   if (!diff) return null;
-  const count = countChanges(diff);
-  const text = count > 0 ? counted(count, 'change') : 'no change';
+  const counts = { change: countChanges(diff), 'new finding': countNewFindings(diff) };
+  const parts = Object.entries(counts).flatMap(([noun, count]) => (count > 0 ? counted(count, noun) : []));
+  const text = parts.join(', ') || (diff.partial_messages > 0 ? 'not compared in full' : null);
   const show = (): void => viewer.side.set(COMPARISON.title);
-  return button(`pill ${count > 0 ? 'warning' : ''}`, `Compared with ${line(diff.baseline)}`, show, text);
+  return button(`pill ${text ? 'warning' : ''}`, `Compared with ${line(diff.baseline)}`, show, text ?? 'no change');
 }
 
 function gatesPill(viewer: Viewer): Child {

@@ -1,5 +1,14 @@
-import { describeFold, type Fold, foldChanges, foldDetails, SIGNS, trafficTable } from '../../output/text/changes.js';
-import { countChanges, type Diff, describeDiff } from '../../query/compare/diff.js';
+import {
+  describeFindingCount,
+  describeFold,
+  type Fold,
+  foldChanges,
+  foldDetails,
+  SIGNS,
+  trafficTable,
+} from '../../output/text/changes.js';
+import { countChanges, type Diff, describeDiff, type FindingCount } from '../../query/compare/diff.js';
+import { quoted } from '../data/filter-text.js';
 import { changeSubset } from '../data/subsets.js';
 import { counted, grouped, line } from '../text.js';
 import type { Viewer } from '../viewer.js';
@@ -39,6 +48,13 @@ function foldBlock(viewer: Viewer, fold: Fold, index: number): HTMLElement {
   );
 }
 
+function findingCountBlock(viewer: Viewer, count: FindingCount): HTMLElement {
+  const list = (): void => void viewer.narrow(`finding.code == ${quoted(count.code)}`);
+  const link = count.current > 0 && button('link', 'List these findings', list, 'List');
+  const tone = count.current > count.baseline ? 'error' : 'passed';
+  return el('div', `change ${tone}`, sentence('', el('b', '', line(describeFindingCount(count))), link));
+}
+
 function exchanges(diff: Diff): HTMLElement {
   const { columns, rows } = trafficTable(diff);
   const hasProtocols = new Set(diff.types.map(({ protocol }) => protocol)).size > 1;
@@ -62,6 +78,7 @@ function comparison(viewer: Viewer): SideContent {
     'div',
     'scroller comparison',
     el('p', 'hint', el('b', '', describeDiff(diff)), '. Values read baseline → this run.'),
+    ...diff.findings.map((count) => findingCountBlock(viewer, count)),
     ...folds.map((fold, index) => foldBlock(viewer, fold, index)),
     rest > 0 && el('p', 'hint', `And ${counted(rest, 'more change')}.`),
     ...diff.notes.map((note) => el('p', 'hint', note)),
