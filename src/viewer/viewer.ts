@@ -83,10 +83,10 @@ export class Viewer {
   /** Opens the entry at a finding's field. Without a focus, that is the finding for which the list shows it. */
   async choose(entry: Entry, focus?: Focus): Promise<void> {
     const turn = ++this.choices;
-    const scope = this.scope.value;
+    const reason = reasonOf(this.scope.value);
     this.chosen.set(entry);
     const body = isRow(entry) ? await this.capture.body(entry) : null;
-    const finding = await this.findingIn(entry, focus ?? (typeof scope === 'string' ? scope : scope.reason));
+    const finding = await this.findingIn(entry, focus ?? reason);
     if (turn !== this.choices) return;
     this.field.set(null);
     this.opened.set({ entry, body, finding });
@@ -167,7 +167,7 @@ export class Viewer {
     if (this.position() < 0) return first && this.choose(first);
     // The chosen message stays at its field, unless the list is about another of its findings.
     const entry = this.chosen.value as Entry;
-    const picked = await this.findingsPicked(entry, typeof scope === 'string' ? scope : scope.reason);
+    const picked = await this.findingsPicked(entry, reasonOf(scope));
     const isOther = picked.length > 0 && !picked.some((finding) => finding === opened.value?.finding);
     if (isOther && entry === this.chosen.value) await this.choose(entry);
   }
@@ -228,6 +228,11 @@ export class Viewer {
       throw error;
     }
   }
+}
+
+/** A filter that tells which of an entry's findings put it in the list. */
+function reasonOf(scope: Scope): string {
+  return typeof scope === 'string' ? scope : scope.reason;
 }
 
 /** Entries without a value come last. */

@@ -1,5 +1,6 @@
 import { plural } from '../../base/words.js';
 import { endpointText } from '../../model/endpoint.js';
+import type { Delay } from '../../model/time.js';
 import type {
   ConversationRow,
   ConversationsResult,
@@ -102,13 +103,17 @@ function connectionsTable(rows: readonly ConversationRow[]): TextTable[] {
   return [table];
 }
 
-/** `responder 84%, delayed_ack 16%`: shares of all the latency, by the main delay of each request. */
-export function delaysText(split: DelaySplit): string | null {
+/** Percentages of all the latency, by the main delay of each request. The largest comes first. */
+export function delayShares(split: DelaySplit): [delay: Delay, percent: number][] {
   const delays = Object.entries(split).sort(([, a], [, b]) => b.total_ms - a.total_ms);
   const all = delays.reduce((sum, [, { total_ms }]) => sum + total_ms, 0);
-  const shares = delays
-    .map(([name, { total_ms }]) => [name, Math.round((100 * total_ms) / all)] as const)
-    .filter(([, share]) => share > 0);
+  return delays.map(([delay, { total_ms }]) => [delay as Delay, Math.round((100 * total_ms) / all)]);
+}
+
+/** `responder 84%, delayed_ack 16%`, or the name alone if one delay has it all. */
+export function delaysText(split: DelaySplit): string | null {
+  const delays = delayShares(split);
+  const shares = delays.filter(([, share]) => share > 0);
   return shares.length > 1 ? shares.map(([name, share]) => `${name} ${share}%`).join(', ') : (delays[0]?.[0] ?? null);
 }
 
@@ -167,20 +172,15 @@ function ioTable({ interval, widened, untimed, rows }: IoResult): TextTable {
   const places = interval.toFixed(9).replace(/0+$/, '').split('.')[1].length;
   const bytesOf = (row: IoRow): number => row.client_bytes + row.server_bytes;
   const most = rows.reduce((largest, row) => Math.max(largest, bytesOf(row)), 1);
-  const lines = rows.flatMap((row, index): [Cell[], number][] => {
-    const empty = index === 0 ? 0 : Math.round((row.start - rows[index - 1].start) / interval) - 1;
-    const emptyRows: Cell[][] =
-      empty > (rows.length > EMPTY_INTERVALS.rows ? 0 : EMPTY_INTERVALS.run)
-        ? [['…', 0, 0, 0, 0]]
-        : Array.from({ length: empty }, (_, i) => [
-            (rows[index - 1].start + (i + 1) * interval).toFixed(places),
-            0,
-            0,
-            0,
-            0,
-          ]);
+  const longestRun = rows.length > EMPTY_INTERVALS.rows ? 0 : EMPTY_INTERVALS.run;
+  const emptyStarts = (after: number, before: number): string[] => {
+    const length = Math.round((before - after) / interval) - 1;
+    return length > longestRun ? ['…'] : Array.from({ length }, (_, i) => (after + (i + 1) * interval).toFixed(places));
+  };
+  const lines = rows.flatMap((row, index): [cells: Cell[], bar: number][] => {
+    const empty = index === 0 ? [] : emptyStarts(rows[index - 1].start, row.start);
     const cells = [row.start.toFixed(places), row.messages, row.client_bytes, row.server_bytes, row.errors];
-    return [...emptyRows.map((each): [Cell[], number] => [each, 0]), [cells, bytesOf(row) / most]];
+    return [...empty.map((start): [Cell[], number] => [[start, 0, 0, 0, 0], 0]), [cells, bytesOf(row) / most]];
   });
   const title = interval === 0 ? 'Traffic in all' : `Traffic per ${interval.toFixed(places)} s`;
   const table = textTable(

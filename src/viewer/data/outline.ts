@@ -21,8 +21,11 @@ export class Outline {
     this.roots = fields;
     this.openByField.clear();
     this.openLevels = 0;
-    for (let rows = perLevel[0] + perLevel[1]; rows <= ROWS_AT_FIRST; rows += perLevel[this.openLevels + 1])
-      this.openLevels++;
+    let rows = 0;
+    for (const [depth, count] of perLevel.entries()) {
+      rows += count;
+      if (rows <= ROWS_AT_FIRST) this.openLevels = depth;
+    }
   }
 
   isOpen(field: FieldNode): boolean {

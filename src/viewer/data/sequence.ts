@@ -26,12 +26,12 @@ export function sequenceOf(capture: Capture, stream: number): Step[] {
   );
   const steps: Step[] = [];
   let bars: readonly Bar[] = [];
-  let told = 0;
-  const tellUpTo = (number: number): void => {
-    while (told < findings.length && findings[told].finding.after < number) steps.push({ ...findings[told++], bars });
+  let next = 0;
+  const addFindingsBefore = (number: number): void => {
+    while (next < findings.length && findings[next].finding.after < number) steps.push({ ...findings[next++], bars });
   };
   for (const row of capture.stream(stream)) {
-    tellUpTo(row.number);
+    addFindingsBefore(row.number);
     const last = capture.responsesTo(row).at(-1);
     let lane = 0;
     while (bars.some((bar) => bar.lane === lane && bar.request.from === row.from)) lane++;
@@ -39,7 +39,7 @@ export function sequenceOf(capture: Capture, stream: number): Step[] {
     steps.push({ entry: row, bars });
     bars = bars.filter((bar) => bar.last !== row);
   }
-  tellUpTo(Number.POSITIVE_INFINITY);
+  addFindingsBefore(Number.POSITIVE_INFINITY);
   return steps;
 }
 

@@ -23,7 +23,7 @@ function funnel(viewer: Viewer, filter: string): HTMLElement {
   return button('tool', 'List only these', () => void viewer.narrow(filter), icon('filter'));
 }
 
-function codeRow(viewer: Viewer, { severity, code, count, first }: ExpertRow, hasTwin: boolean): HTMLElement {
+function codeRow(viewer: Viewer, { severity, code, count, first }: ExpertRow, isCodeShared: boolean): HTMLElement {
   return actionRow(
     `${line(first[0].text)}${count > 1 ? ' (click again for the next)' : ''}`,
     tour(viewer, code, ({ kind }) => kind.code === code && kind.severity === severity),
@@ -33,7 +33,7 @@ function codeRow(viewer: Viewer, { severity, code, count, first }: ExpertRow, ha
     el(
       'td',
       'badge',
-      funnel(viewer, `finding.code == ${quoted(code)}${hasTwin ? ` && finding.severity == ${severity}` : ''}`),
+      funnel(viewer, `finding.code == ${quoted(code)}${isCodeShared ? ` && finding.severity == ${severity}` : ''}`),
     ),
   );
 }

@@ -1,6 +1,5 @@
 import { duration } from '../../base/words.js';
-import type { Delay } from '../../model/time.js';
-import { delaysText } from '../../output/text/statistics-tables.js';
+import { delayShares, delaysText } from '../../output/text/statistics-tables.js';
 import { WIRE_DELAYS } from '../../output/text/stream-words.js';
 import type { DelaySplit, LatencyRow } from '../../query/statistics/index.js';
 import { grouped, line } from '../text.js';
@@ -30,11 +29,8 @@ function spreads(rows: readonly LatencyRow[]): HTMLElement[] {
 
 /** The delay on the wire that cost most, with its share of all the latency. */
 function mainWireDelay(split: DelaySplit): string {
-  const delays = Object.entries(split).sort(([, a], [, b]) => b.total_ms - a.total_ms);
-  const all = delays.reduce((sum, [, { total_ms }]) => sum + total_ms, 0);
-  const [name, figures] = delays.find(([delay]) => delay in WIRE_DELAYS) ?? [];
-  const share = Math.round((100 * (figures?.total_ms ?? 0)) / all);
-  return share > 0 ? `${WIRE_DELAYS[name as Delay]} ${share}%` : '';
+  const [delay, share] = delayShares(split).find(([delay, share]) => delay in WIRE_DELAYS && share > 0) ?? [];
+  return delay ? `${WIRE_DELAYS[delay]} ${share}%` : '';
 }
 
 export function latencyCard(viewer: Viewer): HTMLElement {

@@ -78,8 +78,14 @@ export class HexView {
     const length = source?.bytes.length ?? 0;
     const page = this.list.page * perRow;
     const steps: Record<string, number> = {
-      ...{ ArrowLeft: -1, ArrowRight: 1, ArrowUp: -perRow, ArrowDown: perRow },
-      ...{ PageUp: -page, PageDown: page, Home: -length, End: length },
+      ArrowLeft: -1,
+      ArrowRight: 1,
+      ArrowUp: -perRow,
+      ArrowDown: perRow,
+      PageUp: -page,
+      PageDown: page,
+      Home: -length,
+      End: length,
     };
     if (!source || length === 0 || !Object.hasOwn(steps, key)) return false;
     const offset = cursor === null && key !== 'End' ? 0 : (cursor ?? 0) + steps[key];

@@ -26,13 +26,15 @@ interface Column {
   key(row: Row): ReturnType<Order['key']>;
   /** The key, unless given. */
   text?(row: Row): string;
+  /** It sorts the greatest first, until it is clicked again. */
+  readonly startsFalling?: boolean;
   /** In characters. */
   readonly narrowest?: number;
   readonly widest?: number;
 }
 
 const COLUMNS: readonly Column[] = [
-  { title: 'No.', className: 'number figure', key: (row) => row.number },
+  { title: 'No.', className: 'number figure', key: (row) => row.number, startsFalling: true },
   {
     title: 'Time',
     className: 'time figure',
@@ -45,19 +47,20 @@ const COLUMNS: readonly Column[] = [
   { title: 'Protocol', className: 'protocol', key: (row) => row.protocol, widest: 16 },
   { title: 'Dir', className: 'direction peer', key: (row) => (row.from === 'client' ? 'C→S' : 'S→C') },
   { title: 'Type', className: 'type peer', key: (row) => line(row.type), widest: 26 },
-  { title: 'Length', className: 'length figure', key: (row) => row.length },
+  { title: 'Length', className: 'length figure', key: (row) => row.length, startsFalling: true },
   {
     title: 'Latency',
     className: 'latency figure',
     key: (row) => row.latencyMs,
     text: ({ latencyMs }) => (latencyMs === null ? '' : duration(latencyMs)),
+    startsFalling: true,
     // A smaller time can be longer than the largest, as 434.0 ms is beside 2.92 s.
     narrowest: 8,
   },
   { title: 'Delay', className: 'delay', key: (row) => wireDelay(row) || null },
 ];
 
-const SEVERITY: Column = { title: '', className: 'badge', key: () => null };
+const SEVERITY: Column = { title: '', className: 'badge', key: () => null, startsFalling: true };
 const INFO: Column = { title: 'Info', className: 'info', key: (row) => row.info };
 
 function textOf(column: Column, row: Row): string {
@@ -153,10 +156,10 @@ export function messageList(viewer: Viewer): HTMLElement {
   return el('section', 'pane list', roving(el('div', 'row titles', ...titles)), list.element, empty);
 }
 
-/** Sorts one way, then the other, then not at all. Sizes, times and severities start with the greatest. */
+/** Sorts one way, then the other, then not at all. */
 function sortButton(viewer: Viewer, column: Column): HTMLElement {
-  const { title, className } = column;
-  const cycle = ['Length', 'Latency', 'No.', ''].includes(title) ? ['falling', 'rising'] : ['rising', 'falling'];
+  const { title, className, startsFalling } = column;
+  const cycle = startsFalling ? ['falling', 'rising'] : ['rising', 'falling'];
   const sort = (): void => {
     const next: string | undefined = cycle[cycle.indexOf(element.dataset.order ?? '') + 1];
     for (const other of element.parentElement?.children ?? []) other.removeAttribute('data-order');

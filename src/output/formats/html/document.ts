@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { deflateSync } from 'node:zlib';
+import { script, style } from 'virtual:viewer';
 import { printable } from '../../../base/printable.js';
-import type { Assets } from './assets.js';
 import type { BlockKind } from './format.js';
 
 /** The default level takes half as long again, for 3% of the size. */
@@ -16,7 +16,7 @@ function hashSource(text: string): string {
 }
 
 /** Only the page's own script and style run, nothing is fetched, and no string can become markup. */
-function policy({ script, style }: Assets): string {
+function policy(): string {
   return [
     "default-src 'none'",
     `script-src ${hashSource(script)}`,
@@ -30,16 +30,16 @@ function policy({ script, style }: Assets): string {
 }
 
 /** `verdict` is what a reader gets while the file loads, and where a CI server forbids scripts. */
-export function documentStart(assets: Assets, title: string, verdict: readonly string[]): string {
+export function documentStart(title: string, verdict: readonly string[]): string {
   return `<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="${policy(assets)}">
+<meta http-equiv="Content-Security-Policy" content="${policy()}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${escaped(title)} · binproto-dissect</title>
 <link rel="icon" href="data:,">
-<style>${assets.style}</style>
+<style>${style}</style>
 </head>
 <body>
 <div id="cover">
@@ -56,6 +56,6 @@ export function block(kind: BlockKind, bytes: Uint8Array): string {
   return `<script type="text/plain" data-block="${kind}">${data}</script>\n`;
 }
 
-export function documentEnd({ script }: Assets): string {
+export function documentEnd(): string {
   return `<script>${script}</script>\n</body>\n</html>\n`;
 }

@@ -9,7 +9,6 @@ import { type StreamRecord, streamRecord } from '../../records/record.js';
 import type { RenderContext, Renderer, Totals } from '../../renderer.js';
 import { Causes, describeExtent } from '../../text/causes.js';
 import { describeCounts, describeFindings, describeUndecoded } from '../../text/summary.js';
-import { readAssets } from './assets.js';
 import { ByteWriter } from './byte-writer.js';
 import { block, documentEnd, documentStart } from './document.js';
 import type { GateMatches, LeftOut, Report } from './format.js';
@@ -19,13 +18,11 @@ import { StreamFindings } from './stream-findings.js';
 
 /** Before compression. Showing a message unpacks one block. */
 const BLOCK_BYTES = 512 * KIB;
-/** Undecoded streams stop sooner, so that a port scan leaves room for the real ones. */
 const MOST_STREAMS = 10_000;
 
 /** The viewer: one file with the page and the messages. It is written at the end, when it is known what fits. */
 class HtmlReport implements Renderer {
   readonly needs: Renderer['needs'] = { fields: 'all', info: true };
-  private readonly assets = readAssets();
   private readonly encoder = new MessageEncoder(LIMITS.viewerBytesPerMessage);
   private readonly selector = new MessageSelector(this.encoder, {
     messages: LIMITS.viewerMessages,
@@ -76,20 +73,21 @@ class HtmlReport implements Renderer {
     this.statistics.streamEnded(stream);
     this.streamFindings.streamEnded(stream);
     const earlier = streams.get(stream.stream);
+    // Undecoded streams stop sooner, so that a port scan leaves room for the real ones.
     const isShown = stream.protocol !== null || streams.size < LIMITS.conversationRows;
     if (earlier || (isShown && streams.size < MOST_STREAMS)) streams.set(stream.stream, streamRecord(stream, earlier));
   }
 
   finish(totals: Totals): void {
-    const { out, assets, selector } = this;
+    const { out, selector } = this;
     const { chosen, leftOut } = selector.choose();
     const gates = totals.gates.map(({ name, passed, text }) => `${name} ${passed ? 'passed' : 'failed'}: ${text}`);
     const causes = this.causes.groups.map((group) => `${group.cause} (${describeExtent(group)}): ${group.advice}`);
     const counts = `${describeCounts(totals)}; ${describeFindings(totals)}`;
-    out.write(documentStart(assets, this.context.inputs.join(', '), [counts, ...gates, ...causes]));
+    out.write(documentStart(this.context.inputs.join(', '), [counts, ...gates, ...causes]));
     out.write(block('report', Buffer.from(JSON.stringify(this.report(totals, leftOut)))));
     this.writeMessages(chosen);
-    out.write(documentEnd(assets));
+    out.write(documentEnd());
   }
 
   close(): void {
