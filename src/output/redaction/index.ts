@@ -4,12 +4,12 @@ import { CAUSES, type CaptureFinding, type Finding, type MessageFinding, SEVERIT
 import type { Message } from '../../model/message.js';
 import { copyHead, type MessageHead } from '../../model/message-head.js';
 import type { StreamSummary } from '../../model/stream-summary.js';
+import { COMMON_FIELDS } from '../../query/filter/common-fields.js';
 import { RequestHistory } from '../../query/filter/history.js';
 import type { FieldCatalog } from '../../query/filter/index.js';
 import type { GateResult } from '../../query/gates.js';
 import type { LateFact } from '../../query/late-facts.js';
 import type { PlainScalar } from '../records/values.js';
-import { WIRE_DELAYS } from '../text/stream-words.js';
 import { redactFinding } from './findings.js';
 import { redactedInfo } from './info.js';
 import { Policy } from './policy.js';
@@ -18,15 +18,11 @@ import { Tags } from './tags.js';
 import { RedactedTree } from './tree.js';
 
 /** Our own words that a filter may quote. */
-const FILTER_WORDS = [...SEVERITIES, ...Object.keys(CAUSES), ...Object.keys(WIRE_DELAYS)].concat([
-  'responder',
-  'transfer',
-  'client',
-  'server',
-  'request',
-  'response',
-  'oneway',
-]);
+const FILTER_WORDS = [
+  ...SEVERITIES,
+  ...Object.keys(CAUSES),
+  ...Object.values(COMMON_FIELDS).flatMap(({ allowedTexts = [] }) => allowedTexts),
+];
 /** What a dump calls a stream is kept as far as it is one of these. The rest may be a path. */
 const PLAIN_LABEL = /^(?:raw bytes|stdio|fd \d+)/;
 const IP_ADDRESS = /^(?:[\d.]+|[\da-f.]*:[\da-f:.]*)$/;
