@@ -131,6 +131,21 @@ describe('a dissector that marks nothing', () => {
   });
 });
 
+test("a dissector's pattern of verdicts keeps its flags", async () => {
+  const checked: Dissector = {
+    name: 'checked',
+    byteOrder: 'big',
+    redaction: { verdicts: /\w+ ok/i },
+    frame: () => 1,
+    decode(r, message) {
+      r.bytes('body', 1);
+      message.info = `CRC OK, ${MARKER}, MAC ok`;
+    },
+  };
+  const { messages } = await report(Buffer.from('07'), { dissectors: [checked], protocol: 'checked', redact: true });
+  expect(messages[0].info).toMatch(/^body=<1 B #\w{8}> {2}CRC OK {2}MAC ok$/);
+});
+
 test("a proxy's target and a dissector's reason for turning a stream down tell nothing", async () => {
   const picky: Dissector = {
     name: 'picky',

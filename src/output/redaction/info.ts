@@ -10,7 +10,8 @@ const LENGTH = /(?:^|_)(?:len|length|size)$|^len_/;
 
 /** A new Info line from the redacted fields, since the dissector's own is free text. Only its verdicts carry over. */
 export function redactedInfo(message: Message, tree: RedactedTree, policy: Policy): string {
-  const { info: wanted, verdicts } = policy.declared ?? {};
+  const { declared, verdicts } = policy;
+  const wanted = declared?.info;
   const parts = new Map<string, string>();
   const isWorthShowing = ({ name, use, enumName }: Field): boolean =>
     wanted ? wanted.includes(name) : use === 'data' && enumName !== message.type && !LENGTH.test(name);
@@ -24,6 +25,6 @@ export function redactedInfo(message: Message, tree: RedactedTree, policy: Polic
     if (wanted || !policy.holdsPayload(name)) children?.forEach(visit);
   };
   tree.fields.forEach(visit);
-  const found = verdicts ? (message.info.replace(QUOTED, '""').match(new RegExp(verdicts, 'g')) ?? []) : [];
+  const found = verdicts ? (message.info.replace(QUOTED, '""').match(verdicts) ?? []) : [];
   return [...parts.values(), ...found].join('  ');
 }

@@ -20,6 +20,8 @@ export class Policy {
   readonly declared: Redaction | undefined;
   /** Its message types, and the names and texts that its fields are known to take. */
   readonly words: Set<string>;
+  /** Finds all the parts of its own Info that carry over. */
+  readonly verdicts: RegExp | undefined;
   private readonly types: FieldTypes | null;
   private readonly messageTypes: ReadonlySet<string> | null;
   private readonly kept: ReadonlySet<string>;
@@ -28,6 +30,8 @@ export class Policy {
 
   constructor({ redaction, messageTypes }: Partial<Dissector>, types: FieldTypes | null) {
     this.declared = redaction;
+    this.verdicts =
+      redaction?.verdicts && new RegExp(redaction.verdicts, `${redaction.verdicts.flags.replace(/[gy]/g, '')}g`);
     this.types = types;
     this.messageTypes = messageTypes ? new Set(messageTypes) : null;
     this.kept = new Set(redaction?.keep);
