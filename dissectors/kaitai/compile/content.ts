@@ -1,5 +1,4 @@
-import type { Datatype, Member } from '../description/model.js';
-import { inherited } from '../description/model.js';
+import { type Datatype, inherited, type Member } from '../description/model.js';
 import type { Node } from '../description/node.js';
 import { byteOf, contentsOf } from '../description/sizes.js';
 import { compile, compileAs } from '../expression/compiler.js';

@@ -61,6 +61,10 @@ export function membersIn(type: UserType, ...roles: Role[]): Member[] {
   return [...type.members.values()].filter(({ role }) => roles.includes(role));
 }
 
+export function allMembers(types: readonly UserType[]): Member[] {
+  return types.flatMap((type) => [...type.members.values()]);
+}
+
 /** The type and all that are declared inside it. */
 export function typesIn(type: UserType): UserType[] {
   return [type, ...[...type.types.values()].flatMap(typesIn)];

@@ -220,8 +220,8 @@ class Compiler {
       return { ...this.list(of.items, kind.is === 'bytes'), kind };
     }
     const operand = this.compile(of);
-    if (operand.kind.is === 'boolean' && kind.is === 'integer') return callMethod(operand, 'to_i', [], this.node);
-    if (operand.kind.is === 'float' && kind.is === 'integer') return callMethod(operand, 'to_i', [], this.node);
+    if (kind.is === 'integer' && ['boolean', 'float'].includes(operand.kind.is))
+      return callMethod(operand, 'to_i', [], this.node);
     return { kind, evaluate: expect(operand, kind.is, this.node), name: operand.name };
   }
 

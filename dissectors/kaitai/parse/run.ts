@@ -3,7 +3,7 @@ import { Failure } from './failure.js';
 
 /** All values of a message are held until it ends, also those past what the tree shows. */
 const MOST_VALUES = 4 * LIMITS.fieldsPerMessage;
-/** Items without bytes never run into the end of the message. It may have so many, and one more for each byte. */
+/** Items without bytes never run into the end of the message. A message may have so many, and one more for each byte. */
 const MOST_EMPTY_ITEMS = 10_000;
 /** Instances can read and copy the same bytes again and again. This is on top of `LIMITS.decompressedBytes`. */
 const WORK_PER_BYTE = 8;

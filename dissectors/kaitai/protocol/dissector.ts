@@ -11,7 +11,7 @@ import {
 } from '../../../src/kit/index.js';
 import { contentTypesOf } from '../compile/member.js';
 import type { Plans } from '../compile/plans.js';
-import { membersIn, typesIn, type UserType } from '../description/model.js';
+import { allMembers, membersIn, typesIn, type UserType } from '../description/model.js';
 import { attempt } from '../parse/failure.js';
 import type { Evaluate, Struct } from '../parse/struct.js';
 import { docsOf, fieldsOf } from './fields.js';
@@ -41,7 +41,7 @@ export function dissectorOf(file: UserType, plans: Plans): Dissector<State> {
     severity: 'note',
     about: 'The description reads to the end of its bytes, so a message is taken to end with those that have come.',
   };
-  const contentTypes = types.flatMap((type) => [...type.members.values()]).flatMap(contentTypesOf);
+  const contentTypes = allMembers(types).flatMap(contentTypesOf);
   const placesOfUses = Object.fromEntries(contentTypes.map(({ value }) => [value.text, value.place]));
   return {
     name: file.name,
@@ -88,7 +88,7 @@ function decode(r: Reader, message: Message, side: Side, lengthAssumed: FindingK
     );
   }
   const recorder = new Recorder(r, reading);
-  message.info = () => evaluated(side.info, struct) ?? defaultInfo(struct, message.type, textOf(recorder));
+  message.info = () => evaluated(side.info, struct) ?? defaultInfo(struct, message.type, recorder.contentText);
   if (message.from === 'server' && evaluated(side.error, struct))
     r.report(ERROR_RESPONSE, 'the response reports an error');
   recorder.record();
@@ -104,10 +104,6 @@ function pair(message: Message, side: Side, struct: Struct): void {
   if (evaluated(side.oneway, struct)) message.oneway();
   else if (message.from === 'client') message.request(key);
   else message.response(key, evaluated(side.more, struct));
-}
-
-function textOf({ contentInfo }: Recorder): string | undefined {
-  return typeof contentInfo === 'function' ? contentInfo() : contentInfo;
 }
 
 /** The file by its id, and each of its types that needs no arguments as `id.type`. */
@@ -126,7 +122,7 @@ function valueTypeOf(entry: Entry): ValueType {
       const reading = readMessage(entry, r.raw, false);
       const recorder = new Recorder(r, reading);
       recorder.record();
-      return () => defaultInfo(reading.struct, '', textOf(recorder));
+      return () => defaultInfo(reading.struct, '', recorder.contentText);
     },
   };
 }

@@ -1,16 +1,12 @@
 import { FieldNames, type FieldType, type FieldTypes } from '../../../src/kit/index.js';
-import { isAnonymous, type Member, type UserType } from '../description/model.js';
+import { allMembers, isAnonymous, type UserType } from '../description/model.js';
 import { kindOfMember } from '../expression/compiler.js';
 import type { Kind } from '../expression/kinds.js';
-
-function shownMembers(types: readonly UserType[]): Member[] {
-  return types.flatMap((type) => [...type.members.values()]);
-}
 
 /** The names that filters may use. */
 export function fieldsOf(types: readonly UserType[]): FieldTypes {
   const names = new FieldNames();
-  for (const member of shownMembers(types)) {
+  for (const member of allMembers(types)) {
     const type = member.node.get('-binproto-as') ? 'data' : fieldType(kindOfMember(member));
     if (type && !isAnonymous(member)) names.add(member.id, type);
   }
@@ -25,6 +21,6 @@ function fieldType(kind: Kind): FieldType | undefined {
 
 /** By name, the first `doc` that a member of that name has. */
 export function docsOf(types: readonly UserType[]): Record<string, string> {
-  const docs = shownMembers(types).map(({ id, node }) => [id, node.get('doc')?.prose] as const);
+  const docs = allMembers(types).map(({ id, node }) => [id, node.get('doc')?.prose] as const);
   return Object.fromEntries(docs.filter((entry): entry is [string, string] => Boolean(entry[1])).reverse());
 }

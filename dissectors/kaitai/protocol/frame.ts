@@ -8,7 +8,7 @@ import { type Entry, readMessage } from './reading.js';
  */
 export function frame(entry: Entry, head: Cursor): number | null {
   const { struct, failure } = readMessage(entry, head, true);
-  if (failure) return ask(head, failure);
+  if (failure) return waitIfMissing(head, failure);
   let end = struct.io.at;
   for (const { member } of struct.plan.instances) {
     if (member.role !== 'positioned' || member.node.get('io')) continue;
@@ -16,14 +16,14 @@ export function frame(entry: Entry, head: Cursor): number | null {
       struct.get(member);
       end = Math.max(end, struct.slots[member.index]?.end ?? 0);
     } catch (thrown) {
-      if (asFailure(thrown).reason === 'missing') return ask(head, asFailure(thrown));
+      if (asFailure(thrown).reason === 'missing') return waitIfMissing(head, asFailure(thrown));
     }
   }
   return end > 0 && Number.isSafeInteger(end) ? end : null;
 }
 
 /** Looking at a byte that has not come tells the engine to wait for it. */
-function ask(head: Cursor, { reason, needed }: Failure): null {
+function waitIfMissing(head: Cursor, { reason, needed }: Failure): null {
   head.position = 0;
   if (reason === 'missing') head.peek(needed - 1);
   return null;

@@ -9,29 +9,29 @@ const LONGEST_HEX_BYTES = 8;
 /** Members with such names tell a reader of the list nothing. */
 const FRAMING = /^(len|num|ofs|reserved)(_|\d*$)|(^|_)(len|length|size|crc\d*|checksum|padding)$/;
 
-/** For a description that gives no `info`: its `to-string`, or else its first values. `said` is in another column. */
-export function defaultInfo(struct: Struct, said: string, content = ''): string {
+/** For a description that gives no `info`: its `to-string`, or else its first values. It does not repeat the message's type. */
+export function defaultInfo(struct: Struct, messageType: string, content = ''): string {
   const summary = attempt(() => summaryOf(struct));
   if (summary !== undefined) return summary;
   let text = '';
-  for (const word of wordsOf(struct, said)) {
+  for (const word of wordsOf(struct, messageType)) {
     if (text.length + word.length > LONGEST_INFO) return `${text}… ${content}`.trim();
     text += `${word} `;
   }
   return (text + content).trim();
 }
 
-function* wordsOf(struct: Struct, said: string): Generator<string> {
+function* wordsOf(struct: Struct, messageType: string): Generator<string> {
   for (const step of struct.plan.sequence) {
     const { member, contentType } = step;
     const value = struct.slots[member.index]?.value ?? null;
     const isFraming = FRAMING.test(member.id);
     if (value === null || contentType || isFraming || isAnonymous(member) || member.node.get('contents')) continue;
     const summary = value instanceof Struct ? attempt(() => summaryOf(value)) : undefined;
-    if (value instanceof Struct && summary === undefined) yield* wordsOf(value, said);
+    if (value instanceof Struct && summary === undefined) yield* wordsOf(value, messageType);
     else {
       const word = summary === undefined ? brief(value, step) : clip(summary, LONGEST_INFO / 2);
-      if (word !== said && value !== said) yield `${member.id}=${word}`;
+      if (word !== messageType && value !== messageType) yield `${member.id}=${word}`;
     }
   }
 }

@@ -18,12 +18,9 @@ import { Copier } from './copier.js';
 import type { Reading } from './reading.js';
 import { formatOf, scalarOf } from './scalars.js';
 
-type Info = string | (() => string) | undefined;
-
 /** Turns what was read into the kit's fields and findings. It also evaluates the instances that nothing has asked for. */
 export class Recorder {
-  /** What the first `-binproto-as` type said of its bytes. */
-  contentInfo: Info;
+  private contentInfo: string | (() => string) | undefined;
   private readonly r: Reader;
   /** What the reader's offsets count in. Values from other bytes are shown without a range. */
   private source: Source;
@@ -44,6 +41,12 @@ export class Recorder {
     this.reached = struct.io.start;
     this.stop = failure;
     this.stoppedIn = stoppedIn;
+  }
+
+  /** What the first `-binproto-as` type said of its bytes. */
+  get contentText(): string | undefined {
+    const { contentInfo } = this;
+    return typeof contentInfo === 'function' ? contentInfo() : contentInfo;
   }
 
   record(): void {
@@ -178,11 +181,11 @@ export class Recorder {
 
   private group(name: string, start: number, end: number, struct: Struct, hasOwnBytes: boolean): void {
     const { r } = this;
-    const isSummed = struct.plan.summary !== undefined && r.wants(name);
+    const hasSummary = struct.plan.summary !== undefined && r.wants(name);
     this.enclose(name, 'object', start, end, () => {
       this.members(struct);
       if (hasOwnBytes) this.leftOver('undecoded', this.reached, struct.io.end);
-      if (isSummed) r.describe(attempt(() => summaryOf(struct)) ?? '');
+      if (hasSummary) r.describe(attempt(() => summaryOf(struct)) ?? '');
     });
   }
 
