@@ -3,7 +3,7 @@
 
 import { didYouMean, type Peer, plural, quote, type Reader } from '../../src/kit/index.js';
 import { type Connection, findDeclaration, type Lineage } from './connection.js';
-import type { MemberKind } from './definitions.js';
+import { type MemberKind, membersOf } from './definitions.js';
 import { SIGNATURE_MISMATCH, UNKNOWN_MEMBER, UNKNOWN_OBJECT, UNSOLICITED } from './findings.js';
 import type { Integer } from './leader.js';
 import type { Instance, Member } from './objects.js';
@@ -60,8 +60,9 @@ export function reportUnknownMember(
   // A name that was cut short or is not UTF-8 cannot be looked up.
   if (isDestroyEvent(kind, name) || name.includes('\ufffd') || Buffer.byteLength(name) > NAME_BYTES - 4) return;
   const otherKind = (Object.keys(KINDS) as MemberKind[]).find((each) => findDeclaration(lineage, each, name));
-  const count = lineage.definitions.reduce((sum, { members }) => sum + members[kind].size, 0);
-  const names = count > MAX_SUGGESTED ? [] : lineage.definitions.flatMap(({ members }) => [...members[kind].keys()]);
+  const members = lineage.definitions.map((definition) => membersOf(definition, kind));
+  const count = members.reduce((sum, { size }) => sum + size, 0);
+  const names = count > MAX_SUGGESTED ? [] : members.flatMap((each) => [...each.keys()]);
   const hint = otherKind ? `; that is ${KINDS[otherKind]}` : didYouMean(name, names.map(nameText));
   const text = `${shortName(object.className ?? '')} has no ${kind} ${quote(name)}${hint}`;
   context.r.report(context.from === 'client' ? UNKNOWN_MEMBER : UNSOLICITED, text, kind);

@@ -4,6 +4,7 @@ import {
   type ClassDefinition,
   type Declaration,
   type MemberKind,
+  membersOf,
   type Struct,
   sizeOnWire,
 } from './definitions.js';
@@ -55,10 +56,11 @@ export class Connection {
   cursors = NO_CURSORS;
   /** Both directions have been seen from the handshake on, so a STRUCT that is not known was never sent. */
   isComplete = false;
-  /** How many requests wait for an OK from each peer, as far as was seen. */
-  readonly pendingOks: Record<Peer, number> = { client: 0, server: 0 };
   /** How many of the client's requests have no answer yet. */
   openClientRequests = 0;
+  /** How many requests wait for an OK from each peer, as far as was seen. */
+  private dueClientOks = 0;
+  private dueServerOks = 0;
   private classes = NO_CLASSES;
   private structs = NO_STRUCTS;
   /** Those of `classes`, once one has been asked for. */
@@ -84,7 +86,7 @@ export class Connection {
     this.losses = losses;
     this.isComplete = false;
     this.destroyed = null;
-    this.pendingOks.client = this.pendingOks.server = 0;
+    this.dueClientOks = this.dueServerOks = 0;
     // Lost bytes may have destroyed an object and given its id to another. The registry and the root last as long as
     // the server, and the ids of classes, structs and cursors are never used again.
     this.objects.keepOnly([REGISTRY_ID, this.rootId]);
@@ -92,6 +94,15 @@ export class Connection {
 
   finishMessage(): void {
     this.isInsideMessage = false;
+  }
+
+  owesOk(peer: Peer): boolean {
+    return (peer === 'client' ? this.dueClientOks : this.dueServerOks) > 0;
+  }
+
+  countDueOks(peer: Peer, change: 1 | -1): void {
+    if (peer === 'client') this.dueClientOks = Math.max(0, this.dueClientOks + change);
+    else this.dueServerOks = Math.max(0, this.dueServerOks + change);
   }
 
   /** By how many bytes the state has grown since the last call. Definitions count by their size on the wire. */
@@ -213,8 +224,8 @@ export class Connection {
 }
 
 export function findDeclaration({ definitions }: Lineage, kind: MemberKind, name: string): Declaration | undefined {
-  for (const { members } of definitions) {
-    const declaration = members[kind].get(name);
+  for (const definition of definitions) {
+    const declaration = membersOf(definition, kind).get(name);
     if (declaration) return declaration;
   }
   return undefined;

@@ -29,9 +29,13 @@ export interface Declaration {
   readonly isSmashed?: boolean;
 }
 
+type Members = ReadonlyMap<string, Declaration>;
+
 export interface ClassDefinition {
   /** Its own members, by name. */
-  readonly members: Readonly<Record<MemberKind, ReadonlyMap<string, Declaration>>>;
+  readonly methods: Members;
+  readonly events: Members;
+  readonly properties: Members;
   readonly superclasses: readonly string[];
   readonly smashKeys: readonly string[];
   /** Messages are checked only against a definition in the form of minor 2 and later. */
@@ -48,6 +52,10 @@ export const BUILT_IN_STRUCTS: Readonly<Record<number, Struct | undefined>> = {
 };
 
 const LONGEST_SIGNATURE = 200;
+
+export function membersOf({ methods, events, properties }: ClassDefinition, kind: MemberKind): Members {
+  return kind === 'method' ? methods : kind === 'event' ? events : properties;
+}
 
 export const sizeOnWire = (definition: { readonly bytes: number }): number => definition.bytes;
 
@@ -74,11 +82,9 @@ function classDefinition(className: string, item: Item, smashKeys: readonly stri
     );
   };
   return {
-    members: {
-      method: declarations('methods', declareCall),
-      event: declarations('events', declareCall),
-      property: declarations('properties', declareProperty),
-    },
+    methods: declarations('methods', declareCall),
+    events: declarations('events', declareCall),
+    properties: declarations('properties', declareProperty),
     superclasses: strings(part(item, 'superclasses', 'isa')),
     smashKeys,
     isCheckable: Array.isArray(part(item, 'superclasses')),

@@ -66,12 +66,12 @@ function decode(r: Reader, message: Message): void {
   const preview = new Preview();
   message.info = () => preview.toString();
   const items = new Items(r, connection, from, preview);
-  if (request) REQUESTS[code.type](items, request, message);
+  if (request) REQUESTS[number](items, request, message);
   else {
     const memo = answered && linkToRequest(r, code, answered);
     // A response that fits no request may mean that the queues are out of step.
     if (!memo) connection.forgetHistory();
-    RESPONSES[code.type](items, memo);
+    RESPONSES[number](items, memo);
   }
   connection.finishMessage();
   const growth = connection.takeGrowth();
@@ -80,14 +80,14 @@ function decode(r: Reader, message: Message): void {
 }
 
 /** In a dump that does not mark directions, only this count tells who sent an OK. */
-function countOks({ state: { pendingOks }, from }: Message, code: Code, answered: RequestMemo | undefined): void {
-  if (code.answer === 'OK') pendingOks[otherPeer(from)]++;
-  else if (pendingOks[from] > 0 && (code.type === 'OK' || answered?.code.answer === 'OK')) pendingOks[from]--;
+function countOks({ state: connection, from }: Message, code: Code, answered: RequestMemo | undefined): void {
+  if (code.answer === 'OK') connection.countDueOks(otherPeer(from), 1);
+  else if (code.type === 'OK' || answered?.code.answer === 'OK') connection.countDueOks(from, -1);
 }
 
 /** Any response answers a request of an unknown code. */
 function isAnswer({ type }: Code, { code: { answer } }: RequestMemo): boolean {
-  return answer === undefined || type === answer || type === 'ERROR';
+  return answer === null || type === answer || type === 'ERROR';
 }
 
 /** Records what a response is about. Returns the request, unless that calls for another response. */

@@ -40,7 +40,7 @@ export class Items {
   /** Records in a class definition are of the built-in structs, whatever else has taken their ids. */
   isInClass = false;
   /** The member whose declared types the values are checked against. */
-  member: Member | undefined;
+  member: Member | undefined = undefined;
   private hasMismatch = false;
 
   constructor(r: Reader, connection: Connection, from: Peer, preview: Preview) {

@@ -18,7 +18,7 @@ export class Instance {
   /** It took the id of an object whose DESTROY was still unanswered, so the client may mean either. */
   isAmbiguous = false;
   subscriptions: Map<Declaration, Subscription> | null = null;
-  private text: string | undefined;
+  private text: string | undefined = undefined;
 
   constructor(id: Integer, className: string | undefined) {
     this.id = id;
@@ -37,14 +37,17 @@ export class Member {
   readonly name: string;
   /** It is undefined unless messages can be checked against it. */
   readonly declaration: Declaration | undefined;
+  /** What follows the object in Info. */
+  readonly selector: string;
 
   constructor(object: Instance, name: string, declaration: Declaration | undefined) {
     this.object = object;
     this.name = name;
     this.declaration = declaration;
+    this.selector = `.${nameText(name)}`;
   }
 
   toString(): string {
-    return `${this.object.toString()}.${nameText(this.name)}`;
+    return this.object.toString() + this.selector;
   }
 }

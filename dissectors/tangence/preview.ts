@@ -1,18 +1,15 @@
 import { type Cursor, clip, quote, textPreview } from '../../src/kit/index.js';
 
-/** Anything that becomes text only when Info is asked for. */
-export type Part = { toString(): string };
-
 /** Roughly how many characters of values Info shows. */
 const ROOM = 100;
 const LONGEST_STRING = 48;
 const PLAIN_NAME = /^[\p{L}\p{N}_]+$/u;
 
-/** Collects the parts of an Info line while a message is read, and ignores those that no longer fit. */
+/** Builds an Info line while a message is read, and leaves out the values that no longer fit. */
 export class Preview {
   /** No fault ended the message early. */
   isFinished = false;
-  private readonly parts: Part[] = [];
+  private text = '';
   /** The closing brackets that are still due, innermost first. */
   private closers = '';
   private room: number;
@@ -26,30 +23,30 @@ export class Preview {
   /** Whether there is room for another value. The first that is refused leaves an ellipsis. */
   hasRoom(): boolean {
     if (this.room > 0) return true;
-    if (!this.isCut) this.parts.push('…');
+    if (!this.isCut) this.text += '…';
     this.isCut = true;
     return false;
   }
 
-  add(part: Part, width = 0): void {
-    this.parts.push(part);
+  add(part: string, width = 0): void {
+    this.text += part;
     this.room -= width;
   }
 
   /** The string at the cursor, which is left unread. */
   addString(raw: Cursor, length: number): void {
-    if (this.hasRoom()) this.add(new Excerpt(raw, length), Math.min(length, LONGEST_STRING) + 2);
+    if (this.hasRoom()) this.add(excerpt(raw, length), Math.min(length, LONGEST_STRING) + 2);
   }
 
   /** Adds the comma and the key that go before an item. */
   next(index: number, key?: string): void {
     if (this.isCut) return;
     if (index > 0) this.add(', ', 2);
-    if (key !== undefined && this.hasRoom()) this.add(new Key(key), Math.min(key.length, LONGEST_STRING) + 2);
+    if (key !== undefined && this.hasRoom()) this.add(`${nameText(key)}: `, Math.min(key.length, LONGEST_STRING) + 2);
   }
 
   /** `closer` is one character. Returns what `close` needs. */
-  open(opener: Part, closer: string, width = 2): boolean {
+  open(opener: string, closer: string, width = 2): boolean {
     if (!this.hasRoom()) return false;
     this.add(opener, width);
     this.closers = closer + this.closers;
@@ -58,14 +55,12 @@ export class Preview {
 
   close(wasOpened: boolean): void {
     if (!wasOpened) return;
-    this.parts.push(this.closers[0]);
+    this.text += this.closers[0];
     this.closers = this.closers.slice(1);
   }
 
   toString(): string {
-    let text = '';
-    for (const part of this.parts)
-      text += typeof part === 'string' ? part : typeof part === 'number' ? `${part}` : part.toString();
+    const { text } = this;
     return this.isFinished || this.isCut || text === '' || text.endsWith('…"')
       ? text + this.closers
       : `${text}…${this.closers}`;
@@ -93,33 +88,7 @@ export function floatText(value: number, isNarrow: boolean): string {
   return String(isNarrow && !isShort ? Number(value.toPrecision(7)) : value);
 }
 
-class Key {
-  private readonly name: string;
-
-  constructor(name: string) {
-    this.name = name;
-  }
-
-  toString(): string {
-    return `${nameText(this.name)}: `;
-  }
-}
-
-class Excerpt {
-  private readonly raw: Cursor;
-  private readonly start: number;
-  private readonly length: number;
-  private readonly ending: string;
-
-  constructor(raw: Cursor, length: number) {
-    this.raw = raw;
-    this.start = raw.position;
-    this.length = Math.min(length, raw.available, 4 * LONGEST_STRING);
-    this.ending = length > raw.available ? '…' : '';
-  }
-
-  toString(): string {
-    this.raw.position = this.start;
-    return quote(textPreview(this.raw, this.length) + this.ending, LONGEST_STRING);
-  }
+function excerpt(raw: Cursor, length: number): string {
+  const text = textPreview(raw, Math.min(length, raw.available, 4 * LONGEST_STRING));
+  return quote(length > raw.available ? `${text}…` : text, LONGEST_STRING);
 }

@@ -18,7 +18,7 @@ import {
   STRING,
   STRUCT,
 } from './leader.js';
-import { CODES, HEADER_BYTES, UNKNOWN } from './protocol.js';
+import { byCode, CODES, HEADER_BYTES, UNKNOWN } from './protocol.js';
 
 /** Judges a payload that begins at the cursor and ends at the position `end`. It reads nothing from there on. */
 type PayloadCheck = (head: Cursor, end: number, place: Place<Connection, unknown>) => Plausibility;
@@ -54,7 +54,7 @@ const member =
 
 const ANY = Number.POSITIVE_INFINITY;
 
-const PAYLOAD_CHECKS: Readonly<Record<string, PayloadCheck>> = {
+const PAYLOAD_CHECKS = byCode<PayloadCheck>({
   CALL: member(0, ANY),
   SUBSCRIBE: member(0, 0),
   UNSUBSCRIBE: member(0, 0),
@@ -72,7 +72,7 @@ const PAYLOAD_CHECKS: Readonly<Record<string, PayloadCheck>> = {
   GETROOT: oneItem,
   GETREGISTRY: empty,
   INIT: integers(3, 'yes'),
-  OK: (head, end, { state, from }) => (head.position !== end ? 'no' : state.pendingOks[from] > 0 ? 'yes' : 'maybe'),
+  OK: (head, end, { state, from }) => (head.position !== end ? 'no' : state.owesOk(from) ? 'yes' : 'maybe'),
   ERROR(head, end, { from }) {
     if (head.position === end || kindOf(head.peek()) !== STRING) return 'no';
     const verdict = oneItem(head, end);
@@ -85,16 +85,17 @@ const PAYLOAD_CHECKS: Readonly<Record<string, PayloadCheck>> = {
   WATCHING_CUSR: integers(3, 'yes'),
   CUSR_RESULT: (head, end) => (skipInteger(head, end) ? 'maybe' : 'no'),
   INITED: integers(2, 'yes'),
-};
+});
 
 /** There is no magic number: the code must fit the sender, and the first items must fit the code and the length. */
 export function probe(head: Cursor, place: Place<Connection, unknown>): Plausibility {
-  const code = CODES[head.u8()];
+  const number = head.u8();
+  const code = CODES[number];
   if (code === UNKNOWN) return unknown(head);
-  if (code.from !== undefined && code.from !== place.from) return 'no';
+  if (code.from !== null && code.from !== place.from) return 'no';
   // No item can be as long as 2 GiB.
   if (head.peek() >= 0x80) return 'no';
-  return PAYLOAD_CHECKS[code.type](head, HEADER_BYTES + head.u32(), place);
+  return PAYLOAD_CHECKS[number](head, HEADER_BYTES + head.u32(), place);
 }
 
 /** An unknown code is plausible if its payload is short, and begins like a request or is one string of text. */

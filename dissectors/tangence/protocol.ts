@@ -8,51 +8,58 @@ export const NAME_BYTES = 256;
 
 export interface Code {
   readonly type: string;
-  /** The peer that sends it. If this is absent, either may. */
-  readonly from?: Peer;
+  /** The peer that sends it. If this is null, either may. */
+  readonly from: Peer | null;
   /** The response that a request gets, if not ERROR. */
-  readonly answer?: string;
+  readonly answer: string | null;
 }
 
+const code = (type: string, from: Peer | null, answer: string | null = null): Code => ({ type, from, answer });
+
 const BY_NUMBER: Readonly<Record<number, Code>> = {
-  1: { type: 'CALL', from: 'client', answer: 'RESULT' },
-  2: { type: 'SUBSCRIBE', from: 'client', answer: 'SUBSCRIBED' },
-  3: { type: 'UNSUBSCRIBE', from: 'client', answer: 'OK' },
-  4: { type: 'EVENT', from: 'server', answer: 'OK' },
-  5: { type: 'GETPROP', from: 'client', answer: 'RESULT' },
-  6: { type: 'SETPROP', from: 'client', answer: 'OK' },
-  7: { type: 'WATCH', from: 'client', answer: 'WATCHING' },
-  8: { type: 'UNWATCH', from: 'client', answer: 'OK' },
-  9: { type: 'UPDATE', from: 'server', answer: 'OK' },
-  10: { type: 'DESTROY', from: 'server', answer: 'OK' },
-  11: { type: 'GETPROPELEM', from: 'client', answer: 'RESULT' },
-  12: { type: 'WATCH_CUSR', from: 'client', answer: 'WATCHING_CUSR' },
-  13: { type: 'CUSR_NEXT', from: 'client', answer: 'CUSR_RESULT' },
-  14: { type: 'CUSR_DESTROY', from: 'client', answer: 'OK' },
-  64: { type: 'GETROOT', from: 'client', answer: 'RESULT' },
-  65: { type: 'GETREGISTRY', from: 'client', answer: 'RESULT' },
-  127: { type: 'INIT', from: 'client', answer: 'INITED' },
-  128: { type: 'OK' },
-  129: { type: 'ERROR' },
-  130: { type: 'RESULT', from: 'server' },
-  131: { type: 'SUBSCRIBED', from: 'server' },
-  132: { type: 'WATCHING', from: 'server' },
-  133: { type: 'WATCHING_CUSR', from: 'server' },
-  134: { type: 'CUSR_RESULT', from: 'server' },
-  255: { type: 'INITED', from: 'server' },
+  1: code('CALL', 'client', 'RESULT'),
+  2: code('SUBSCRIBE', 'client', 'SUBSCRIBED'),
+  3: code('UNSUBSCRIBE', 'client', 'OK'),
+  4: code('EVENT', 'server', 'OK'),
+  5: code('GETPROP', 'client', 'RESULT'),
+  6: code('SETPROP', 'client', 'OK'),
+  7: code('WATCH', 'client', 'WATCHING'),
+  8: code('UNWATCH', 'client', 'OK'),
+  9: code('UPDATE', 'server', 'OK'),
+  10: code('DESTROY', 'server', 'OK'),
+  11: code('GETPROPELEM', 'client', 'RESULT'),
+  12: code('WATCH_CUSR', 'client', 'WATCHING_CUSR'),
+  13: code('CUSR_NEXT', 'client', 'CUSR_RESULT'),
+  14: code('CUSR_DESTROY', 'client', 'OK'),
+  64: code('GETROOT', 'client', 'RESULT'),
+  65: code('GETREGISTRY', 'client', 'RESULT'),
+  127: code('INIT', 'client', 'INITED'),
+  128: code('OK', null),
+  129: code('ERROR', null),
+  130: code('RESULT', 'server'),
+  131: code('SUBSCRIBED', 'server'),
+  132: code('WATCHING', 'server'),
+  133: code('WATCHING_CUSR', 'server'),
+  134: code('CUSR_RESULT', 'server'),
+  255: code('INITED', 'server'),
 };
 
-export const UNKNOWN: Code = { type: 'UNKNOWN' };
+export const UNKNOWN: Code = code('UNKNOWN', null);
 
 /** One entry for every byte. */
-export const CODES: readonly Code[] = Array.from({ length: 256 }, (_, code) => BY_NUMBER[code] ?? UNKNOWN);
+export const CODES: readonly Code[] = Array.from({ length: 256 }, (_, number) => BY_NUMBER[number] ?? UNKNOWN);
+
+/** Turns a table by type into one by code, which is quicker to look up. */
+export function byCode<Entry>(byType: Readonly<Record<string, Entry>>): readonly Entry[] {
+  return CODES.map(({ type }) => byType[type]);
+}
 
 export const MESSAGE_TYPES: EnumTable = Object.fromEntries(
-  Object.entries(BY_NUMBER).map(([code, { type }]) => [code, type]),
+  Object.entries(BY_NUMBER).map(([number, { type }]) => [number, type]),
 );
 
-export function codeText(code: number): string {
-  return `code 0x${code.toString(16).padStart(2, '0')}`;
+export function codeText(number: number): string {
+  return `code 0x${number.toString(16).padStart(2, '0')}`;
 }
 
 export function otherPeer(peer: Peer): Peer {

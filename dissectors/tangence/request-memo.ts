@@ -10,13 +10,13 @@ export type Message = Draft<Connection, RequestMemo, unknown>;
 export class RequestMemo {
   readonly number: number;
   readonly code: Code;
-  object: Instance | undefined;
-  member: Member | undefined;
-  cursor: Integer | undefined;
+  object: Instance | undefined = undefined;
+  member: Member | undefined = undefined;
+  cursor: Integer | undefined = undefined;
   /** Where the request is counted as pending, if it subscribes or watches. */
-  subscription: Subscription | undefined;
+  subscription: Subscription | undefined = undefined;
   /** The versions that an INIT offers. */
-  offer: { readonly major: Integer; readonly lowest: Integer; readonly highest: Integer } | undefined;
+  offer: { readonly major: Integer; readonly lowest: Integer; readonly highest: Integer } | undefined = undefined;
   /** What follows the member in Info: the brackets of a call, or the place of an element. */
   suffix = '';
 

@@ -14,7 +14,7 @@ import type { Declaration, MemberKind } from './definitions.js';
 import type { Items } from './items.js';
 import { type Integer, kindOf, OBJECT, STRING } from './leader.js';
 import { type Instance, Member } from './objects.js';
-import { CHANGE_TYPES, CURSOR_DIRECTIONS, CURSOR_STARTS } from './protocol.js';
+import { byCode, CHANGE_TYPES, CURSOR_DIRECTIONS, CURSOR_STARTS } from './protocol.js';
 import type { Message, RequestMemo } from './request-memo.js';
 import type { Type } from './types.js';
 import { remainingItems, value } from './values.js';
@@ -27,7 +27,7 @@ const ARRAY = ['array'];
 const OBJECT_SET = ['objset'];
 const SEQUENCES = [...QUEUE, ...ARRAY];
 
-export const REQUESTS: Readonly<Record<string, Request>> = {
+export const REQUESTS: readonly Request[] = byCode<Request>({
   CALL: (items, memo) => invocation(items, memo, 'method'),
   SUBSCRIBE: (items, memo) => subscription(items, memo, 'event'),
   UNSUBSCRIBE: (items, memo) => member(items, memo, 'event'),
@@ -45,7 +45,7 @@ export const REQUESTS: Readonly<Record<string, Request>> = {
     const property = member(items, memo, 'property');
     checkSolicited(items, property, 'property');
     const type = items.integer('change_type', CHANGE_TYPES);
-    const change = CHANGES[CHANGE_TYPES[Number(type)]];
+    const change = CHANGES_BY_NUMBER[Number(type)];
     if (change) return change(items, property);
     items.r.report(UNKNOWN_TYPE, `change_type ${type} is not known`, 'change_type');
     remainingItems(items, 'elements', ` change ${type} [`, ']');
@@ -90,7 +90,7 @@ export const REQUESTS: Readonly<Record<string, Request>> = {
     memo.offer = { major, lowest, highest };
     items.preview.add(`version ${major}.${lowest}${highest === lowest ? '' : ` to ${major}.${highest}`}`);
   },
-};
+});
 
 /** What follows an UPDATE's `change_type`. A hash differs from an object set in that a key comes first. */
 const CHANGES: Readonly<Record<string, ((items: Items, property: Member) => void) | undefined>> = {
@@ -112,7 +112,7 @@ const CHANGES: Readonly<Record<string, ((items: Items, property: Member) => void
     if (isKeyed) return key(items, ' deleted');
     const id = items.integer('member_id');
     items.preview.add(' remove ');
-    items.preview.add(items.connection.object(id));
+    items.preview.add(items.connection.object(id).toString());
   },
   PUSH(items, property) {
     remainingItems(items, 'elements', ' push [', ']', elementType(items, property, SEQUENCES, 'PUSH'));
@@ -132,6 +132,10 @@ const CHANGES: Readonly<Record<string, ((items: Items, property: Member) => void
   },
 };
 
+const CHANGES_BY_NUMBER = Object.fromEntries(
+  Object.entries(CHANGE_TYPES).map(([number, name]) => [number, CHANGES[name]]),
+);
+
 /** The type of a change's elements, unless the property has no such change. */
 function elementType(items: Items, property: Member, dimensions: readonly string[], change: string): Type | undefined {
   return checkDimension(items, property, dimensions, change) ? property.declaration?.elementType : undefined;
@@ -141,7 +145,7 @@ function target(items: Items, memo: RequestMemo): Instance {
   const object = items.connection.object(items.integer('object_id'));
   if (object.className !== undefined) items.r.computed('object_class', object.className);
   memo.object = object;
-  items.preview.add({ toString: () => (memo.member ?? object).toString() });
+  items.preview.add(object.toString());
   if (items.from === 'client') checkClientHolds(items, object, 'object_id');
   return object;
 }
@@ -154,6 +158,7 @@ function member(items: Items, memo: RequestMemo, kind: MemberKind): Member {
   const found = new Member(object, name, isChecked ? findDeclaration(lineage, kind, name) : undefined);
   if (isChecked && !found.declaration) reportUnknownMember(items, found, kind, lineage);
   memo.member = items.member = found;
+  items.preview.add(found.selector);
   return found;
 }
 
@@ -190,7 +195,7 @@ function hasKey(items: Items, otherwise: string): boolean {
 
 function key(items: Items, after: string): void {
   const text = items.string('key');
-  items.preview.add({ toString: () => `[${quote(text)}]${after}` });
+  items.preview.add(`[${quote(text)}]${after}`);
 }
 
 function cursor(items: Items, memo: RequestMemo): Integer {
@@ -200,6 +205,6 @@ function cursor(items: Items, memo: RequestMemo): Integer {
   memo.member = cursors.get(memo.cursor);
   memo.object = memo.member?.object;
   if (memo.object?.className !== undefined) items.r.computed('object_class', memo.object.className);
-  items.preview.add(memo);
+  items.preview.add(memo.toString());
   return memo.cursor;
 }

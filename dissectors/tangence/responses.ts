@@ -4,7 +4,7 @@ import type { Declaration, MemberKind } from './definitions.js';
 import { REPLY_MISMATCH, SIGNATURE_MISMATCH } from './findings.js';
 import type { Items } from './items.js';
 import { OBJECT_REFERENCE } from './leader.js';
-import { codeText, UNKNOWN } from './protocol.js';
+import { byCode, codeText, UNKNOWN } from './protocol.js';
 import type { RequestMemo } from './request-memo.js';
 import type { Type } from './types.js';
 import { remainingItems, value } from './values.js';
@@ -13,12 +13,12 @@ import { remainingItems, value } from './values.js';
 type Response = (items: Items, memo: RequestMemo | undefined) => void;
 
 const LONGEST_ERROR = 120;
-const WELL_KNOWN: Readonly<Record<string, string | undefined>> = { GETROOT: 'root', GETREGISTRY: 'registry' };
+const WELL_KNOWN = byCode<string | undefined>({ GETROOT: 'root', GETREGISTRY: 'registry' });
 
-export const RESPONSES: Readonly<Record<string, Response>> = {
+export const RESPONSES: readonly Response[] = byCode<Response>({
   OK(items, memo) {
     if (!memo) return;
-    items.preview.add({ toString: () => request(memo) });
+    items.preview.add(request(memo));
     const { type } = memo.code;
     if (type === 'DESTROY' && memo.object) items.connection.release(memo.object);
     else if (type === 'UNSUBSCRIBE') countConfirmed(items, memo, 'event', -1);
@@ -30,14 +30,14 @@ export const RESPONSES: Readonly<Record<string, Response>> = {
       // The reference server keeps the watch of a WATCH_CUSR that it refuses.
       if (memo.code.type === 'WATCH_CUSR') memo.subscription.confirmed++;
     }
-    if (memo) items.preview.add({ toString: () => `${request(memo)} failed: ` });
+    if (memo) items.preview.add(`${request(memo)} failed: `);
     const text = quote(items.string('message'), LONGEST_ERROR);
     items.preview.add(text);
     items.r.report(ERROR_RESPONSE, memo ? `${request(memo)} failed: ${text}` : text, 'message');
   },
   RESULT(items, memo) {
     const { r, preview } = items;
-    if (memo) previewArrow(items, WELL_KNOWN[memo.code.type] ?? memo);
+    if (memo) preview.add(`${WELL_KNOWN[memo.number] ?? memo.toString()} → `);
     const type = resultType(items, memo);
     if (r.remaining === 0) {
       if (type)
@@ -67,7 +67,7 @@ export const RESPONSES: Readonly<Record<string, Response>> = {
     items.preview.add(last < first ? ', empty' : `, elements ${first} to ${last}`);
   },
   CUSR_RESULT(items, memo) {
-    if (memo) previewArrow(items, memo);
+    if (memo) items.preview.add(`${memo.toString()} → `);
     const first = items.integer('first_index');
     remainingItems(items, 'elements', '[', ']', requested(items, memo)?.elementType);
     items.preview.add(` from index ${first}`);
@@ -84,11 +84,11 @@ export const RESPONSES: Readonly<Record<string, Response>> = {
       items.r.report(REPLY_MISMATCH, `the client offered versions ${offered}`, 'minor');
     }
   },
-};
+});
 
 function confirmation(items: Items, memo: RequestMemo | undefined, kind: MemberKind): void {
   if (!memo) return;
-  items.preview.add(memo);
+  items.preview.add(memo.toString());
   if (memo.subscription) memo.subscription.pending--;
   countConfirmed(items, memo, kind, 1);
 }
@@ -111,11 +111,6 @@ function requested(items: Items, memo: RequestMemo | undefined): Declaration | u
 function resultType(items: Items, memo: RequestMemo | undefined): Type | null | undefined {
   const declaration = requested(items, memo);
   return memo?.code.type === 'GETPROPELEM' ? declaration?.elementType : declaration?.valueType;
-}
-
-function previewArrow({ preview }: Items, of: RequestMemo | string): void {
-  preview.add(of);
-  preview.add(' → ');
 }
 
 /** Names the request of an OK or an ERROR, which several types get. A call is recognisable without its type. */

@@ -91,8 +91,8 @@ function number(items: Items, name: string, start: number, leader: number): Item
   const format = items.isInClass && name === 'dimension' ? dimensionText : type.format;
   const read = r.emit(name, start, type.read(r.raw), format);
   if (!preview.hasRoom()) return read;
-  if (leader <= TRUE || isInteger(leader)) preview.add(read, 2 + 2 * type.bytes);
-  else preview.add({ toString: () => floatText(read as number, leader !== FLOAT64) }, 2 * type.bytes);
+  if (leader <= TRUE || isInteger(leader)) preview.add(`${read}`, 2 + 2 * type.bytes);
+  else preview.add(floatText(read as number, leader !== FLOAT64), 2 * type.bytes);
   return read;
 }
 
@@ -176,7 +176,7 @@ function object(items: Items, name: string, start: number, size: number): Item {
   connection.newest = null;
   if (preview.hasRoom()) {
     if (isNew) preview.add('new ', 4);
-    preview.add(instance, instance.className?.length ?? USUAL_NAME);
+    preview.add(instance.toString(), instance.className?.length ?? USUAL_NAME);
   }
   return null;
 }
@@ -189,7 +189,7 @@ function record(items: Items, name: string, start: number, count: number): Item 
   const struct = items.isInClass ? builtInStruct(id, count) : items.connection.struct(id, count, items.from);
   if (struct && !items.isInClass) r.annotation(() => r.computed('struct_name', struct.name));
   r.describe(struct?.name ?? 'a record of an unknown struct');
-  const opener = { toString: () => `${struct ? shortName(struct.name) : `struct#${id}`}{` };
+  const opener = preview.hasRoom() ? `${struct ? shortName(struct.name) : `struct#${id}`}{` : '';
   const opened = preview.open(opener, '}', struct?.name.length ?? USUAL_NAME);
   for (let index = 0; index < count; index++) {
     const field = struct?.fields[index];
