@@ -27,6 +27,8 @@ export class Reading {
   readonly doubts = new Map<Doubt, number>();
   /** Set by a doubt that has no usual answer. It is thrown unless the content decides. */
   refusal: DumpError | undefined;
+  /** The dump has had several connections at once. The trial finds that out ahead of the reader that follows it. */
+  interleaves = false;
   private readonly choices: Choices;
   private readonly assumptions = new Map<string, string>();
   private report: Report | undefined;

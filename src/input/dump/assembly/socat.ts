@@ -3,6 +3,7 @@ import type { Side } from '../../../model/endpoint.js';
 import type { Report } from '../../../model/finding.js';
 import { DUMP_MIXED } from '../findings.js';
 import { DumpError, type Line } from '../lines.js';
+import type { Reading } from '../reading.js';
 import type { Connection } from './connections.js';
 
 export const SOCAT_HEADER = /([<>]) (\S+ \S+) +length=(\d+) from=(\d+) to=-?\d+\s*$/i;
@@ -25,19 +26,19 @@ export interface SocatBlock {
 export class SocatLog {
   private readonly connections: SocatConnection[] = [];
   private readonly report: Report;
+  private readonly reading: Reading;
   private header: Line | undefined;
   private stated = 0;
   private found = 0;
   private paddedMicroseconds = true;
-  /** A block has gone to a connection other than the newest. */
-  private interleaved = false;
   /** The first block whose offset fitted several connections. */
   private doubtful: Line | undefined;
   private warned = false;
   private newest: SocatConnection | undefined;
 
-  constructor(report: Report) {
+  constructor(report: Report, reading: Reading) {
     this.report = report;
+    this.reading = reading;
   }
 
   start(line: Line, header: RegExpExecArray): SocatBlock {
@@ -46,7 +47,8 @@ export class SocatLog {
     const from = Number(header[4]);
     const connection = this.take(line, side, from);
     this.connections.push(connection);
-    this.interleaved ||= connection !== this.newest;
+    // A block for any connection but the newest shows that several are open at once.
+    this.reading.interleaves ||= connection !== this.newest;
     this.warnIfMixed();
     if (this.connections.length > REMEMBERED_CONNECTIONS) this.connections.shift();
     this.header = line;
@@ -78,12 +80,12 @@ export class SocatLog {
 
   /** The processes of a forking socat can write into each other's lines. */
   private get remedy(): string {
-    return this.interleaved ? USE_RELAY : 'copy the dump again, whole';
+    return this.reading.interleaves ? USE_RELAY : 'copy the dump again, whole';
   }
 
   /** One connection after another is never in doubt, however alike their offsets. */
   private warnIfMixed(): void {
-    if (this.warned || !this.interleaved || !this.doubtful) return;
+    if (this.warned || !this.reading.interleaves || !this.doubtful) return;
     this.warned = true;
     const cause = `socat had several connections at once, and from line ${this.doubtful.number} on it does not show whose bytes are whose`;
     this.report(DUMP_MIXED, `${cause}; ${USE_RELAY}`);

@@ -78,7 +78,7 @@ export class StreamAssembler implements Assembler {
       this.connection = this.direction = this.mention = undefined;
     } else if (socat) {
       this.endBlock();
-      this.socat ??= new SocatLog((kind, about) => this.sink.report(kind, about));
+      this.socat ??= new SocatLog((kind, about) => this.sink.report(kind, about), this.reading);
       const block = this.socat.start(line, socat);
       this.connection = block.connection;
       this.side = block.side;
