@@ -211,6 +211,13 @@ describeInBrowser('the viewer on a failed build', () => {
     expect(await page.textContent('.verdicts')).toContain(LONG_GATE);
   });
 
+  it('still has rows in view after a screenshot of the whole page', async () => {
+    const page = await openIncident('#29', 900);
+    await page.screenshot({ fullPage: true });
+    const hasRowAtTop = (list: Element) => list.querySelector<HTMLElement>('.row').offsetTop <= list.scrollTop;
+    await soon(() => page.$eval('.messages', hasRowAtTop)).toBe(true);
+  });
+
   it('shows the slowest first when it sorts by latency', async () => {
     const page = await openIncident('#33');
     await page.click('.list button:has-text("Latency")');
