@@ -227,6 +227,22 @@ export class Reader {
     return this.tree.wants(name);
   }
 
+  /** False if no field at all is recorded. A decoder may then pass over bytes whose fields it knows to be sound. */
+  get wantsAny(): boolean {
+    return !this.tree.wantsNone;
+  }
+
+  /** How many fields the message has had so far, recorded or not. */
+  get fieldCount(): number {
+    return this.tree.count;
+  }
+
+  /** Passes over so many bytes. Their fields count towards the limit, which must not depend on the output. */
+  omit(length: number, fieldCount: number): void {
+    this.raw.skip(length);
+    this.tree.count += fieldCount;
+  }
+
   /** Counts one value that the decoder would hold until the message ends. False once it holds too many. */
   mayKeep(): boolean {
     return ++this.tree.keptValues <= LIMITS.fieldsPerMessage;

@@ -41,7 +41,7 @@ export class TreeBuilder {
   /** A bit for the length of each of `names`, which spares most fields the search. */
   private readonly nameLengths: number;
   readonly wantsAll: boolean;
-  private readonly wantsNone: boolean;
+  readonly wantsNone: boolean;
   private readonly searched: Wanted;
   private recordedDepth = 0;
   private hiddenCount = 0;
