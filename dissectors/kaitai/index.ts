@@ -8,8 +8,9 @@ export { Mistake } from './description/node.js';
 
 /** Makes a dissector of a Kaitai Struct description, which is read from `path` unless its text is given. */
 export function compileKaitai(path: string, text?: string, processes?: Processes): Dissector {
-  const files = readDescription(path, text);
-  const dissector = dissectorOf(files[0], compilePlans(files, processes));
+  const byPath = readDescription(path, text);
+  const files = [...byPath.values()];
+  const dissector = { ...dissectorOf(files[0], compilePlans(files, processes)), descriptionFiles: [...byPath.keys()] };
   try {
     return defineDissector(dissector) as Dissector;
   } catch (error) {

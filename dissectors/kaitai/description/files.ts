@@ -7,8 +7,8 @@ import { casesOf, link, lookUpType } from './names.js';
 import type { Node } from './node.js';
 import { parseYaml } from './yaml.js';
 
-/** Reads a description and all that it imports. The first of the result is the file itself. Throws a Mistake. */
-export function readDescription(path: string, text: string = readFileSync(path, 'utf8')): UserType[] {
+/** Reads a description and all that it imports. They are given by absolute path, the file itself first. Throws a Mistake. */
+export function readDescription(path: string, text: string = readFileSync(path, 'utf8')): Map<string, UserType> {
   const files = new Map<string, UserType>();
 
   function load(file: string, source: string): UserType {
@@ -28,7 +28,7 @@ export function readDescription(path: string, text: string = readFileSync(path, 
 
   load(path, text);
   for (const type of [...files.values()].flatMap(typesIn)) membersIn(type, 'sequence', 'positioned').forEach(link);
-  return [...files.values()];
+  return files;
 }
 
 /** A name that starts with a slash is looked for along KSPATH, and then in the file's folder and those above it. */

@@ -1,8 +1,8 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { decode, InputError, loadKaitai } from '../../../src/api/index.js';
-import { scratchFolder } from '../../support/cli.js';
+import { cli, scratchFolder } from '../../support/cli.js';
 
 /** The lines of a case start at line 5. */
 const HEAD = 'meta: { id: t }\nenums: { e: { 1: one }, f: { 1: uno } }\nseq:\n  - { id: count, type: u1, enum: e }\n';
@@ -76,4 +76,22 @@ test('imports are found beside the file and above it, may form a circle, and hav
   });
   write('common/c.ksy', 'meta: { id: c }\nseq: [{ id: x, type: u3 }]');
   await expect(loadKaitai(path)).rejects.toThrow(`${join(folder, 'common/c.ksy')}:2: the type u3 is not known`);
+});
+
+test('no output may replace a file that a description imports, at any remove', () => {
+  const cwd = scratchFolder();
+  const texts = {
+    'a.ksy': 'meta: { id: a, imports: [b] }\nseq: [{ id: b, type: b }]',
+    'b.ksy': 'meta: { id: b, ks-opaque-types: true }\nseq: [{ id: c, type: c }]',
+    'c.ksy': 'meta: { id: c }\nseq: [{ id: x, type: u1 }]',
+  };
+  for (const [name, text] of Object.entries(texts)) writeFileSync(join(cwd, name), text);
+  for (const name of ['b.ksy', 'c.ksy']) {
+    const { status, stderr } = cli(['--dissector', 'a.ksy', '--as', 'a', '--report', `json=${name}`], {
+      cwd,
+      input: '07',
+    });
+    expect([status, stderr]).toEqual([2, expect.stringContaining(`cannot write ${name}: it is a description`)]);
+    expect(readFileSync(join(cwd, name), 'utf8')).toBe(texts[name]);
+  }
 });

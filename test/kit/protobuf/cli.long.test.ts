@@ -1,4 +1,5 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { cli, cliReport, fixture, scratchFile } from '../../support/cli.js';
 import { codes } from '../../support/report.js';
@@ -33,6 +34,15 @@ test('no output may replace a schema', () => {
   const path = scratchFile('a.proto', 'syntax = "proto3"; message A {}');
   expect(cli(['--proto', path, '--as', 'A', '--report', `json=${path}`, ORDER]).status).toBe(2);
   expect(readFileSync(path, 'utf8')).toContain('message A');
+});
+
+test('no output may replace a file that a schema imports', () => {
+  const imported = scratchFile('b.proto', 'syntax = "proto3"; message B {}');
+  const path = join(dirname(imported), 'a.proto');
+  writeFileSync(path, 'syntax = "proto3"; import "b.proto"; message A { B b = 1; }');
+  const { status, stderr } = cli(['--proto', path, '--as', 'A', '--report', `json=${imported}`, ORDER]);
+  expect([status, stderr]).toEqual([2, expect.stringContaining('it is a schema that this run uses')]);
+  expect(readFileSync(imported, 'utf8')).toContain('message B');
 });
 
 test("a user's dissector decodes a field as a type of the schema", () => {
