@@ -210,6 +210,12 @@ describeInBrowser("the viewer's panes", () => {
     expect(await page.innerText('.summary')).toContain('from the client');
   });
 
+  it('gives no tick to a run that decoded nothing', async () => {
+    const page = await open(await html(pcapFile(new Talk({ port: 7000 }).send('client', noise(300)).close().packets)));
+    expect(await page.innerText('.findings')).toContain('Nothing was checked');
+    expect(await page.locator('.icon.passed').count()).toBe(0);
+  });
+
   it('says why a capture has no messages', async () => {
     const page = await open(await html(fixture('cxdb/tls-13-aes128-gcm.pcap')));
     expect(await page.innerText('.empty')).toBe('No message was decoded.');

@@ -1,3 +1,4 @@
+import type { Report } from '../../output/formats/html/format.js';
 import type { ExpertRow } from '../../query/statistics/index.js';
 import type { Finding } from '../data/entry.js';
 import { quoted } from '../data/filter-text.js';
@@ -38,9 +39,16 @@ function codeRow(viewer: Viewer, { severity, code, count, first }: ExpertRow, is
   );
 }
 
+/** The tick is a claim, which a run without messages cannot make. */
+function withoutFindings({ summary, filter }: Report): HTMLElement {
+  if (summary.messages > 0) return hint(icon('passed'), 'No findings.');
+  return hint(filter === null ? 'Nothing was checked: no message was decoded.' : 'No message matches -Y.');
+}
+
 export function findingsCard(viewer: Viewer): HTMLElement {
-  const { rows } = viewer.capture.report.statistics.expert;
-  if (rows.length === 0) return card('findings', 'Findings', null, hint(icon('passed'), 'No findings.'));
+  const { report } = viewer.capture;
+  const { rows } = report.statistics.expert;
+  if (rows.length === 0) return card('findings', 'Findings', null, withoutFindings(report));
   // A code can come with two severities, and then has a row for each.
   const lines = rows.map((row) =>
     codeRow(
