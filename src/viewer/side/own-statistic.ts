@@ -1,4 +1,4 @@
-import type { Report } from '../../output/formats/html/format.js';
+import type { OwnStatisticText } from '../../output/renderer.js';
 import { counted } from '../text.js';
 import type { Viewer } from '../viewer.js';
 import { el } from '../widgets/dom.js';
@@ -10,7 +10,7 @@ import type { SideContent, SideView } from './view.js';
 const MOST_LINES = 5000;
 
 /** What dissectors tell of a whole run, such as CXDB's conversations: the text of each `-z PROTOCOL,NAME`. */
-export function ownStatisticView(statistics: Report['ownStatistics']): SideView {
+export function ownStatisticView(statistics: readonly OwnStatisticText[]): SideView {
   const name = statistics.length === 1 ? statistics[0].name.split(',')[1] : 'statistics';
   const title = name[0].toUpperCase() + name.slice(1);
   const create = (viewer: Viewer): SideContent => {

@@ -12,7 +12,7 @@ import type { GateResult } from '../../../query/gates.js';
 import type { StatisticsResults } from '../../../query/statistics/index.js';
 import type { Summary } from '../../../query/tally.js';
 import type { StreamRecord } from '../../records/record.js';
-import type { Totals } from '../../renderer.js';
+import type { OwnStatisticText } from '../../renderer.js';
 import type { CauseGroup } from '../../text/causes.js';
 
 export type BlockKind = 'report' | 'heads' | 'bodies';
@@ -53,7 +53,7 @@ export interface Report {
   readonly gateMatches: readonly GateMatches[];
   readonly causes: readonly CauseGroup[];
   readonly statistics: Required<Omit<StatisticsResults, 'types'>>;
-  readonly ownStatistics: NonNullable<Totals['ownStatistics']>;
+  readonly ownStatistics: readonly OwnStatisticText[];
   /** The first 10,000 streams, as the JSON report has them. */
   readonly streams: readonly StreamRecord[];
   /** The first 1,000 of each code, in the order found. */

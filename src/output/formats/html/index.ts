@@ -94,10 +94,7 @@ class HtmlReport implements Renderer {
     this.selector.spool.close();
   }
 
-  private report(
-    { summary, byProtocol, undecoded, gates, diff, ownStatistics = [] }: Totals,
-    leftOut: LeftOut,
-  ): Report {
+  private report({ summary, byProtocol, undecoded, gates, diff, ownStatistics }: Totals, leftOut: LeftOut): Report {
     const { inputs, filter, catalog, redact = false } = this.context;
     return {
       inputs,
