@@ -17,6 +17,7 @@ import type { FieldCatalog, Filter } from '../query/filter/index.js';
 import { compileFilter } from '../query/filter/index.lazy.js';
 import { UndecodedNeighbours } from '../query/undecoded-neighbours.js';
 import { fieldCatalog } from './catalog.js';
+import { MixedConnections } from './mixed-connections.js';
 import { joinNeeds } from './needs.js';
 import { createRegistry, type ReadOptions } from './options.js';
 import { Pipeline } from './pipeline.js';
@@ -45,6 +46,7 @@ export class Driver implements Listener {
   private readonly options: ReadOptions;
   private readonly history = new RequestHistory((text) => this.finding({ kind: MEMORY_EXCEEDED, text, stream: null }));
   private readonly neighbours = new UndecodedNeighbours((finding) => this.finding(finding));
+  private readonly mixed = new MixedConnections();
   private readonly failures: { readonly source: Source; readonly error: string }[] = [];
   private sawUnknownBinary = false;
 
@@ -93,7 +95,8 @@ export class Driver implements Listener {
     return errors;
   }
 
-  message(message: Message): void {
+  message(decoded: Message): void {
+    const message = this.mixed.message(decoded);
     this.history.message(message);
     this.coverage.message(message);
     this.pipeline.tap?.decoded(message);
@@ -101,7 +104,8 @@ export class Driver implements Listener {
     else this.listener.filteredOut?.(message);
   }
 
-  finding(finding: CaptureFinding): void {
+  finding(raised: CaptureFinding): void {
+    const finding = this.mixed.finding(raised);
     this.coverage.finding(finding);
     this.neighbours.finding(finding);
     this.listener.finding?.(finding);
@@ -145,6 +149,7 @@ export class Driver implements Listener {
       if (!pipeline.isAtPacketLimit) this.failures.push({ source, error: error.message });
     }
     pipeline.endInput();
+    this.mixed.endInput();
     if (this.sawUnknownBinary) this.failures.push({ source, error: describeUnknownBinary(source) });
     this.sawUnknownBinary = false;
   }

@@ -48,7 +48,8 @@ export class DecodedMessage implements Message {
   readonly searchable: readonly Field[] | undefined;
   readonly isUnsearchable: boolean;
   readonly carriers: Stream;
-  private readonly present: number;
+  readonly side: Side;
+  private readonly extent: Extent;
   private readonly received: ReceiveBuffer;
   private readonly decoder: Decoder;
 
@@ -91,7 +92,8 @@ export class DecodedMessage implements Message {
     this.searchable = decoder.searchable;
     this.isUnsearchable = decoder.isUnsearchable;
     this.carriers = session.innermost;
-    this.present = extent.present;
+    this.side = side;
+    this.extent = extent;
     this.received = received;
     this.decoder = decoder;
   }
@@ -102,6 +104,11 @@ export class DecodedMessage implements Message {
 
   get bytes(): Uint8Array {
     const { buffer, start } = this.received;
-    return buffer.subarray(start, start + this.present);
+    return buffer.subarray(start, start + this.extent.present);
+  }
+
+  get fillsDelivery(): boolean {
+    const { received, extent } = this;
+    return extent.firstStamp === extent.stamp && received.atDeliveryStart && received.isDeliveryEdge(extent.length);
   }
 }

@@ -64,6 +64,8 @@ export interface Diagnosis {
 export interface Finding extends Partial<Diagnosis> {
   readonly kind: FindingKind;
   readonly text: string;
+  /** It was lowered to a note because the input may be to blame. No gate can vouch for such a run. */
+  readonly isUnconfirmed?: boolean;
 }
 
 export interface MessageFinding extends Finding {

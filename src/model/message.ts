@@ -1,3 +1,4 @@
+import type { Side } from './endpoint.js';
 import { Field } from './field.js';
 import type { MessageFinding } from './finding.js';
 import { copyHead, type MessageHead } from './message-head.js';
@@ -22,6 +23,10 @@ export interface Message extends MessageHead {
   readonly searchable?: readonly Field[];
   /** Even `searchable` lacks fields that a filter asked for. */
   readonly isUnsearchable?: boolean;
+  /** The side of its stream that delivered it. */
+  readonly side?: Side;
+  /** Its bytes are exactly one segment, or one block of a dump. */
+  readonly fillsDelivery?: boolean;
   /** What its stream came through. */
   readonly carriers?: Pick<Stream, 'layers' | 'originalClient' | 'target'>;
 }

@@ -14,10 +14,15 @@ export class Coverage {
   private decoded = 0;
   private readToEnd = true;
   private lapse: Lapse | null = null;
+  /** The first fault that may or may not be real. */
+  private unconfirmed: Offence | null = null;
 
   message({ number, stream, findings, isUnsearchable }: Message): void {
     this.decoded++;
-    for (const { kind } of findings) if (kind.code === DISSECTOR_FAILED.code) this.noteFailure(number, stream);
+    for (const { kind, isUnconfirmed } of findings) {
+      if (kind.code === DISSECTOR_FAILED.code) this.noteFailure(number, stream);
+      if (isUnconfirmed) this.unconfirmed ??= { message: number, stream, text: kind.code };
+    }
     if (!isUnsearchable) return;
     this.lapse ??= {
       message: number,
@@ -27,7 +32,8 @@ export class Coverage {
     };
   }
 
-  finding({ kind, stream }: CaptureFinding): void {
+  finding({ kind, stream, message, isUnconfirmed }: CaptureFinding): void {
+    if (isUnconfirmed) this.unconfirmed ??= { message: message?.number ?? null, stream, text: kind.code };
     if (kind === INTERRUPTED || kind === UNREADABLE) this.readToEnd = false;
     else if (kind.code === DISSECTOR_FAILED.code) this.noteFailure(null, stream);
     else if (kind === MEMORY_EXCEEDED)
@@ -42,6 +48,10 @@ export class Coverage {
     // What was not read may hold an offender, but cannot undo what --require has found.
     if (!this.readToEnd && result.gate !== 'require')
       return { ...result, passed: false, text: 'the input was not read to its end' };
+    if (this.unconfirmed && result.gate !== 'require') {
+      const text = 'the dump mixes up connections, so not all could be checked';
+      return { ...result, passed: false, text, offenders: [this.unconfirmed] };
+    }
     if (!lapse) return result;
     const { verdict, ...offence } = lapse;
     return { ...result, passed: false, text: verdict, offenders: [offence] };

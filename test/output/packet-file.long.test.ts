@@ -239,7 +239,18 @@ describe('a dump of stream bytes gets made-up TCP', () => {
     ]);
   });
 
-  test.each(dumps.filter((name) => !reusingIds.includes(name)))('%s reads back to the same messages', async (name) => {
+  // A capture cannot say that its connections may be mixed up, so what was lowered to a note is an error in it.
+  const mixed = 'sessions/socat-4-concurrent.txt';
+
+  test(`${mixed} reads back to the same messages and codes`, async () => {
+    const withCodes = (each) => ({ ...each, findings: each.findings.map(({ code }) => code) });
+    const copy = essence(await report((await written(fixture(mixed))).file));
+    expect(copy.map(withCodes)).toEqual(essence(await report(fixture(mixed))).map(withCodes));
+  });
+
+  const others = dumps.filter((name) => name !== mixed && !reusingIds.includes(name));
+
+  test.each(others)('%s reads back to the same messages', async (name) => {
     const original = await report(fixture(name));
     const copy = await report((await written(fixture(name))).file);
     expect(essence(copy)).toEqual(essence(original));

@@ -72,7 +72,8 @@ class Junit implements Renderer {
 
   finish(totals: Totals): void {
     for (const [stream, evidence] of this.open) this.ended.set(stream, evidence);
-    const capture = caseOf('capture', this.capture, `${describeCounts(totals)}: ${describeFindings(totals)}`);
+    const checked = caseOf('capture', this.capture, `${describeCounts(totals)}: ${describeFindings(totals)}`);
+    const capture = totals.decoded > 0 ? checked : { ...checked, skipped: 'no message was decoded' };
     // With the input in the class, reports on several captures stay apart. Jenkins splits it at the last dot.
     const classname = `binproto-dissect.${(this.context.inputs[0] ?? '').replaceAll('.', '_')}`;
     const { diff } = totals;
