@@ -1,18 +1,37 @@
 import { type Draft, type FieldNames, type Group, type Reader, UNKNOWN_TYPE } from '../../src/kit/index.js';
 import type { Connection, Facts } from './chain.js';
 import type { CasperOptions, Context } from './context.js';
-import type { SentRequest } from './echo.js';
+import type { SentRequest } from './sent-request.js';
 import { UNSUPPORTED_VERSION } from './findings.js';
 import { COMMAND_NAMES, GET, MESSAGE_TYPES, VERSION } from './header.js';
-import { get } from './layouts/get.js';
+import { type Get, get } from './layouts/get.js';
 import { transaction } from './layouts/transaction.js';
-import { subtypeOf } from './read-query.js';
+import type { Query } from './query.js';
+import { queryOf, subtypeOf } from './read-query.js';
 
 export type Message = Draft<Connection, SentRequest, CasperOptions, Facts>;
 
-export interface Command {
+/** A request that has been read. It is valid only while its message is handled. */
+export class Command {
   readonly tag: number;
-  readonly body: unknown;
+  private readonly body: unknown;
+
+  constructor(tag: number, body: unknown) {
+    this.tag = tag;
+    this.body = body;
+  }
+
+  get summary(): string {
+    const layout: Group = this.tag === GET ? get : transaction;
+    return layout.show(this.body);
+  }
+
+  /** `hash` is the one that the layouts noted as they read the request. */
+  query(hash: Uint8Array | undefined): Query {
+    const query = this.tag === GET ? queryOf(this.body as Get) : {};
+    if (hash) query.hash = hash;
+    return query;
+  }
 }
 
 export function readVersion(r: Reader): void {
@@ -28,15 +47,10 @@ export function readCommand(r: Reader, message: Message, cx: Context): Command {
   if (type) message.type = type;
   r.u16('id');
   if (!type) r.fail(`the command ${tag} is not known`, UNKNOWN_TYPE);
-  if (tag !== GET) return { tag, body: transaction.read(r, 'transaction', cx, r.position) };
+  if (tag !== GET) return new Command(tag, transaction.read(r, 'transaction', cx, r.position));
   const body = get.fill(r, cx);
   message.subtype = subtypeOf(body);
-  return { tag, body };
-}
-
-export function showCommand({ tag, body }: Command): string {
-  const layout: Group = tag === GET ? get : transaction;
-  return layout.show(body);
+  return new Command(tag, body);
 }
 
 export function declareCommand(names: FieldNames): void {

@@ -10,7 +10,6 @@ import {
 import { declareCommand, type Message } from './command.js';
 import { type CasperOptions, Context } from './context.js';
 import { withCommas } from './display.js';
-import { capturedAhead } from './echo.js';
 import { BARE_VALUES, type ValueName } from './layouts/bare.js';
 import { clTypeNamed } from './layouts/cl-type-name.js';
 import { decodePrereleaseRequest, decodePrereleaseResponse } from './prerelease.js';
@@ -25,7 +24,7 @@ const PRERELEASE_PROBE_BYTES = 16;
 export function decode(r: Reader, message: Message): void {
   const { from } = message;
   const prerelease =
-    capturedAhead(r, PRERELEASE_PROBE_BYTES).length === PRERELEASE_PROBE_BYTES && isPrerelease(r.raw, from);
+    r.raw.available >= PRERELEASE_PROBE_BYTES && isPrerelease(r.raw, from);
   if (from === 'client') (prerelease ? decodePrereleaseRequest : decodeRequest)(r, message);
   else (prerelease ? decodePrereleaseResponse : decodeResponse)(r, message);
 }

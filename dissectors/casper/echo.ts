@@ -1,70 +1,60 @@
-import { plural, type Reader } from '../../src/kit/index.js';
+import type { Reader } from '../../src/kit/index.js';
+import { type Command, type Message, readCommand } from './command.js';
+import type { Context } from './context.js';
+import { ECHO_MISMATCH } from './findings.js';
+import { MESSAGE_TYPES, VERSION } from './header.js';
+import { capturedAhead, type Outline, pairKey } from './sent-request.js';
 
-/** Holds the header, and the start of what is asked for. */
-const HEAD_BYTES = 64;
-const ID_OFFSET = 7;
+export type Echo = Pick<Command | Outline, 'tag' | 'summary'>;
 
-/** FNV-1a. It only has to tell a request from another, or from a damaged copy. */
-function checksum(bytes: Uint8Array, from: number, to: number): number {
-  let sum = 0x811c9dc5;
-  for (let at = from; at < to; at++) sum = Math.imul(sum ^ (bytes[at] as number), 0x01000193);
-  return sum >>> 2;
+/** Reads the request that a response repeats, pairs the two, and sets `cx.query`. A broken request gives undefined. */
+export function readEcho(r: Reader, message: Message, cx: Context): Echo | undefined {
+  const length = r.u32('request_length');
+  const bytes = capturedAhead(r, length);
+  const sent = message.response(pairKey(bytes));
+  const difference = bytes.length === length ? sent?.differenceFrom(bytes) : undefined;
+  const isAsSent = difference === '';
+  const outline = sent?.takeOutline();
+  r.reading('request');
+  r.open('request', 'object');
+  const echo = isAsSent && outline ? skipEcho(r, message, cx, length, outline) : decodeEcho(r, message, cx, length, isAsSent);
+  r.close();
+  // After a loss the pair was found by its first bytes alone, which two requests may share.
+  if (difference && !(message.losses > 0 && sent?.hasHeadOf(bytes))) {
+    cx.failedChecks++;
+    r.report(ECHO_MISMATCH, difference, 'request');
+  }
+  return echo;
 }
 
-/** Finds the pair again after a loss. The id alone would not, since a client may always use the same. */
-export function pairKey(request: Uint8Array): number {
-  return checksum(request, 0, Math.min(request.length, HEAD_BYTES));
+function skipEcho(r: Reader, message: Message, cx: Context, length: number, outline: Outline): Echo {
+  r.omit(length, outline.fieldCount);
+  message.type = MESSAGE_TYPES[outline.tag];
+  message.subtype = outline.subtype;
+  cx.query = outline.query;
+  return outline;
 }
 
-/** As many of the next bytes as the capture holds, without reading them. */
-export function capturedAhead({ raw }: Reader, length: number): Uint8Array {
-  const start = raw.position;
-  raw.position = start + Math.min(length, raw.remaining);
-  const bytes = raw.since(start);
-  raw.position = start;
-  return bytes;
+/** A request's faults are reported once. The echo reports them only if the request was not seen, or differs. */
+function decodeEcho(r: Reader, message: Message, cx: Context, length: number, isAsSent: boolean): Echo | undefined {
+  const read = (): Command | undefined => r.section(length, () => readEchoedRequest(r, message, cx));
+  cx.inCheckedEcho = isAsSent;
+  const command = isAsSent ? r.quietly(read) : read();
+  cx.inCheckedEcho = false;
+  // The verdict is on the payload alone.
+  cx.goodHashes = cx.goodSignatures = 0;
+  if (!command) return undefined;
+  cx.query = command.query(cx.query.hash);
+  r.describe(() => command.summary);
+  return command;
 }
 
-function idOf(request: Uint8Array): number {
-  return (request[ID_OFFSET] ?? 0) | ((request[ID_OFFSET + 1] ?? 0) << 8);
-}
-
-/** Enough of a request to check its echo, in a fixed size. */
-export class SentRequest {
-  private readonly length: number;
-  /** A character a byte, which takes a third of the memory of a Uint8Array. */
-  private readonly head: string;
-  private readonly tailSum: number;
-
-  constructor(request: Uint8Array) {
-    this.length = request.length;
-    this.head = Buffer.from(request.buffer, request.byteOffset, Math.min(request.length, HEAD_BYTES)).toString(
-      'latin1',
-    );
-    this.tailSum = checksum(request, HEAD_BYTES, request.length);
-  }
-
-  hasHeadOf(echo: Uint8Array): boolean {
-    return this.firstDifference(echo) < 0;
-  }
-
-  /** How the echo differs from the request, or nothing. */
-  differenceFrom(echo: Uint8Array): string {
-    if (echo.length !== this.length) {
-      return `the echo has ${plural(echo.length, 'byte')}, but the request had ${this.length}`;
-    }
-    const at = this.firstDifference(echo);
-    if (at === ID_OFFSET || at === ID_OFFSET + 1) {
-      return `the echo has the id ${idOf(echo)}, but the request had ${idOf(Buffer.from(this.head, 'latin1'))}`;
-    }
-    if (at >= 0) return `the echo differs from the request at its byte ${at}`;
-    const same = checksum(echo, HEAD_BYTES, echo.length) === this.tailSum;
-    return same ? '' : `the echo differs from the request after its first ${HEAD_BYTES} bytes`;
-  }
-
-  private firstDifference(echo: Uint8Array): number {
-    const { head } = this;
-    for (let at = 0; at < head.length; at++) if (head.charCodeAt(at) !== echo[at]) return at;
-    return -1;
-  }
+/** Some proxies leave the length out of the echo in errors of their own. */
+function readEchoedRequest(r: Reader, message: Message, cx: Context): Command {
+  const start = r.position;
+  const stated = r.reading('length').u32();
+  const lacksLength = stated !== r.remaining && (stated & 0xffff) === VERSION;
+  if (lacksLength) r.raw.position = start;
+  else r.emit('length', start, stated);
+  return readCommand(r, message, cx);
 }

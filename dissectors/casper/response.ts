@@ -1,20 +1,17 @@
 import { bool, byteSize, ERROR_RESPONSE, type FieldNames, type Reader, UNKNOWN_TYPE } from '../../src/kit/index.js';
-import { type Command, type Message, readCommand, readVersion, showCommand } from './command.js';
+import { type Message, readVersion } from './command.js';
 import { Context } from './context.js';
-import { withCommas, withSpaces } from './display.js';
-import { capturedAhead, pairKey } from './echo.js';
+import { withCommas } from './display.js';
+import { type Echo, readEcho } from './echo.js';
 import { ERROR_CODES } from './error-codes.js';
-import { ECHO_MISMATCH } from './findings.js';
-import { GET, TRY_ACCEPT_TRANSACTION, VERSION } from './header.js';
-import type { Get } from './layouts/get.js';
+import { GET, TRY_ACCEPT_TRANSACTION } from './header.js';
 import { PAYLOAD_LAYOUTS, RESPONSE_TYPES } from './layouts/payloads.js';
-import { queryOf } from './read-query.js';
 import { checkReplyType, reportMismatch } from './verify/replies.js';
 
 export function decodeResponse(r: Reader, message: Message): void {
   const cx = new Context(message.options, message.state.chain);
   r.u32('length');
-  const command = readEcho(r, message, cx);
+  const echo = readEcho(r, message, cx);
   readVersion(r);
   const errorCode = r.u16('error_code', ERROR_CODES);
   const error = errorCode === 0 ? '' : (ERROR_CODES[errorCode] ?? `error ${errorCode}`);
@@ -23,9 +20,9 @@ export function decodeResponse(r: Reader, message: Message): void {
   const length = r.u32('payload_length');
   // A type that is not known may be a later node's answer to the same request.
   const isJudged = type === null ? length === 0 : type in RESPONSE_TYPES;
-  if (isJudged) checkEnvelope(r, cx, message, command, error, type);
+  if (isJudged) checkType(r, cx, echo && (message.subtype ?? message.type), error, type);
   if (type === null && length === 0) {
-    message.info = () => showEmpty(command, error);
+    message.info = () => showEmpty(echo, error);
     return;
   }
   const typeName = type === null ? 'no type' : (RESPONSE_TYPES[type] ?? `type ${type}`);
@@ -42,20 +39,11 @@ export function decodeResponse(r: Reader, message: Message): void {
   message.info = () => withCommas(`${typeName}: ${layout.show(payload)}`, error, cx.verdict);
 }
 
-/** Holds the reply's type to its request, and sets what the checks of the payload hold that to. */
-function checkEnvelope(
-  r: Reader,
-  cx: Context,
-  message: Message,
-  command: Command | undefined,
-  error: string,
-  type: number | null,
-): void {
+/** Holds the reply's type to its request. A payload of the wrong type is held to nothing more. */
+function checkType(r: Reader, cx: Context, request: string | undefined, error: string, type: number | null): void {
   const typeName = type === null ? null : RESPONSE_TYPES[type];
-  if (error) {
-    if (typeName) reportMismatch(r, cx, `the reply has both the error ${error} and a payload`, 'response_type');
-  } else if (command && !checkReplyType(r, cx, message.subtype ?? message.type, typeName)) cx.query = {};
-  else if (command?.tag === GET && typeName) Object.assign(cx.query, queryOf(command.body as Get));
+  if (error && typeName) reportMismatch(r, cx, `the reply has both the error ${error} and a payload`, 'response_type');
+  else if (!error && request && !checkReplyType(r, cx, request, typeName)) cx.query = {};
 }
 
 const readPresence = (r: Reader): boolean => bool.read(r, 'has_response_type', null, r.position);
@@ -66,46 +54,10 @@ export function readResponseType(r: Reader): number | null {
   return present ? r.u8('response_type', RESPONSE_TYPES) : null;
 }
 
-/** A request's faults are reported once. The echo reports them only if the request was not seen, or differs. */
-function readEcho(r: Reader, message: Message, cx: Context): Command | undefined {
-  const length = r.u32('request_length');
-  const echo = capturedAhead(r, length);
-  const sent = message.response(pairKey(echo));
-  const difference = echo.length === length ? sent?.differenceFrom(echo) : undefined;
-  const read = (): Command | undefined => r.section(length, () => readEchoedRequest(r, message, cx));
-  r.reading('request');
-  r.open('request', 'object');
-  cx.inCheckedEcho = difference === '';
-  const command = cx.inCheckedEcho ? r.quietly(read) : read();
-  cx.inCheckedEcho = false;
-  if (command) r.describe(() => showCommand(command));
-  r.close();
-  // After a loss the pair was found by its first bytes alone, which two requests may share.
-  const doubtful = message.losses > 0 && sent?.hasHeadOf(echo);
-  if (difference && !doubtful) {
-    cx.failedChecks++;
-    r.report(ECHO_MISMATCH, difference, 'request');
-  }
-  // The verdict is on the payload alone.
-  cx.goodHashes = cx.goodSignatures = 0;
-  return command;
-}
-
-/** Some proxies leave the length out of the echo in errors of their own. */
-function readEchoedRequest(r: Reader, message: Message, cx: Context): Command {
-  const start = r.position;
-  const stated = r.reading('length').u32();
-  const lacksLength = stated !== r.remaining && (stated & 0xffff) === VERSION;
-  if (lacksLength) r.raw.position = start;
-  else r.emit('length', start, stated);
-  return readCommand(r, message, cx);
-}
-
-function showEmpty(command: Command | undefined, error: string): string {
-  const subject = command && showCommand(command);
-  if (error) return withSpaces(error, subject && `for ${subject}`);
-  if (command?.tag === TRY_ACCEPT_TRANSACTION) return `accepted ${subject}`;
-  return command?.tag === GET ? `nothing for ${subject}` : 'empty';
+function showEmpty(echo: Echo | undefined, error: string): string {
+  if (error) return echo ? `${error} for ${echo.summary}` : error;
+  if (echo?.tag === TRY_ACCEPT_TRANSACTION) return `accepted ${echo.summary}`;
+  return echo?.tag === GET ? `nothing for ${echo.summary}` : 'empty';
 }
 
 export function declareResponse(names: FieldNames): void {

@@ -14,7 +14,8 @@ import { byteString } from '../codec/scalars.js';
 import { rustEnum } from '../codec/variants.js';
 import type { Context } from '../context.js';
 import { checkComputed, withBytes } from '../verify/hashes.js';
-import { LARGEST_PLAIN_TRIE, RADIX } from '../verify/proofs.js';
+import { RADIX } from '../verify/merkle-path.js';
+import { LARGEST_PLAIN_TRIE } from '../verify/proofs.js';
 import { leaf } from './proof.js';
 import { pointer, slot } from './proof-step.js';
 

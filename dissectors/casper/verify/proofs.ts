@@ -1,88 +1,13 @@
-import { blake2b256, hex, LIMIT_EXCEEDED, type Listed, type Reader } from '../../../src/kit/index.js';
+import { hex, LIMIT_EXCEEDED, type Reader } from '../../../src/kit/index.js';
 import { describeBlock } from '../chain.js';
 import type { Context } from '../context.js';
 import { contrast } from '../display.js';
 import { BAD_PROOF } from '../findings.js';
-import type { ProofStep } from '../layouts/proof-step.js';
-import { withLength } from './encode.js';
 import { annotate } from './hashes.js';
+import { type MerklePath, rootOf, spellsKey } from './merkle-path.js';
 
-const LEAF = 0;
-const NODE = 1;
-const EXTENSION = 2;
-export const RADIX = 256;
-const POINTER_BYTES = 33;
 /** A larger trie is hashed in chunks. A node stores no value that needs one. */
 export const LARGEST_PLAIN_TRIE = 8 * 1024 * 1024;
-
-/** One Merkle proof: the bytesrepr of a leaf's key and value, and the steps from that leaf up to a root. */
-export interface ProofPath {
-  readonly key: Uint8Array;
-  readonly value: Uint8Array;
-  readonly steps: Listed<ProofStep>;
-}
-
-type NodeStep = Extract<ProofStep, { name: 'Node' }>['value'];
-
-type Slot = NodeStep['indexed_pointers_with_hole']['items'][number];
-
-const TAGS = [LEAF, NODE, EXTENSION].map((tag) => Uint8Array.of(tag));
-const nodeBytes = new Uint8Array(1 + RADIX * (1 + POINTER_BYTES));
-
-/** A node sends the slots in order. Should an index come twice, the later slot counts. */
-function inOrder(slots: readonly Slot[]): readonly Slot[] {
-  if (slots.every(({ index }, at) => at === 0 || index > slots[at - 1].index)) return slots;
-  return [...new Map(slots.map((slot) => [slot.index, slot])).values()].sort((a, b) => a.index - b.index);
-}
-
-/** The bytesrepr of a branch node, valid until the next call: an optional pointer at each index. The child takes the hole. */
-function nodeAbove(
-  { hole_index: hole, indexed_pointers_with_hole: slots }: NodeStep,
-  kind: number,
-  child: Uint8Array,
-): Uint8Array {
-  // An empty index is one byte of zero.
-  nodeBytes.fill(0, 0, 1 + RADIX + POINTER_BYTES * (slots.items.length + 1));
-  nodeBytes[0] = NODE;
-  let pointers = 0;
-  const put = (index: number, pointerKind: number, hash: Uint8Array): void => {
-    const at = 1 + index + POINTER_BYTES * pointers++;
-    nodeBytes[at] = 1;
-    nodeBytes[at + 1] = pointerKind;
-    nodeBytes.set(hash, at + 2);
-  };
-  let isHoleFilled = false;
-  for (const { index, pointer } of inOrder(slots.items)) {
-    if (!isHoleFilled && index >= hole) put(hole, kind, child);
-    isHoleFilled = index >= hole;
-    if (index !== hole) put(index, pointer.name === 'LeafPointer' ? LEAF : NODE, pointer.value.hash);
-  }
-  if (!isHoleFilled) put(hole, kind, child);
-  return new Uint8Array(nodeBytes.buffer, 0, 1 + RADIX + POINTER_BYTES * pointers);
-}
-
-function rootOf({ key, value, steps }: ProofPath): Uint8Array {
-  let hash = blake2b256(Buffer.concat([TAGS[LEAF], key, value]));
-  let kind = LEAF;
-  for (const step of steps.items) {
-    hash = blake2b256(
-      step.name === 'Node'
-        ? nodeAbove(step.value, kind, hash)
-        : Buffer.concat([TAGS[EXTENSION], withLength(step.value.affix), TAGS[kind], hash]),
-    );
-    kind = NODE;
-  }
-  return hash;
-}
-
-/** In a trie, the way down from the root spells the first bytes of the leaf's key. */
-function spellsKey({ key, steps }: ProofPath): boolean {
-  let at = 0;
-  for (const { name, value } of steps.items.toReversed()) {
-    for (const byte of name === 'Node' ? [value.hole_index] : value.affix) if (key[at++] !== byte) return false;
-  }
-  return true;
-}
 
 export function reportBadProof(r: Reader, cx: Context, text: string, field: string): void {
   cx.failedChecks++;
@@ -105,7 +30,7 @@ function expectedRoot({ query: { state }, chain }: Context): { root: string; sou
 }
 
 /** Follows a proof up from its leaf, and holds where it ends to all that is known of the state root. */
-export function checkRoot(r: Reader, cx: Context, path: ProofPath): void {
+export function checkRoot(r: Reader, cx: Context, path: MerklePath): void {
   if (isTooLarge(r, cx, path.key.length + path.value.length)) return;
   const computed = rootOf(path);
   const root = hex(computed);

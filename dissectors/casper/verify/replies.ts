@@ -46,7 +46,7 @@ export function reportMismatch(r: Reader, cx: Context, text: string, field?: str
 
 /** `request` is the request's subtype, or its type if it has none. Returns whether a node would answer it so. */
 export function checkReplyType(r: Reader, cx: Context, request: string, type: string | null): boolean {
-  const expected = REPLY_TYPES.get(request) ?? [request.replace('Information ', '')];
+  const expected = REPLY_TYPES.get(request) ?? [request.slice('Information '.length)];
   if (expected.includes(type ?? NOTHING)) return true;
   const reply = type ? `the reply is of the type ${type}` : 'the reply has neither a payload nor an error';
   reportMismatch(
