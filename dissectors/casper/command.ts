@@ -1,13 +1,13 @@
 import { type Draft, type FieldNames, type Group, type Reader, UNKNOWN_TYPE } from '../../src/kit/index.js';
 import type { Connection, Facts } from './chain.js';
 import type { CasperOptions, Context } from './context.js';
-import type { SentRequest } from './sent-request.js';
 import { UNSUPPORTED_VERSION } from './findings.js';
 import { COMMAND_NAMES, GET, MESSAGE_TYPES, VERSION } from './header.js';
 import { type Get, get } from './layouts/get.js';
 import { transaction } from './layouts/transaction.js';
 import type { Query } from './query.js';
 import { queryOf, subtypeOf } from './read-query.js';
+import type { SentRequest } from './sent-request.js';
 
 export type Message = Draft<Connection, SentRequest, CasperOptions, Facts>;
 

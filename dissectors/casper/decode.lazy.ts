@@ -23,8 +23,7 @@ const PRERELEASE_PROBE_BYTES = 16;
 
 export function decode(r: Reader, message: Message): void {
   const { from } = message;
-  const prerelease =
-    r.raw.available >= PRERELEASE_PROBE_BYTES && isPrerelease(r.raw, from);
+  const prerelease = r.raw.available >= PRERELEASE_PROBE_BYTES && isPrerelease(r.raw, from);
   if (from === 'client') (prerelease ? decodePrereleaseRequest : decodeRequest)(r, message);
   else (prerelease ? decodePrereleaseResponse : decodeResponse)(r, message);
 }

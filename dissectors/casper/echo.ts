@@ -17,7 +17,8 @@ export function readEcho(r: Reader, message: Message, cx: Context): Echo | undef
   const outline = sent?.takeOutline();
   r.reading('request');
   r.open('request', 'object');
-  const echo = isAsSent && outline ? skipEcho(r, message, cx, length, outline) : decodeEcho(r, message, cx, length, isAsSent);
+  const echo =
+    isAsSent && outline ? skipEcho(r, message, cx, length, outline) : decodeEcho(r, message, cx, length, isAsSent);
   r.close();
   // After a loss the pair was found by its first bytes alone, which two requests may share.
   if (difference && !(message.losses > 0 && sent?.hasHeadOf(bytes))) {

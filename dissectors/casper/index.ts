@@ -3,11 +3,11 @@ import type { Connection, Facts } from './chain.js';
 import { comparison } from './comparison.js';
 import type { CasperOptions } from './context.js';
 import { decode, fields } from './decode.lazy.js';
-import type { SentRequest } from './sent-request.js';
 import { CASPER_FINDINGS } from './findings.js';
 import { MESSAGE_TYPES, PRERELEASE_KEEP_ALIVE } from './header.js';
 import { probe } from './probe.js';
 import { REDACTION } from './redaction.js';
+import type { SentRequest } from './sent-request.js';
 import { ChainTracker } from './tracker.js';
 import { types } from './value-types.js';
 

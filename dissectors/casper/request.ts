@@ -2,9 +2,9 @@ import type { Reader } from '../../src/kit/index.js';
 import { type Message, readCommand } from './command.js';
 import { Context } from './context.js';
 import { withCommas } from './display.js';
-import { capturedAhead, pairKey, SentRequest } from './sent-request.js';
 import { PIPELINED_REQUEST } from './findings.js';
 import { GET } from './header.js';
+import { capturedAhead, pairKey, SentRequest } from './sent-request.js';
 
 /** The query of a Get holds its path and its item's key whole, so a longer Get leaves no outline. */
 const LONGEST_OUTLINED_GET = 256;
@@ -20,11 +20,13 @@ export function decodeRequest(r: Reader, message: Message): void {
   const { tag } = command;
   const { subtype } = message;
   const { fieldCount } = r;
-  const leavesOutline = sent && !r.wantsAny && r.remaining === 0 && (tag !== GET || bytes.length <= LONGEST_OUTLINED_GET);
+  const leavesOutline =
+    sent && !r.wantsAny && r.remaining === 0 && (tag !== GET || bytes.length <= LONGEST_OUTLINED_GET);
   message.info = () => {
     // The outline is made here, because only a run that shows Info pays for the summary.
     const { summary } = command;
-    if (leavesOutline) sent.outline = { tag, subtype, query: command.query(cx.query.hash?.slice()), summary, fieldCount };
+    if (leavesOutline)
+      sent.outline = { tag, subtype, query: command.query(cx.query.hash?.slice()), summary, fieldCount };
     return withCommas(summary, cx.verdict);
   };
 }

@@ -3,7 +3,9 @@ import { vec, withCheck } from '../codec/containers.js';
 import type { Context } from '../context.js';
 import { UNSIGNED } from '../findings.js';
 import { checkRequested, type OtherContent, type StatedHash } from '../verify/hashes.js';
-import { checkSignatures, type Signed, type SignedContent } from '../verify/signatures.js';
+import type { Signed } from '../verify/refusals.js';
+import type { SignedContent } from '../verify/signature-mistakes.js';
+import { checkSignatures } from '../verify/signatures.js';
 import { signed } from './common.js';
 
 export const approvals = vec('approval', signed);
