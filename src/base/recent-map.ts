@@ -53,7 +53,8 @@ export class RecentMap<Key = string, Value = string> {
 
   /** For a cache: makes the value if it is missing, and keeps an entry that is in use from being forgotten. */
   getOrCreate(key: Key, create: () => Value): Value {
-    if (this.newer.has(key)) return this.newer.get(key) as Value;
+    const recent = this.newer.get(key);
+    if (recent !== undefined || this.newer.has(key)) return recent as Value;
     const value = this.older.has(key) ? (this.older.get(key) as Value) : create();
     this.set(key, value);
     return value;
