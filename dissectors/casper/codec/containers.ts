@@ -23,8 +23,18 @@ export const withCheck: <T>(inner: Group<T>, check: Check<T, Context>) => Group<
 /** The tree leaves out a longer value, and would show only its beginning. */
 const LONGEST_TREE_VALUE = 128;
 
-/** A value that Casper formats as one string, such as a key. The string is its value, and its parts are in the tree only. */
-export function formatted<T>(parts: Group<T>): Layout<T> {
+/** The parts of a value that Casper formats as one string, which `show` gives whole. */
+export interface Parts<T = unknown> extends Group<T> {
+  /** For a common value: the string with its hashes cut, made without spelling them out first. */
+  brief?(value: T): string;
+}
+
+export function briefly<T>(parts: Parts<T>, value: T): string {
+  return parts.brief?.(value) ?? abbreviate(parts.show(value));
+}
+
+/** A value such as a key. The string is its value, and its parts are in the tree only. */
+export function formatted<T>(parts: Parts<T>): Layout<T> {
   return {
     read(r: Reader, name: string, cx: Context, start: number): T {
       const wanted = r.wants(name);
@@ -37,7 +47,7 @@ export function formatted<T>(parts: Group<T>): Layout<T> {
       r.close();
       return value;
     },
-    show: (value) => abbreviate(parts.show(value)),
+    show: (value) => briefly(parts, value),
     declare(name: string, names: FieldNames): void {
       names.add(name, 'text');
       parts.declareMembers(names);

@@ -13,7 +13,7 @@ import {
   u64,
   unixTime,
 } from '../../../src/kit/index.js';
-import { formatted, vec } from '../codec/containers.js';
+import { formatted, type Parts, vec } from '../codec/containers.js';
 import { failOnTag, readFixedSlice } from '../codec/prefixes.js';
 import { addr, digest, readBytes, u512 } from '../codec/scalars.js';
 import { rustEnum } from '../codec/variants.js';
@@ -51,10 +51,14 @@ const accessRights = u8.named([
   'READ_ADD_WRITE',
 ]);
 
-export const urefParts = struct(
-  { addr, access_rights: accessRights },
-  (it) => `uref-${hex(it.addr)}-${it.access_rights.toString(8).padStart(3, '0')}`,
-);
+function formatUref(digits: string, rights: number): string {
+  return `uref-${digits}-${rights.toString(8).padStart(3, '0')}`;
+}
+
+export const urefParts: Parts<{ addr: Uint8Array; access_rights: number }> = {
+  ...struct({ addr, access_rights: accessRights }, (it) => formatUref(hex(it.addr), it.access_rights)),
+  brief: (it) => formatUref(shortHex(it.addr), it.access_rights),
+};
 export const uref = formatted(urefParts);
 
 const ALGORITHMS = ['system', 'ed25519', 'secp256k1'];

@@ -223,7 +223,10 @@ const keyPrefix = rustEnum(
 
 const qualifier = rustEnum('qualifier_tag', {
   Item: struct({ base_key: key, path: vec('path_name', string) }, (it) =>
-    clip([key.show(it.base_key), ...it.path.items].join('/'), 120),
+    clip(
+      it.path.items.reduce((text, name) => `${text}/${name}`, key.show(it.base_key)),
+      120,
+    ),
   ),
   AllItems: { key_tag: keyTag },
   DictionaryItem: { identifier: dictionaryItem },

@@ -5,19 +5,20 @@ import {
   inline,
   type Layout,
   option,
+  shortHex,
   struct,
   u32,
   u64,
   type ValueOf,
 } from '../../../src/kit/index.js';
-import { formatted, vec } from '../codec/containers.js';
+import { briefly, formatted, type Parts, vec } from '../codec/containers.js';
 import { byEncoding } from '../codec/encodings.js';
 import { addr, string } from '../codec/scalars.js';
 import { enumTag, rustEnum } from '../codec/variants.js';
 import { timestamp, urefParts } from './common.js';
 
-function addressed(prefix: string): Group<{ addr: Uint8Array }> {
-  return struct({ addr }, (it) => prefix + hex(it.addr));
+function addressed(prefix: string): Parts<{ addr: Uint8Array }> {
+  return { ...struct({ addr }, (it) => prefix + hex(it.addr)), brief: (it) => prefix + shortHex(it.addr) };
 }
 
 /** A key of which there is only one. bytesrepr pads it to the usual size. */
@@ -146,7 +147,10 @@ const KEYS = {
 
 export const keyTag = enumTag(Object.keys(KEYS));
 const keyParts = rustEnum('key_tag', KEYS, terse);
-export const key = formatted(keyParts);
+export const key = formatted<ValueOf<typeof keyParts>>({
+  ...keyParts,
+  brief: ({ name, value }) => briefly<unknown>(KEYS[name], value),
+});
 export type Key = ValueOf<typeof key>;
 
 /** The whole key, as Casper writes it. */

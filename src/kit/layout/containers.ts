@@ -55,7 +55,7 @@ export function list<T, Earlier = Numbers>(
   itemName: string,
   item: Layout<T>,
   count: Size<Earlier> | null,
-  show: (listed: Listed<T>) => string = (listed) => countOf(listed.count, itemName),
+  show: (listed: Listed<T>) => string = counting(itemName),
 ): Layout<Listed<T>> {
   return {
     read(r: Reader, name: string, cx: unknown, start: number, scope?: Scope): Listed<T> {
@@ -86,9 +86,10 @@ export function list<T, Earlier = Numbers>(
 }
 
 /** `2 named keys`, `3 entries`, `4 hashes`. */
-function countOf(count: number, itemName: string): string {
+function counting(itemName: string): (listed: Listed<unknown>) => string {
   const noun = itemName.replaceAll('_', ' ');
-  return plural(count, noun, `${noun.replace(/(?<=[^aeou])y$/, 'ie').replace(/(sh|ch|ss|x)$/, '$1e')}s`);
+  const nouns = `${noun.replace(/(?<=[^aeou])y$/, 'ie').replace(/(sh|ch|ss|x)$/, '$1e')}s`;
+  return ({ count }) => plural(count, noun, nouns);
 }
 
 /**
