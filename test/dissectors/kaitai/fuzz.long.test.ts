@@ -127,14 +127,10 @@ test('damaged traffic decodes alike however it is cut into segments', async () =
         [1448, size].map((each) => messagesOf(dissector, new Talk().send('client', bytes, each).close())),
       );
       expect(crashesIn([...whole, ...cut])).toEqual([]);
-      const healthy = (messages) =>
-        messages.slice(
-          0,
-          Math.max(
-            1,
-            messages.findIndex(({ findings }) => findings.length > 0),
-          ),
-        );
+      const healthy = (messages) => {
+        const firstFault = messages.findIndex(({ findings }) => findings.length > 0);
+        return firstFault < 0 ? messages : messages.slice(0, Math.max(1, firstFault));
+      };
       expect(healthy(cut).map(({ values }) => values)).toEqual(healthy(whole).map(({ values }) => values));
     },
   );
