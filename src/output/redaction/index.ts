@@ -60,7 +60,7 @@ export class Redactor {
   message(message: Message): Message {
     const { bytes, findings, carriers } = message;
     const policy = this.policyOf(message.protocol);
-    const isSuspect = findings.some(({ kind }) => kind.severity !== 'note');
+    const isSuspect = findings.some(({ kind, isUnconfirmed }) => kind.severity !== 'note' || isUnconfirmed);
     const tree = new RedactedTree(message.fields, bytes, isSuspect, policy, this.tags);
     const shown = Object.assign(copyHead(message), this.headWords(message, bytes), {
       info: redactedInfo(message, tree, policy),
