@@ -23,7 +23,8 @@ const SMALLEST_BYTES = 256;
 const LARGE_BYTES = 16 * KIB;
 const LARGEST_SPARE = 256 * KIB;
 /** By the power of two of their size. Most streams need a buffer only for a moment, so a few serve them all. */
-const spares: (Buffer | null)[] = new Array(Math.log2(LARGEST_SPARE) + 1).fill(null);
+const spares: Buffer[][] = Array.from({ length: Math.log2(LARGEST_SPARE) + 1 }, () => []);
+const SPARE_BYTES_OF_A_SIZE = 256 * KIB;
 let deliveryCount = 0;
 
 /** The bytes of one side that have arrived and are not yet consumed: `buffer[start..end)`. */
@@ -130,7 +131,7 @@ export class ReceiveBuffer {
     let size = SMALLEST_BYTES;
     while (size < needed * 1.25) size *= 2;
     if (size > LARGEST_SPARE && expected >= needed) size = Math.min(size, expected + 128 * KIB);
-    const buffer = takeSpare(size) ?? Buffer.allocUnsafeSlow(size);
+    const buffer = sparesOf(size)?.pop() ?? Buffer.allocUnsafeSlow(size);
     copyBytes(this.buffer, this.start, this.end, buffer, 0);
     this.release();
     this.context.memory.charge(size + BUFFER_BYTES);
@@ -146,22 +147,16 @@ export class ReceiveBuffer {
       const size = buffer.length;
       this.context.memory.charge(-size - BUFFER_BYTES);
       if (size >= LARGE_BYTES) this.context.largeBuffers.delete(this.holder);
-      if (isSpareSize(size)) spares[31 - Math.clz32(size)] = buffer;
+      const others = sparesOf(size);
+      if (others && others.length * size < SPARE_BYTES_OF_A_SIZE) others.push(buffer);
     }
     this.borrowed = false;
   }
 }
 
-function isSpareSize(size: number): boolean {
-  return size >= SMALLEST_BYTES && size <= LARGEST_SPARE && (size & (size - 1)) === 0;
-}
-
-function takeSpare(size: number): Buffer | null {
-  if (!isSpareSize(size)) return null;
-  const power = 31 - Math.clz32(size);
-  const spare = spares[power];
-  spares[power] = null;
-  return spare;
+function sparesOf(size: number): Buffer[] | null {
+  const isSpareSize = size >= SMALLEST_BYTES && size <= LARGEST_SPARE && (size & (size - 1)) === 0;
+  return isSpareSize ? spares[31 - Math.clz32(size)] : null;
 }
 
 /** Empties the buffers of both sides into `take`, delivery by delivery, in the order in which they came. */

@@ -35,7 +35,7 @@ export class Scope {
   field(word: Word, isPresence = false): Operand {
     const [prefix, ...path] = word.path;
     const isEarlier = PREFIXES.includes(prefix) && !this.hasKnownRoot(word);
-    const operand = isEarlier ? this.earlier(word, path) : this.current(word);
+    const operand = isEarlier ? this.earlier(word, path) : this.current(word, isPresence);
     this.readsBytes ||= holdsMessageBytes(operand) && !isPresence;
     this.readsRelativeTime ||= operand.isRelativeTime === true;
     return operand;
@@ -80,7 +80,7 @@ export class Scope {
     return this.ownHistory;
   }
 
-  private current(word: Word): Operand {
+  private current(word: Word, isPresence = false): Operand {
     const [protocol, ...path] = word.path;
     const name = word.path.join('.');
     const label = clip(word.text, 60);
@@ -90,7 +90,8 @@ export class Scope {
       throw new CompileError(word, `${label} is not a field or a protocol; ${adviceOnName(word.path, this.catalog)}`);
     }
     if (path.length === 0) {
-      const read: Operand['read'] = (message) => (message.protocol === name ? [{ value: message.bytes }] : NO_VALUES);
+      const read: Operand['read'] = (message) =>
+        message.protocol === name ? [{ value: isPresence || message.bytes }] : NO_VALUES;
       return { label, kind: 'bytes', read, print: () => name };
     }
     if (path.length > LIMITS.nestingDepth) throw new CompileError(word, `no field lies ${path.length} levels deep`);
