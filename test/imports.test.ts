@@ -39,7 +39,8 @@ test('a built-in dissector uses only the kit that a user gets', () => {
 });
 
 test('the command line uses the library and the helpers in base, and nothing between them', () => {
-  expect(leaving('src/cli/').filter(({ to }) => to !== 'src/api/index.ts' && !to.startsWith('src/base/'))).toEqual([]);
+  const allowed = /^src\/(base\/|api\/(index|choices)\.ts)/;
+  expect(leaving('src/cli/').filter(({ to }) => !allowed.test(to))).toEqual([]);
 });
 
 test('no code up to the engine knows a protocol by name', () => {

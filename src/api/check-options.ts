@@ -1,9 +1,6 @@
 import { InputError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
-import { INPUT_FORMATS } from '../input/index.js';
-import { SEVERITIES } from '../model/finding.js';
-import { OUTPUT_FORMATS } from '../output/formats/index.js';
-import { TIME_FORMATS } from '../output/renderer.js';
+import { INPUT_FORMATS, OUTPUT_FORMATS, SEVERITIES, TIME_FORMATS } from './choices.js';
 
 /** Gives what the value should have been, or null if it is right. */
 type Rule = (value: unknown) => string | null;

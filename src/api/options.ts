@@ -1,7 +1,7 @@
 import { BUILT_IN, FORMATS } from '../../dissectors/index.js';
 import { InputError } from '../base/errors.js';
 import { Registry } from '../engine/registry.js';
-import type { InputFormat } from '../input/index.js';
+import type { InputFormat } from '../input/formats.js';
 import type { Dissector } from '../kit/dissector.js';
 import { protobufFormat } from '../kit/encodings/protobuf/format.js';
 import type { ProtoSchema } from '../kit/encodings/protobuf/schema.js';

@@ -2,7 +2,7 @@ import type { LiveOptions } from '../input/live/options.js';
 import type { Input } from '../input/source.js';
 import type { Severity } from '../model/finding.js';
 import type { Write } from '../output/files/writer.js';
-import type { OutputFormat } from '../output/formats/index.js';
+import type { OutputFormat } from '../output/formats/names.js';
 import type { Presentation } from '../output/renderer.js';
 import type { Diff } from '../query/compare/diff.js';
 import type { GateResult } from '../query/gates.js';

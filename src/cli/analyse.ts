@@ -1,7 +1,8 @@
-import { InputError, type RunOptions, run } from '../api/index.js';
+import { catalog, InputError, type RunOptions, run } from '../api/index.js';
 import { EXIT } from './exit-status.js';
 import type { Flags } from './flags.js';
 import { keepHeapSmall } from './heap.js';
+import { listing } from './listings.js';
 import { outputOf } from './live.js';
 import { optionsFrom } from './options.js';
 import { PACKAGE } from './package.js';
@@ -17,12 +18,16 @@ export interface Request {
 /** How the supervisor reaches into a run. */
 export type Control = Pick<RunOptions, 'signal' | 'onChild'>;
 
-/** Reads the inputs, writes the outputs, and gives the exit status. */
+/** Reads the inputs or the catalog, writes the outputs, and gives the exit status. */
 export async function analyse(
   { files, flags, widths }: Request,
   terminal: Terminal,
   control: Control,
 ): Promise<number> {
+  if (flags.list) {
+    terminal.out(listing(flags.list, catalog(await optionsFrom(flags)), terminal.isInteractive));
+    return EXIT.read;
+  }
   keepHeapSmall();
   terminal.useOutput(outputOf(flags));
   if (new Set(flags.filter).size > 1)

@@ -1,5 +1,13 @@
 import { Command, Option } from 'commander';
-import { INPUT_FORMATS, type InputFormat, type OutputFormat, type RunOptions, TIME_FORMATS } from '../api/index.js';
+import {
+  INPUT_FORMATS,
+  type InputFormat,
+  type OutputFormat,
+  SEVERITIES,
+  type Severity,
+  TIME_FORMATS,
+} from '../api/choices.js';
+import type { RunOptions } from '../api/index.js';
 import { HELP } from './help.js';
 import { PACKAGE } from './package.js';
 import { NEEDLESS_FLAGS } from './tshark-flags.js';
@@ -66,11 +74,6 @@ export interface Flags {
   failOnDiff?: boolean;
   list?: 'protocols' | 'fields' | 'findings' | 'types';
 }
-
-type Severity = NonNullable<RunOptions['failOn']>;
-
-/** The lowest first. The command line uses only what the library exports, which the model's own list is not. */
-export const SEVERITIES: readonly Severity[] = ['note', 'warning', 'error'];
 
 const text = (value: string): string => value;
 

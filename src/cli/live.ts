@@ -1,4 +1,5 @@
-import { InputError, type RunOptions } from '../api/index.js';
+import type { RunOptions } from '../api/index.js';
+import { InputError } from '../base/errors.js';
 import type { Flags } from './flags.js';
 
 const STANDARD_OUTPUT = /^\/(?:dev\/stdout|(?:dev|proc\/self)\/fd\/1)$/;

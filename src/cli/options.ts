@@ -1,6 +1,7 @@
+import { SEVERITIES } from '../api/choices.js';
 import { InputError, loadKaitai, loadProto, type RunOptions } from '../api/index.js';
 import { groupBy } from '../base/group-by.js';
-import { type Flags, SEVERITIES } from './flags.js';
+import type { Flags } from './flags.js';
 import { liveOptions } from './live.js';
 
 const KEY_LOG_OPTIONS = ['tls.keylog_file', 'ssl.keylog_file'];

@@ -2,7 +2,7 @@
  * A handler of signals runs only when its thread is free, and a run can be busy or blocked on its output for ever. So
  * the run goes to a worker, and the main thread does nothing but wait for signals.
  */
-import { realpathSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { parentPort, Worker } from 'node:worker_threads';
 import { KIB } from '../base/limits.js';
 import type { Control, Request } from './analyse.js';
@@ -41,7 +41,7 @@ export function supervise(request: Request): Promise<number> {
   // Left to itself, a worker opens process.stdout, which makes a pipe non-blocking for all that share it.
   const streams = { stdout: true, stderr: true };
   // With --relay stdio, the worker closes descriptors that it did not open.
-  const worker = new Worker(realpathSync(process.argv[1]), {
+  const worker = new Worker(new URL('analysis-main.cjs', import.meta.url), {
     workerData: request,
     ...streams,
     trackUnmanagedFds: false,

@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from 'commander';
-import { OUTPUT_FORMATS, type OutputFormat } from '../api/index.js';
+import { OUTPUT_FORMATS, type OutputFormat } from '../api/choices.js';
 import { didYouMean } from '../base/suggest.js';
 import { adviceOnFormat } from './tshark-flags.js';
 

@@ -6,14 +6,12 @@ import { PcapngParser } from './capture/pcapng.js';
 import { CompressedReader, createDecompressor } from './compression/compressed-reader.js';
 import type { ContentReader } from './compression/content-reader.js';
 import type { Compression } from './compression/decompressor.js';
-import type { DumpFormat } from './dump/formats.js';
 import { createDumpParser } from './dump/index.lazy.js';
 import { CAPTURE_TRUNCATED } from './findings.js';
-import { type CaptureFormat, identify, refusal, SNIFFED_BYTES, startsMagic } from './signatures.js';
+import type { InputFormat } from './formats.js';
+import { identify, refusal, SNIFFED_BYTES, startsMagic } from './signatures.js';
 import type { InputParser, InputSink } from './sink.js';
 import { TextModeCheck } from './text-mode.js';
-
-export type InputFormat = CaptureFormat | DumpFormat;
 
 const PIECE_BYTES = MIB;
 

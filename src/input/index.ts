@@ -1,12 +1,9 @@
 import { asBuffer } from '../base/bytes.js';
-import { DUMP_FORMATS } from './dump/formats.js';
-import { FormatReader, type InputFormat } from './format-reader.js';
+import { FormatReader } from './format-reader.js';
+import type { InputFormat } from './formats.js';
 import type { InputSink } from './sink.js';
 
 export { INPUT_FINDINGS } from './findings.js';
-export type { InputFormat } from './format-reader.js';
-
-export const INPUT_FORMATS: readonly InputFormat[] = ['pcap', 'pcapng', ...DUMP_FORMATS];
 
 /**
  * Reads one file or pipe into the sink, whatever its kind and compression, and yields after each MiB or less so that

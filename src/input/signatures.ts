@@ -1,8 +1,6 @@
 import { InputError } from '../base/errors.js';
 import type { Compression } from './compression/decompressor.js';
 
-export type CaptureFormat = 'pcap' | 'pcapng';
-
 /** A kind of file that is known but cannot be read. */
 export interface Foreign {
   readonly what: string;
@@ -11,7 +9,7 @@ export interface Foreign {
   readonly remedy: (file: string) => string;
 }
 
-export type Content = CaptureFormat | Compression | 'zip' | Foreign;
+export type Content = 'pcap' | 'pcapng' | Compression | 'zip' | Foreign;
 
 export function refusal(name: string, { what, remedy }: Foreign): InputError {
   return new InputError(`${name} is ${what}, which cannot be read.\n${remedy(shellWord(name))}`);

@@ -2,7 +2,8 @@ import { fstatSync, type Stats, statSync } from 'node:fs';
 import { InputError } from '../base/errors.js';
 import { bufferChunks, fileChunks, liveChunks, pipeChunks, reading } from './chunks.js';
 import { INTERRUPTED } from './findings.js';
-import { type InputFormat, readInput } from './index.js';
+import type { InputFormat } from './formats.js';
+import { readInput } from './index.js';
 import type { InputSink } from './sink.js';
 
 /** A path (`-` is standard input), the content of a file, or a stream of it. */
