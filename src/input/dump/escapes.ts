@@ -2,7 +2,8 @@ import { quote } from '../../base/words.js';
 import { type ByteBuffer, hexDigit } from './byte-buffer.js';
 import { DumpError, type Line, matchAt } from './lines.js';
 
-const LETTERS: Readonly<Record<string, number>> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };
+/** The bytes that `\n` and its kin stand for. */
+export const LETTERS: Readonly<Record<string, number>> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };
 const OCTAL = /[0-3][0-7]{2}|[0-7]{1,2}/y;
 const DECIMAL = /25[0-5]|2[0-4]\d|[01]?\d\d?/y;
 const CODE_POINT = /[ux]\{([\dA-Fa-f]{1,6})\}|u([\dA-Fa-f]{4})|U([\dA-Fa-f]{8})/y;

@@ -12,6 +12,11 @@ export function isComment(text: string): boolean {
   return COMMENT.test(text);
 }
 
+/** A line that a person wrote around the dump. */
+export function isCommentOrPrompt(text: string): boolean {
+  return isComment(text) || isPrompt(text);
+}
+
 /** A command that was pasted along with its output. */
 export function isPrompt(text: string): boolean {
   const start = text.slice(0, LONGEST_LABEL);

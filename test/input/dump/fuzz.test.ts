@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { InputError } from '../../../src/base/errors.js';
-import { DUMP_FORMATS, type DumpFormat } from '../../../src/input/dump/index.js';
+import { DUMP_FORMATS, type DumpFormat } from '../../../src/input/dump/formats.js';
 import { fixture, readDump } from './read.js';
 
 const seconds = Number(process.env.FUZZ_SECONDS ?? 0);

@@ -29,10 +29,10 @@ const ANY_ENDPOINT = new RegExp(String.raw`(?<![\d.])${ENDPOINT}`, 'i');
 const TOWARDS = String.raw`[-=]{0,2}>|→|-(?=[\d:a-f])|to=?|(?:dst|dest(?:ination)?)=`;
 /** `10.0.0.1:5000 -> 10.0.0.2:9009`, with an arrow either way, or as tcpflow and structured logs have it. */
 const PAIR = new RegExp(String.raw`(?<![\d.])${ENDPOINT} ?(?:${TOWARDS}|(<[-=]{0,2}|←)) ?${ENDPOINT}`, 'i');
-const end = (names: string): RegExp =>
+const endpointField = (names: string): RegExp =>
   new RegExp(String.raw`\b(?:${names})"?[:=] ?"?(?:[\w.-]{0,80}/)?${ENDPOINT}`, 'i');
-const LOCAL = end(String.raw`L|laddr|local[\w.]{0,8}`);
-const REMOTE = end(String.raw`R|raddr|(?:remote|peer)[\w.]{0,8}`);
+const LOCAL = endpointField(String.raw`L|laddr|local[\w.]{0,8}`);
+const REMOTE = endpointField(String.raw`R|raddr|(?:remote|peer)[\w.]{0,8}`);
 
 /** A value with a digit in it that is no count of bytes. */
 const NUMBERED = String.raw`((?=[\w.:[\]-]{0,60}\d)(?:\[[\da-f:.]+\])?[\w.:-]{0,60}\w)\b(?! ?(?:bytes?|b)\b|[.:-]\w)`;
@@ -89,13 +89,9 @@ function byName(text: string, pattern: RegExp): Mention | undefined {
   if (text.search(pattern) < 0) return undefined;
   const matches = pattern.global ? [...text.matchAll(pattern)] : [pattern.exec(text) ?? []];
   const groups = matches.map((match) => match.slice(1).filter((group) => group !== undefined));
-  const [kind, key] = [
-    groups[0][0],
-    groups
-      .map(([, value]) => value)
-      .sort()
-      .join(' '),
-  ];
+  const [[kind]] = groups;
+  const values = groups.map(([, value]) => value);
+  const key = values.sort().join(' ');
   return { kind: kind.toLowerCase(), key, label: `${kind} ${key}`.trim() };
 }
 

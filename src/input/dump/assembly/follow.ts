@@ -16,13 +16,9 @@ export function peerOf(text: string): Side | undefined {
 /** Refuses the modes of Follow Stream that print a dot for every byte that is not text. */
 export function checkFollowMode(line: Line): void {
   const mode = TITLE.exec(line.text)?.[2];
-  if (mode && !/^(?:hex|raw|yaml)$/i.test(mode)) {
-    throw new DumpError(
-      line,
-      0,
-      `Follow Stream's ${mode} mode loses the bytes that are not text; use its hex, raw or yaml mode`,
-    );
-  }
+  if (!mode || /^(?:hex|raw|yaml)$/i.test(mode)) return;
+  const cause = `Follow Stream's ${mode} mode loses the bytes that are not text`;
+  throw new DumpError(line, 0, `${cause}; use its hex, raw or yaml mode`);
 }
 
 /** The header of Wireshark's Follow Stream. Its first node sent the first packet seen, so need not be the client. */

@@ -3,7 +3,7 @@ import { ByteBuffer } from '../byte-buffer.js';
 import type { NotationName } from '../byte-finder.js';
 import type { DumpFormat } from '../formats.js';
 import { DumpError, type Line, type LineReader } from '../lines.js';
-import { isComment, isPrompt } from '../prose.js';
+import { isCommentOrPrompt } from '../prose.js';
 import type { Reading } from '../reading.js';
 import { Base64Notation } from './base64.js';
 import { EncodedNotation } from './encoded.js';
@@ -66,7 +66,7 @@ function matchesByNotation(lines: readonly Line[], names: readonly NotationName[
       matched[last]?.texts.push(text);
       continue;
     }
-    if (isComment(text) || isPrompt(text)) continue;
+    if (isCommentOrPrompt(text)) continue;
     // Only a list can be told from its opening bracket alone, on the line before.
     let start = notations[list]?.continues(line) ? 0 : -1;
     last = start === 0 ? list : -1;

@@ -1,7 +1,7 @@
 import { plural } from '../../../base/words.js';
 import type { DumpFormat } from '../formats.js';
 import { DumpError, type Line } from '../lines.js';
-import { isComment, isPrompt } from '../prose.js';
+import { isCommentOrPrompt } from '../prose.js';
 import { isLittleEndian, type Reading } from '../reading.js';
 
 /** How to read groups of hex that are wider than a byte. */
@@ -21,7 +21,7 @@ const BARE_ROW_DIGITS = 32;
 
 /** The rows, if there is nothing else in the dump. */
 function bareRows(lines: readonly Line[]): Line[] {
-  const filled = lines.filter(({ text }) => text !== '' && text !== '*' && !isPrompt(text) && !isComment(text));
+  const filled = lines.filter(({ text }) => text !== '' && text !== '*' && !isCommentOrPrompt(text));
   return filled.every(({ text }) => BARE_ROW.test(text)) ? filled : [];
 }
 

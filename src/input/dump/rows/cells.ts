@@ -1,4 +1,5 @@
 import { type ByteBuffer, skipHexDigits } from '../byte-buffer.js';
+import { LETTERS } from '../escapes.js';
 import { matchAt, skip, skipSpaces } from '../lines.js';
 
 /** Where a cell lies in its line, and how many bytes the row has up to and with it. */
@@ -58,14 +59,13 @@ function numberCells(digits: string, radix: number, size: number): CellStyle {
 }
 
 const CHARACTER_CELL = / (?:([0-3][0-7]{2})| \\([0abtnvfr])| {2}([ -~]))/y;
-const CHARACTER_CODES: Readonly<Record<string, number>> = { 0: 0, a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13 };
 
 /** `od -c` and `hexdump -c`: four columns a byte. Padding reads as spaces, which the closing offset takes off. */
 export const CHARACTERS: CellStyle = (text, from, bytes) => {
   const cells: Cell[] = [];
   for (let cell = matchAt(CHARACTER_CELL, text, from); cell; cell = CHARACTER_CELL.exec(text)) {
     const [, octal, letter, character] = cell;
-    bytes.push(octal ? Number.parseInt(octal, 8) : letter ? CHARACTER_CODES[letter] : character.charCodeAt(0));
+    bytes.push(octal ? Number.parseInt(octal, 8) : letter ? (LETTERS[letter] ?? 0) : character.charCodeAt(0));
     cells.push({ start: cell.index + 1, end: CHARACTER_CELL.lastIndex, total: bytes.length });
   }
   return cells;

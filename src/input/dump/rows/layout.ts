@@ -1,7 +1,7 @@
 import { ByteBuffer } from '../byte-buffer.js';
 import type { DumpFormat } from '../formats.js';
 import { DumpError, type Line, skipSpaces } from '../lines.js';
-import { isComment, isPrompt } from '../prose.js';
+import { isCommentOrPrompt } from '../prose.js';
 import { isLittleEndian, type Reading } from '../reading.js';
 import { BITS, type CellStyle, CHARACTERS, GDB_STYLES, LITTLE_ENDIAN_HEX, OD_STYLES, WIRE_HEX } from './cells.js';
 import {
@@ -205,7 +205,7 @@ export function findRowLayout(
   reading: Reading,
 ): RowLayout | undefined {
   const lines = sample.filter(
-    ({ text, column }) => column === 0 && !isComment(text) && !isPrompt(text) && !STARTS_WITH_HEX.test(text),
+    ({ text, column }) => column === 0 && !isCommentOrPrompt(text) && !STARTS_WITH_HEX.test(text),
   );
   let best: Candidate | undefined;
   for (const shape of commonShapes(lines)) {

@@ -3,7 +3,7 @@ import { plural, quote } from '../../../base/words.js';
 import { type Assembler, createRepeat, type Repeat, RUN_BYTES } from '../assembly/assembler.js';
 import { ByteBuffer } from '../byte-buffer.js';
 import { DumpError, type Line, type LineReader, skipSpaces, wordAt } from '../lines.js';
-import { isComment, isPrompt } from '../prose.js';
+import { isCommentOrPrompt } from '../prose.js';
 import { isFromOd, type RowLayout } from './layout.js';
 import { distance, isZero, parseRow, type Row, STAR, startsLine } from './row.js';
 import { isBitField, isStray } from './strays.js';
@@ -16,6 +16,11 @@ const COPY_AGAIN = 'copy the dump again, whole';
 interface Place {
   readonly offset: string;
   readonly length: number;
+}
+
+/** How many bytes lie between the end of a place and a later row. It is negative if they overlap. */
+function bytesBetween(place: Place, { offset }: Row, radix: number): number {
+  return distance(place.offset, offset.digits, radix) - place.length;
 }
 
 /** OpenSSL before 1.1.1 ends a dump so, and does not say which of the two each byte was. */
@@ -85,7 +90,7 @@ export class RowReader implements LineReader {
   /** Titles and log lines can have numbers that look like a short row. */
   private belongs({ text }: Line, row: Row): boolean {
     const bare = startsLine(text, row.offset);
-    if (!bare && (isComment(text) || isPrompt(text))) return false;
+    if (!bare && isCommentOrPrompt(text)) return false;
     if (row.confirmed) return true;
     if (isBitField(text)) return false;
     if (this.follows(this.previous, row) || this.follows(this.places[1 - this.assembler.side], row)) return true;
@@ -95,18 +100,14 @@ export class RowReader implements LineReader {
     return bare || isZero(row.offset.digits) || row.cells.length >= 4;
   }
 
-  private follows(place: Place | undefined, { offset }: Row): boolean {
-    return (
-      place !== undefined && this.radixes.some((radix) => distance(place.offset, offset.digits, radix) === place.length)
-    );
+  private follows(place: Place | undefined, row: Row): boolean {
+    return place !== undefined && this.radixes.some((radix) => bytesBetween(place, row, radix) === 0);
   }
 
-  private trims({ offset }: Row): boolean {
+  /** Whether the row's offset shows that the last bytes before it were padding. */
+  private trims(row: Row): boolean {
     const place = this.previous;
-    return (
-      place !== undefined &&
-      this.radixes.some((radix) => this.isPadding(distance(place.offset, offset.digits, radix) - place.length))
-    );
+    return place !== undefined && this.radixes.some((radix) => this.isPadding(bytesBetween(place, row, radix)));
   }
 
   private isPadding(extra: number): boolean {
@@ -192,7 +193,7 @@ export class RowReader implements LineReader {
   private join(line: Line, row: Row): void {
     const place = this.places[this.assembler.side];
     if (!place) return;
-    const extraIn = (radix: number): number => distance(place.offset, row.offset.digits, radix) - place.length;
+    const extraIn = (radix: number): number => bytesBetween(place, row, radix);
     const radixes = this.radixes.filter((radix) => {
       const extra = extraIn(radix);
       if (this.star) return extra >= 0 && extra % place.length === 0;

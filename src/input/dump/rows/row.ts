@@ -45,27 +45,15 @@ const OFFSETS_TRIED = 4;
 export const STAR = /(?:^|\s)\*\s*$/;
 
 /** What could be an offset near the start of a line, after any log prefix. */
-export function offsetsIn(text: string): Offset[] {
-  const offsets: Offset[] = [];
-  if (text.length > LONGEST_ROW) return offsets;
-  for (let at = 0; offsets.length < OFFSETS_TRIED; ) {
-    const offset = nextOffset(text, at);
-    if (!offset) break;
-    offsets.push(offset);
-    at = offset.end;
+export function* offsetsIn(text: string): Generator<Offset> {
+  if (text.length > LONGEST_ROW) return;
+  for (let end = 0, tried = 0; tried < OFFSETS_TRIED; tried++) {
+    const match = matchAt(OFFSET, text, end);
+    if (!match || match.index > LONGEST_LABEL) return;
+    end = OFFSET.lastIndex;
+    const marks = `${match[1] ?? ''}${match[3]}`.toLowerCase();
+    yield { marks, digits: match[2].padStart(LEAST_DIGITS, '0'), start: match.index, end };
   }
-  return offsets;
-}
-
-function nextOffset(text: string, from: number): Offset | undefined {
-  const match = matchAt(OFFSET, text, from);
-  if (!match || match.index > LONGEST_LABEL) return undefined;
-  return {
-    marks: `${match[1] ?? ''}${match[3]}`.toLowerCase(),
-    digits: match[2].padStart(LEAST_DIGITS, '0'),
-    start: match.index,
-    end: OFFSET.lastIndex,
-  };
 }
 
 /** Offsets outgrow their width in a long dump. */
@@ -97,12 +85,8 @@ function rowAt(text: string, offset: Offset, format: RowFormat, bytes: ByteBuffe
 
 /** Reads a line as a row, leaving its bytes in the buffer. */
 export function parseRow(text: string, format: RowFormat, bytes: ByteBuffer): Row | undefined {
-  if (text.length > LONGEST_ROW) return undefined;
   let damaged: Row | undefined;
-  for (let at = 0, tried = 0; tried < OFFSETS_TRIED; tried++) {
-    const offset = nextOffset(text, at);
-    if (!offset) break;
-    at = offset.end;
+  for (const offset of offsetsIn(text)) {
     if (!hasShape(offset, format.shape)) continue;
     const row = rowAt(text, offset, format, bytes);
     if (row.damage === undefined) return row.cells.length === 0 && damaged ? damaged : row;

@@ -1,5 +1,5 @@
 import { RULER } from '../byte-finder.js';
-import { isComment, isPrompt } from '../prose.js';
+import { isCommentOrPrompt } from '../prose.js';
 import type { OffsetShape } from './row.js';
 
 const CELLS = /^\s*(?:\S+\s+)?(?:(?:[\da-f]{2}){1,4}\s+){7}|^\s*[\da-f]{16,}\s*$/i;
@@ -22,5 +22,5 @@ function startsLikeRow(text: string, { digits }: OffsetShape): boolean {
 /** Whether a line that is no row of this dump holds bytes all the same, so that passing over it would lose them. */
 export function isStray(text: string, shape: OffsetShape): boolean {
   if (!CELLS.test(text) && !startsLikeRow(text, shape)) return false;
-  return !RULER.test(text) && !isBitField(text) && !isComment(text) && !isPrompt(text);
+  return !RULER.test(text) && !isBitField(text) && !isCommentOrPrompt(text);
 }

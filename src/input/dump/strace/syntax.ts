@@ -51,10 +51,10 @@ export function isTraceLine({ text, column, more }: Line): boolean {
   return more || resultOf(text) !== undefined || UNFINISHED.test(text.slice(-LONGEST_LABEL));
 }
 
-/** The descriptor that is a call's first argument. */
-export function descriptorOf(args: string): { fd: number; about: string | undefined } | undefined {
+/** The descriptor that is a call's first argument, and the index after it. */
+export function descriptorOf(args: string): { fd: number; about: string | undefined; end: number } | undefined {
   const match = DESCRIPTOR.exec(args.slice(0, 8 * LONGEST_LABEL));
-  return match ? { fd: Number(match[1]), about: match[2] } : undefined;
+  return match ? { fd: Number(match[1]), about: match[2], end: match[0].length } : undefined;
 }
 
 /** Text that -xx has escaped, such as a path. */
@@ -77,7 +77,7 @@ export interface Buffers {
 export function buffersOf(line: Line, args: string, vectored: boolean): Buffers {
   const bytes = new ByteBuffer();
   const source = { ...line, text: args };
-  let at = DESCRIPTOR.exec(args.slice(0, 8 * LONGEST_LABEL))?.[0].length ?? 0;
+  let at = descriptorOf(args)?.end ?? 0;
   let rest = '';
   let end = at;
   let reading = true;
