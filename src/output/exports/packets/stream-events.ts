@@ -1,4 +1,5 @@
 import { type Endpoint, otherSide, type Peer, type Side } from '../../../model/endpoint.js';
+import type { Message } from '../../../model/message.js';
 import type { MessageHead } from '../../../model/message-head.js';
 import type { Stream, StreamSink } from '../../../model/stream.js';
 import type { Time } from '../../../model/time.js';
@@ -34,7 +35,7 @@ interface Piece {
   readonly time: Time | null;
 }
 
-interface OpenStream {
+interface WatchedStream {
   readonly stream: Stream;
   readonly opening: number;
   /** By side: the number of the latest piece, and the offset after it. */
@@ -42,7 +43,6 @@ interface OpenStream {
   readonly offsets: [number, number];
   /** The event that a comment on the stream belongs to. */
   latest: number;
-  firstSide: Side | null;
   client: Side | null;
   /** It is null until the first message. */
   protocol: string | null;
@@ -50,6 +50,7 @@ interface OpenStream {
   opener: Peer | null;
   readonly senders: Set<Peer>;
   messages: number;
+  /** How many of the stream's closes have been spooled. */
   closes: number;
 }
 
@@ -57,7 +58,7 @@ interface OpenStream {
 export class StreamEvents {
   private readonly entries: EntrySpool;
   private readonly notes: Notes<EventNote>;
-  private readonly open = new Map<number, OpenStream>();
+  private readonly open = new Map<number, WatchedStream>();
   private readonly recent: Piece[] = [];
   private count = 0;
 
@@ -69,14 +70,13 @@ export class StreamEvents {
   /** Gives a sink that spools all that it passes on to `next`. */
   watch(stream: Stream, next: StreamSink): StreamSink {
     const opening = this.add(KIND.open, stream, null, stream.startTime ?? null);
-    const state: OpenStream = {
+    const state: WatchedStream = {
       stream,
       opening,
       last: [-1, -1],
       offsets: [0, 0],
       latest: opening,
       closes: 0,
-      firstSide: null,
       client: stream.client,
       protocol: null,
       opener: null,
@@ -112,15 +112,13 @@ export class StreamEvents {
   }
 
   /** Learns who sent what. It must see every message, whatever the filter. */
-  decoded(message: MessageHead): void {
+  decoded(message: Message): void {
     const state = this.open.get(message.stream);
     if (!state) return;
     if (state.messages++ === 0 && message.offset === 0 && state.stream.tells.boundaries) state.opener = message.from;
     state.protocol = message.protocol;
     state.senders.add(message.from);
-    const isUnmarked = state.stream.client === null && state.last[1] < 0;
-    if (!isUnmarked && state.client !== null) return;
-    const side = state.firstSide ?? 0;
+    const { side = 0 } = message;
     const client = message.from === 'client' ? side : otherSide(side);
     if (client !== state.client) this.notes.add(this.pieceWith(state, side, message.offset, null), { client });
     state.client = client;
@@ -143,7 +141,7 @@ export class StreamEvents {
   }
 
   /** Inside a carrier a message's offsets are too low, and its time keeps the search from going back too far. */
-  private pieceWith(state: OpenStream, side: Side, offset: number, notBefore: Time | null): number {
+  private pieceWith(state: WatchedStream, side: Side, offset: number, notBefore: Time | null): number {
     let found = state.last[side];
     for (let piece = this.piece(found); piece && piece.end > offset; piece = this.piece(piece.previous)) {
       if (isBefore(piece.time, notBefore)) break;
@@ -157,15 +155,14 @@ export class StreamEvents {
     return piece?.number === number ? piece : undefined;
   }
 
-  private addPiece(state: OpenStream, side: Side, bytes: Buffer, time: Time | null): void {
+  private addPiece(state: WatchedStream, side: Side, bytes: Buffer, time: Time | null): void {
     const number = this.add(KIND.data, state.stream, side, time, bytes);
     state.offsets[side] += bytes.length;
     this.recent[number % RECENT_EVENTS] = { number, previous: state.last[side], end: state.offsets[side], time };
     state.last[side] = state.latest = number;
-    state.firstSide ??= side;
   }
 
-  private addCloses(state: OpenStream): void {
+  private addCloses(state: WatchedStream): void {
     for (const { side, how, stamp } of state.stream.closes.slice(state.closes))
       state.latest = this.add(KIND[how], state.stream, side, stamp.time);
     state.closes = state.stream.closes.length;
@@ -199,7 +196,7 @@ export class StreamEvents {
  * An excerpt counts as a connection's start if the client begins, and either the server answers or it is too short for
  * a reader to recognise in the middle of a stream.
  */
-function startOf({ stream, opener, senders, messages }: OpenStream): Start {
+function startOf({ stream, opener, senders, messages }: WatchedStream): Start {
   if (stream.seenFromStart(0) || (opener === 'client' && (senders.size === 2 || messages < FEW_MESSAGES)))
     return 'connection';
   return opener === null ? 'unknown' : 'message';
