@@ -12,8 +12,9 @@ import { DumpError, type Line, type LineReader } from './lines.js';
 import { chooseNotation } from './notations/choose.js';
 import { HexNotation } from './notations/hex.js';
 import { NotationReader } from './notations/notation-reader.js';
+import { isCommentOrPrompt } from './prose.js';
 import { bestTrial, type Reading, type Trial } from './reading.js';
-import { findLine, KEY_LOG, PACKET_SUMMARY, refuse } from './refusals.js';
+import { findLine, KEY_LOG, PACKET_SUMMARY, refuse, refuseLossy } from './refusals.js';
 import { findRowLayout, type RowLayout } from './rows/layout.js';
 import { RowReader } from './rows/row-reader.js';
 import { undoSignExtension } from './sign-extension.js';
@@ -110,6 +111,8 @@ export function detectReader(
   if (format === 'strace' || (format === undefined && lines.some(isTraceLine))) return new TraceReader(sink);
   lines.forEach(checkFollowMode);
   refuse(lines, KEY_LOG);
+  const first = lines.find(({ text }) => text.trim() !== '' && !isCommentOrPrompt(text));
+  if (first && format === undefined) refuseLossy([first]);
 
   const { style, reading, runs, error } = bestTrial((each) => attempt(lines, sink, format, each));
   if (error) throw error;

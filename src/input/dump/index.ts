@@ -1,8 +1,10 @@
+import { InputError } from '../../base/errors.js';
 import { KIB } from '../../base/limits.js';
 import { createPieceDecoder, detectEncoding, isControl } from '../../base/text-encoding.js';
 import type { Channel } from '../../model/channel.js';
 import type { InputParser, InputSink } from '../sink.js';
 import type { DumpFormat } from './formats.js';
+import { VAR_DUMP_STRING } from './refusals.js';
 import { TextDump } from './text-dump.js';
 
 /** How much tells text from binary, and one encoding from another. */
@@ -40,6 +42,8 @@ export function createDumpParser(name: string, sink: InputSink, format?: DumpFor
     const first = head.subarray(0, HEAD_BYTES);
     const encoding = detectEncoding(first);
     const text = format !== undefined || isText(createPieceDecoder(encoding)(first));
+    if (!text && VAR_DUMP_STRING.pattern.test(first.toString('latin1', 0, HEADER_CHARACTERS)))
+      throw new InputError(`${name}: ${VAR_DUMP_STRING.cause}`);
     parser = text ? new TextDump(name, sink, format, encoding) : createRawParser(sink);
     parser.write(head);
     return parser;

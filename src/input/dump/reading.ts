@@ -17,6 +17,7 @@ export type Doubt =
   | 'charset'
   | 'plus'
   | 'base64'
+  | 'base32'
   | `final zero ${number}`;
 
 type Choices = Readonly<Partial<Record<Doubt, number>>>;

@@ -28,6 +28,29 @@ export const PACKET_SUMMARY: Refusal = {
     'this describes a packet but does not give its bytes; give the capture itself (-w), or print it with tcpdump -XX or tshark -x',
 };
 
+/** Ways to print bytes that lose some. The first line of a dump is enough to tell them by. */
+const LOSSY: readonly Refusal[] = [
+  {
+    pattern: /^(?=.* nul)(?:[\da-f]{6,7})?(?: (?:[a-z]{2}[a-z\d]| [a-z]{2}| {2}\S))+$/,
+    cause: 'od -a leaves out the top bit of every byte; use od -tx1',
+  },
+  {
+    pattern: /\^@(?:M-)?\^[@-_]|\^[@-_]\^@/,
+    cause:
+      'cat -v and less print some bytes just as they print text such as "^@" and "M-"; use xxd, or give the file itself',
+  },
+];
+
+/** PHP's var_dump writes the bytes of a string as they are, and a terminal leaves out the zeros. */
+export const VAR_DUMP_STRING: Refusal = {
+  pattern: /^string\(\d+\) "/,
+  cause: "PHP's var_dump does not escape the bytes of a string; print bin2hex($bytes)",
+};
+
+export function refuseLossy(lines: readonly Line[]): void {
+  for (const refusal of LOSSY) refuse(lines, refusal);
+}
+
 export function findLine(lines: readonly Line[], pattern: RegExp): Line | undefined {
   return lines.find(({ text }) => pattern.test(text.slice(0, LONGEST_LABEL)));
 }

@@ -7,7 +7,7 @@ import { detectReader } from './detect.js';
 import type { DumpFormat } from './formats.js';
 import { DumpError, type Line, type LineReader, LineSplitter, skipSpaces } from './lines.js';
 import { isComment } from './prose.js';
-import { DISSECTION, refuse } from './refusals.js';
+import { DISSECTION, refuse, refuseLossy, VAR_DUMP_STRING } from './refusals.js';
 import { mayBeWrapper } from './wrappers/forms.js';
 import { createUnquoter } from './wrappers/quotes.js';
 import { LONGEST_WRAPPER, Unwrapper } from './wrappers/unwrapper.js';
@@ -58,9 +58,9 @@ export class TextDump implements InputParser {
       this.splitter.write(this.decode());
       this.splitter.end();
       if (!this.reader) this.detect(false);
-      if (!this.reader) throw this.noDump();
+      const reader = this.reader ?? this.refuseAll();
       this.unwrapper?.end();
-      this.reader.end();
+      reader.end();
     });
   }
 
@@ -87,8 +87,8 @@ export class TextDump implements InputParser {
     this.unquote = createUnquoter(this.sample);
     const unquoted = this.sample.map(this.unquote);
     const lines: Line[] = [];
-    const dataKeys = new Set<string>();
-    const sampler = new Unwrapper((line) => lines.push(line), dataKeys);
+    const learnt = new Set<string>();
+    const sampler = new Unwrapper((line) => lines.push(line), learnt);
     for (const line of unquoted) sampler.line(line);
     sampler.end();
     try {
@@ -98,15 +98,18 @@ export class TextDump implements InputParser {
     }
     const { reader } = this;
     if (!reader) return;
-    this.unwrapper = new Unwrapper((line) => reader.line(line), dataKeys);
+    this.unwrapper = new Unwrapper((line) => reader.line(line), learnt);
     this.sample = [];
     for (const line of unquoted) this.unwrapper.line(line);
   }
 
-  private noDump(): Error {
+  /** Says why no line was taken for bytes. */
+  private refuseAll(): never {
+    refuseLossy(this.sample);
+    refuse(this.sample, VAR_DUMP_STRING);
     const line = this.firstWords;
     if (!line)
-      return new InputError(
+      throw new InputError(
         `${this.name}: there is nothing to read in it, comments aside; give a capture file or a hex dump`,
       );
     const start = skipSpaces(line.text, 0);
@@ -116,7 +119,7 @@ export class TextDump implements InputParser {
     const remedy = this.format
       ? 'leave out --input-format'
       : 'give a pcap or pcapng file, or a dump such as xxd prints';
-    return new DumpError(line, start, `${quote(line.text.slice(start), 24)} ${cause}; ${remedy}`);
+    throw new DumpError(line, start, `${quote(line.text.slice(start), 24)} ${cause}; ${remedy}`);
   }
 
   private explaining(step: () => void): void {

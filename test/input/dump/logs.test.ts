@@ -35,7 +35,7 @@ describe('the logs of real tools', () => {
     if (exit === 2) return expect(result).rejects.toThrow(new RegExp(says, 'i'));
     const { messages, alarms } = await result;
     if (want.clean) expect(alarms).toEqual([]);
-    else expect(alarms).toContain('dump.mixed_connections');
+    else expect(alarms).toEqual(['dump.mixed_connections']);
     for (const [from, frames] of Object.entries(want.frames ?? {})) {
       const sent = messages.filter((message) => message.from === from).map(({ type, length }) => `${type} ${length}`);
       expect(sent.sort()).toEqual(frames.toSorted());
@@ -374,6 +374,8 @@ describe('connections', () => {
     (id: number, verb: string, hex: string) =>
       `${verb === 'send' ? `::1.0500${id}-::1.09009` : `::1.09009-::1.0500${id}`}: \n${hex}`,
     (id: number, dir: string, hex: string) => JSON.stringify({ hex, dir, net: { conn_id: id } }, null, 2),
+    (id: number, verb: string, hex: string) => `10:00:01\t10.0.0.1\t500${id}\t${verb}\t${hex}`,
+    (id: number, verb: string, hex: string) => `${verb},2001:db8::1,500${id},${hex}`,
   ])('are kept apart by their names: %s', (line) => {
     const lines = [line(1, 'send', HELLO), line(2, 'send', CREATE), line(2, 'recv', CREATED), line(1, 'recv', WELCOME)];
     expect(readDump(lines.join('\n')).sides()).toEqual([

@@ -5,7 +5,7 @@ import type { DumpFormat } from '../formats.js';
 import { DumpError, type Line, type LineReader } from '../lines.js';
 import { isCommentOrPrompt } from '../prose.js';
 import type { Reading } from '../reading.js';
-import { Base64Notation } from './base64.js';
+import { type Alphabet, alphabetOf, Base64Notation } from './base64.js';
 import { EncodedNotation } from './encoded.js';
 import { EscapedNotation } from './escaped.js';
 import { HexNotation } from './hex.js';
@@ -37,13 +37,14 @@ interface Settings {
   readonly repeat: Repeat;
   readonly radix: Pick<Radix, 'byteOf'>;
   readonly words?: Words;
+  readonly alphabet?: Alphabet;
 }
 
-function create(name: NotationName, { format, reading, repeat, radix, words }: Settings): Notation {
+function create(name: NotationName, { format, reading, repeat, radix, words, alphabet }: Settings): Notation {
   if (name === 'escaped') return new EscapedNotation(reading, repeat);
   if (name === 'encoded') return new EncodedNotation(reading);
   if (name === 'list') return new ListNotation(radix, reading, repeat);
-  return name === 'base64' ? new Base64Notation(format === 'base64') : new HexNotation(reading, words);
+  return name === 'base64' ? new Base64Notation(format === 'base64', alphabet) : new HexNotation(reading, words);
 }
 
 /** What one notation matches in the sample. */
@@ -148,10 +149,11 @@ export function chooseNotation(
   const main = (isByLine && list) || matched[sizes.indexOf(Math.max(...sizes))];
   if (isByLine) for (const number of singles) radix.narrow(number);
   const words = wordsOf(main.name === 'hex' ? main.texts : [], lines, format, reading);
+  const alphabet = main.name === 'base64' && forced === undefined ? alphabetOf(main.texts, reading) : undefined;
   const order = [main.name, ...names.filter((name) => name !== main.name)];
   const tabs = main.name === 'hex' && tabMarksSide(lines);
   return (assembler) => {
-    const settings: Settings = { format, reading, radix, words, repeat: createRepeat(assembler) };
+    const settings: Settings = { format, reading, radix, words, alphabet, repeat: createRepeat(assembler) };
     const notations = order.map((name) => create(name, settings));
     return new NotationReader(notations, assembler, main.labels, tabs);
   };

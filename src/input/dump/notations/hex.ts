@@ -26,6 +26,7 @@ export class HexNotation implements Notation {
   private widest = 0;
   /** A line that a terminal may have wrapped inside a byte, and the bytes and digit that wait for the next. */
   private wrapped: { line: Line; index: number; bytes: Buffer; digit: number } | undefined;
+  private cutByte: { line: Line; index: number; bits: string } | undefined;
 
   constructor(reading: Reading, words: Words = { order: 'wire' }) {
     this.finder = new HexFinder(reading);
@@ -33,7 +34,7 @@ export class HexNotation implements Notation {
   }
 
   get open(): boolean {
-    return this.wrapped !== undefined;
+    return this.wrapped !== undefined || this.cutByte !== undefined;
   }
 
   locate(text: string, trusted: boolean): number {
@@ -41,6 +42,7 @@ export class HexNotation implements Notation {
   }
 
   continues({ text }: Line): boolean {
+    if (this.cutByte) return /^[01]+$/.test(text) && this.cutByte.line.text.length >= NARROWEST_TERMINAL;
     if (!this.wrapped) return false;
     const digits = skipHexDigits(text, 0);
     const { line, index } = this.wrapped;
@@ -67,6 +69,7 @@ export class HexNotation implements Notation {
 
   close(): void {
     if (this.wrapped) throw oddDigits(this.wrapped.line, this.wrapped.index);
+    if (this.cutByte) throw notBits(this.cutByte.line, this.cutByte.index);
   }
 
   /** The bytes of a row with a text column and no offset, as socat -x -v, od -An -tx1z and Zephyr print. */
@@ -103,6 +106,11 @@ export class HexNotation implements Notation {
       let end = skipHexDigits(text, digits);
       // In `0x080x00`, the last zero starts the next group.
       if (digits > start && text[end] === 'x' && text[end - 1] === '0' && end - digits > 1) end--;
+      if (this.words.order === 'bits' && end > digits && (end === text.length || !/[g-z=]/i.test(text[end]))) {
+        this.readBits(line, digits, end, bytes);
+        at = end;
+        continue;
+      }
       if (line.more && end >= text.length - 1) {
         const whole = end - digits > 32 ? digits + ((end - digits - 4) & ~1) : start;
         if (whole > start) bytes.appendHex(text, digits, whole);
@@ -110,11 +118,19 @@ export class HexNotation implements Notation {
       }
       if (end === digits || (text[end] !== ' ' && /[g-z=]/i.test(text.charAt(end)))) return this.stop(line, start, end);
       if (end - digits === 1 && digits > start) bytes.push(hexDigit(text, digits));
-      else if (this.words.order === 'bits') bytes.push(bitsAt(line, digits, end));
       else if ((end - digits) % 2 === 0) bytes.appendHex(text, digits, end, this.words.order === 'little');
       else return this.holdOdd(line, digits, end, bytes, before);
       at = end;
     }
+  }
+
+  /** Only the end of a line may cut a byte, as `basenc --base2msbf` does at its 76th column. */
+  private readBits(line: Line, start: number, end: number, bytes: ByteBuffer): void {
+    const digits = (this.cutByte?.bits ?? '') + line.text.slice(start, end).replace(/^0b/, '');
+    const whole = digits.length & ~7;
+    if (/[^01]/.test(digits) || (whole < digits.length && end < line.text.length)) throw notBits(line, start);
+    for (let at = 0; at < whole; at += 8) bytes.push(Number.parseInt(digits.slice(at, at + 8), 2));
+    this.cutByte = whole < digits.length ? { line, index: start, bits: digits.slice(whole) } : undefined;
   }
 
   private stop(line: Line, start: number, end: number): Stop {
@@ -144,10 +160,8 @@ export class HexNotation implements Notation {
   }
 }
 
-function bitsAt(line: Line, start: number, end: number): number {
-  const digits = line.text.slice(start, end);
-  if (/^[01]{8}$/.test(digits)) return Number.parseInt(digits, 2);
-  throw new DumpError(line, start, `${quote(digits)} is not eight bits; mend it, or use --input-format hex`);
+function notBits(line: Line, index: number): DumpError {
+  return new DumpError(line, index, 'these are not eight bits for each byte; mend them, or use --input-format hex');
 }
 
 function oddDigits(line: Line, index: number): DumpError {

@@ -3,11 +3,12 @@ import { matchAt } from '../lines.js';
 import { isCount, type Reading } from '../reading.js';
 import { EXAMINED, REPEATS, skipLead } from './notation.js';
 
-/** In an object of indexes, as JSON.stringify and browsers print a Uint8Array. */
-const INDEX = `(?:["']: ?|: )`;
+/** In an object of indexes, as JSON.stringify and browsers print a Uint8Array, and PHP's var_export an array. */
+const INDEX = `(?:["']: ?|: | => )`;
 /** Rust adds a type to a number, and gdb the character. */
 const END = String.raw`(?:_?u8|uy?| '(?:[^\\]|\\.|\\\d{3})'(?=[,} \t]|$))?(?![\w:/-]|\.\w|#\w)`;
-const DIGITS = String.raw`-\d{1,3}|0[1-3][0-7]{2}(?=[,}]| <)|\d{3}|[\da-f]{1,2}`;
+/** gdb's `p/o` and `p/t` print longer numbers than the others, which only count where a list goes on or ends. */
+const DIGITS = String.raw`-\d{1,3}|0b[01]{1,8}|(?:0[1-3][0-7]{2}|1[01]{3,7})(?=[,}]| <)|\d{3}|[\da-f]{1,2}`;
 
 /**
  * An index if any, then hex as C, Basic and Erlang mark it, hex as assembly does, or plain digits. No text matches it
@@ -44,7 +45,7 @@ export const NEXT_LIST = /[\]}>],? ?[[{<](?=\w)/y;
 
 /** Numbers with no padding, with three digits or with a mark, as only a list has them: `8 0 0 243`, not `08 00 0 f3`. */
 function isUnlikeHex(numbers: string): boolean {
-  return /[h#]/i.test(numbers) || (/\b(?:\w|\d{3})\b/.test(numbers) && !/\b0[\da-f]\b/i.test(numbers));
+  return /[h#]|0b[01]{8}/i.test(numbers) || (/\b(?:\w|\d{3})\b/.test(numbers) && !/\b0[\da-f]\b/i.test(numbers));
 }
 
 function locateBracketed(text: string, whole: string, trusted: boolean): number {

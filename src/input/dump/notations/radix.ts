@@ -3,15 +3,15 @@ import type { DumpFormat } from '../formats.js';
 import { DumpError, type Line } from '../lines.js';
 import type { Reading } from '../reading.js';
 
-const BASES = { decimal: 10, hex: 16, octal: 8 } as const;
+const BASES = { decimal: 10, hex: 16, octal: 8, binary: 2 } as const;
 
-/** One way to print every byte as a number with no prefix. */
+/** One way to print every byte as a number that is not marked as hex. */
 interface NumberFormat {
   readonly radix: keyof typeof BASES;
   readonly pattern: RegExp;
 }
 
-/** `%d`, `%x`, `%02x`, `%03d`, `%03o` and `%#o`: the more usual first. */
+/** `%d`, `%x`, `%02x`, `%03d`, `%03o`, `%#o`, `%b` and `%#b`: the more usual first. */
 const FORMATS: readonly NumberFormat[] = [
   { radix: 'decimal', pattern: /^(?:0|-?[1-9]\d{0,2})$/ },
   { radix: 'hex', pattern: /^[1-9a-f]?[\da-f]$/i },
@@ -19,6 +19,7 @@ const FORMATS: readonly NumberFormat[] = [
   { radix: 'decimal', pattern: /^[0-2]\d\d$/ },
   { radix: 'octal', pattern: /^[0-3][0-7]{2}$/ },
   { radix: 'octal', pattern: /^0(?:[1-7][0-7]{0,2})?$/ },
+  { radix: 'binary', pattern: /^(?:0|1[01]{0,7}|0b[01]{1,8})$/i },
 ];
 
 /** Finds the radix of a dump's numbers. Each number rules out the formats that cannot print it, and the content decides among the rest. */
@@ -47,7 +48,7 @@ export class Radix {
     const fits = this.narrow(digits);
     if (fits && this.formats.length > 1 && !/^0*[0-7]$|^\d$/.test(digits)) this.decide(line);
     const { radix } = this.formats[0];
-    const value = Number.parseInt(digits, BASES[radix]);
+    const value = Number.parseInt(digits.replace(/^0b(?=.)/i, ''), BASES[radix]);
     if (fits && value <= 255 && value >= -128) {
       this.bytes.set(digits, value);
       return value;
@@ -64,7 +65,7 @@ export class Radix {
     if (radixes.length === 1) return;
     const chosen = this.reading.choose('radix', radixes);
     this.formats = this.formats.filter(({ radix }) => radix === chosen);
-    const other = radixes.find((radix) => radix !== chosen && radix !== 'octal');
+    const other = radixes.find((radix) => radix !== chosen && (radix === 'hex' || radix === 'decimal'));
     const remedy = other ? `; if it is ${other}, use --input-format ${other}` : '';
     this.reading.assume('radix', `the list on line ${number} was read as ${chosen}${remedy}`);
   }

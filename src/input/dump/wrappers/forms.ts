@@ -1,4 +1,5 @@
 import { LONGEST_LABEL } from '../prose.js';
+import { unwrapColumns } from './columns.js';
 import { type Content, JSON_RECORD, LOGFMT_RECORD, unwrapRecord } from './records.js';
 
 const ISO_TIME = String.raw`\d{4}-\d\d-\d\dT[\d:.]{8,18}(?:Z|[-+]\d\d:?\d\d)`;
@@ -24,9 +25,11 @@ const SYSLOG_ESCAPE = /#0(1[125]|33)/g;
 /** A row of hexyl: the offset, and panels of hex of which the last may be blank. Its text uses symbols of its own. */
 const PANEL_ROW =
   /^(\s*|[^│|]*\s(?=│))[│|](?:([\da-f]{8,16}|\*) *[│|])?((?: [\da-f ]{16,48}[│┊|]){2,}| [\da-f ]{16,48}│)(?=.*[│|]\s*$|\s*$)/i;
+/** PHP's var_dump gives an array's index a line, and its value the next. Joined, they are what print_r prints. */
+const VAR_DUMP_ITEM = /^ +(?:(\[\d+\])=>|int\((-?\d+)\)|string\(2\) "([\da-f]{2})")$/i;
 
 /** What a line holds, if it is a wrapper of any kind. */
-export function unwrap(text: string, dataKeys: Set<string>): Content[] | undefined {
+export function unwrap(text: string, learnt: Set<string>): Content[] | undefined {
   if (text.includes('#012') && SYSLOG_LINES.test(text)) return unescapeSyslog(text);
   const prefix = COLLECTOR.exec(text);
   if (prefix) {
@@ -39,10 +42,14 @@ export function unwrap(text: string, dataKeys: Set<string>): Content[] | undefin
     const start = offset.length > 1 ? `${offset}:` : offset;
     return [{ text: `${indent}${start} ${cells.replace(/[│┊|]/g, '')}`.trimEnd(), index: 0, context: '' }];
   }
-  const record = text.includes('=') || text.includes('{') ? unwrapRecord(text, dataKeys) : undefined;
+  const record = text.includes('=') || text.includes('{') ? unwrapRecord(text, learnt) : undefined;
   if (record) return record;
   if (ESCAPED_ROWS.test(text)) return [{ text: text.replace(ESCAPED_BREAK, '\n'), index: 0, context: '' }];
-  return SYSLOG_BREAK.test(text) ? unescapeSyslog(text) : undefined;
+  if (SYSLOG_BREAK.test(text)) return unescapeSyslog(text);
+  const item = VAR_DUMP_ITEM.exec(text);
+  if (!item) return unwrapColumns(text, learnt);
+  const [, key, number, pair] = item;
+  return [{ text: key ? `${key} => ` : (number ?? `0x${pair}`), index: 0, context: '', partial: key !== undefined }];
 }
 
 function unescapeSyslog(text: string): Content[] {
@@ -53,5 +60,6 @@ function unescapeSyslog(text: string): Content[] {
 /** Goes by the first piece of a long line. */
 export function mayBeWrapper(text: string): boolean {
   const head = text.slice(0, LONGEST_LABEL);
-  return [COLLECTOR, JSON_RECORD, LOGFMT_RECORD, SYSLOG_LINES, SYSLOG_BREAK].some((pattern) => pattern.test(head));
+  const patterns = [COLLECTOR, JSON_RECORD, LOGFMT_RECORD, SYSLOG_LINES, SYSLOG_BREAK];
+  return patterns.some((pattern) => pattern.test(head)) || unwrapColumns(head, new Set()) !== undefined;
 }

@@ -12,7 +12,8 @@ const LONGEST_OBJECT = MIB;
 /** Takes lines out of whatever logged or framed them, and passes other lines on as they are. */
 export class Unwrapper {
   private readonly take: (line: Line) => void;
-  private readonly dataKeys: Set<string>;
+  /** The keys of records, and the shapes of rows, that have held bytes. The sample fills it first. */
+  private readonly learnt: Set<string>;
   private readonly depth: number;
   /** The pieces of a long line that may be a wrapper. */
   private held: Line[] = [];
@@ -24,8 +25,8 @@ export class Unwrapper {
   /** The place and context of the next line of content. */
   private origin: Pick<Line, 'number' | 'shift' | 'context'> = { number: 0 };
 
-  constructor(take: (line: Line) => void, dataKeys: Set<string>, depth = 0) {
-    this.dataKeys = dataKeys;
+  constructor(take: (line: Line) => void, learnt: Set<string>, depth = 0) {
+    this.learnt = learnt;
     this.take = take;
     this.depth = depth;
   }
@@ -78,7 +79,7 @@ export class Unwrapper {
   }
 
   private whole(line: Line, pieces: readonly Line[]): void {
-    const contents = this.depth < DEEPEST_WRAPPER ? unwrap(line.text, this.dataKeys) : undefined;
+    const contents = this.depth < DEEPEST_WRAPPER ? unwrap(line.text, this.learnt) : undefined;
     if (!contents) {
       this.endContent();
       for (const piece of pieces) this.take(piece);
@@ -92,7 +93,7 @@ export class Unwrapper {
   }
 
   private createInner(): NonNullable<Unwrapper['inner']> {
-    const unwrapper = new Unwrapper(this.take, this.dataKeys, this.depth + 1);
+    const unwrapper = new Unwrapper(this.take, this.learnt, this.depth + 1);
     const splitter = new LineSplitter((line) => {
       const { number, shift = 0, context } = this.origin;
       // The context holds for the lines that follow, and must not undo a direction that one of them gives.
