@@ -38,7 +38,7 @@ export class Cursor {
   /** @internal In `frame`: what earlier calls on the same message have learnt. */
   progress: FrameProgress | null = null;
   /** `buffer.buffer`, which is slow to get. */
-  private memory: ArrayBufferLike = NO_BYTES.buffer;
+  private memory: ArrayBufferLike | null = null;
   private starvedReads = 0;
   /** So many bits of the byte before `bitsAt` are unread. A read of whole bytes moves on, and so drops them. */
   private bitsLeft = 0;
@@ -56,7 +56,7 @@ export class Cursor {
 
   /** @internal `end` lies past `limit` when the message is incomplete. */
   reset(buffer: Buffer, start: number, limit: number, end: number): this {
-    if (buffer !== this.buffer) this.memory = buffer.buffer;
+    if (buffer !== this.buffer) this.memory = null;
     this.buffer = buffer;
     this.origin = this.at = start;
     this.limit = limit;
@@ -301,6 +301,7 @@ export class Cursor {
   since(position: number): Uint8Array {
     const end = Math.min(this.at, this.limit);
     const start = Math.min(this.origin + position, end);
+    this.memory ??= this.buffer.buffer;
     return new Uint8Array(this.memory, this.buffer.byteOffset + start, end - start);
   }
 
