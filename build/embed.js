@@ -2,11 +2,11 @@
 // the library. The build and the tests share this plugin. virtual.d.ts has the modules' types.
 import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
 import { licenceOf } from './licences.js';
 
-export const EMBEDDED_PACKAGES = ['hash-wasm', 'zstddec', 'tiny-secp256k1', 're2js'];
+export const EMBEDDED_PACKAGES = ['hash-wasm', 'zstddec', '@bitauth/libauth', 're2js'];
 
 const source = (path) => fileURLToPath(new URL(`../src/${path}`, import.meta.url));
 const VIEWER = source('viewer');
@@ -20,15 +20,9 @@ const legalComment = (name) => `/*! Includes ${licenceOf(name)}*/`;
  * message is decoded synchronously. Their versions are pinned for this reason.
  */
 function wasmModule(name, script) {
-  const base64 = /"(AGFzbQ[^"]+)"/.exec(read(createRequire(import.meta.url).resolve(`${name}/${script}`)))?.[1];
+  const base64 = /["'](AGFzbQ[^"']+)/.exec(read(createRequire(import.meta.url).resolve(`${name}/${script}`)))?.[1];
   if (!base64) throw new Error(`${name}/${script} holds no WebAssembly binary`);
   return `${legalComment(name)}\nexport default "${base64}";`;
-}
-
-/** The binary beside a package's script, which the package would read from its folder at run time. */
-function wasmFileModule(name, file) {
-  const binary = readFileSync(new URL(file, pathToFileURL(createRequire(import.meta.url).resolve(name))));
-  return `${legalComment(name)}\nexport default "${binary.toString('base64')}";`;
 }
 
 /** The script and the style that every HTML report carries. */
@@ -63,7 +57,7 @@ async function programModule(path) {
 const MODULES = {
   'virtual:blake2b-wasm': () => wasmModule('hash-wasm', 'dist/blake2b.umd.min.js'),
   'virtual:blake3-wasm': () => wasmModule('hash-wasm', 'dist/blake3.umd.min.js'),
-  'virtual:secp256k1-wasm': () => wasmFileModule('tiny-secp256k1', '../secp256k1.wasm'),
+  'virtual:secp256k1-wasm': () => wasmModule('@bitauth/libauth', 'build/lib/bin/secp256k1/secp256k1.base64.js'),
   'virtual:zstd-wasm': () => wasmModule('zstddec', 'stream'),
   'virtual:viewer': viewerModule,
   'virtual:recorder': () => programModule('input/live/recorder-main.ts'),

@@ -2,7 +2,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 
 /** What a package's binary holds, but its licence file does not name. */
 const CONTAINED = {
-  'tiny-secp256k1': '\nIts binary holds libsecp256k1, Copyright (c) 2013 Pieter Wuille, under the same MIT licence.\n',
+  '@bitauth/libauth':
+    '\nIts binary holds libsecp256k1, Copyright (c) 2013 Pieter Wuille, under the same MIT licence.\n',
 };
 
 /** An installed package's name, version and licence text. */

@@ -57,7 +57,7 @@ test.each(['esm', 'cjs'] as const)(
 
 test('the build has the licences of the packages that it carries', () => {
   const text = readFileSync(join(ROOT, 'dist/THIRD-PARTY-LICENSES.txt'), 'utf8');
-  for (const name of ['hash-wasm', 'zstddec', 'tiny-secp256k1', 're2js', '@noble/hashes', 'chalk'])
+  for (const name of ['hash-wasm', 'zstddec', '@bitauth/libauth', 're2js', '@noble/hashes', 'chalk'])
     expect(text).toContain(`${name} `);
   expect(text).toContain('For Zstandard software');
 });
