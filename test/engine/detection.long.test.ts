@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { decode } from '../../src/api/index.js';
-import { frame, getHead, headReply, le64, noise, putBlob } from '../support/cxdb.js';
+import { frame, getHead, headReply, le32, le64, noise, putBlob } from '../support/cxdb.js';
 import { join, pcapFile } from '../support/packets.js';
 import { alarms, codes, render, report } from '../support/report.js';
 import { Talk } from '../support/traffic.js';
@@ -93,6 +93,39 @@ describe('no claim is made on', () => {
         expect(alarms(result)).toEqual(/^(HTTP|SSH)/.test(name) ? [] : expected);
       }
     }
+  });
+});
+
+describe('rows of small integers on the port', () => {
+  const rows = (width: number, count: number, below: number, seed: string) => {
+    const values = noise(count, seed);
+    return Buffer.alloc(width * count).map((_, at) => (at % width === 0 ? values[at / width] % below : 0));
+  };
+
+  test.each([true, false])('are no messages, although some read as sure ones (handshake: %s)', async (handshake) => {
+    // The integers hold a GET_HEAD, and a GET_BEFORE after it, but nothing that goes on from there.
+    const chance = join(...[8, 4, 3, 0, 5, 15, 4, 7, 2, 0, 9, 3, 0, 1, 1].map(le32));
+    const bytes = join(le32(0), le32(0), rows(4, 50_000, 16, 'before'), chance, rows(4, 50_000, 16, 'after'));
+    const result = await reportOf(new Talk({ handshake }).send('client', bytes).close());
+    expect([result.messages, codes(result)]).toEqual([[], ['undecoded_stream']]);
+  });
+
+  test('are no first message with a wrong length', async () => {
+    for (let seed = 0; seed < 20; seed++) {
+      const talk = new Talk().send('client', join('0100 0200', rows(2, 3000, 20, `seed ${seed}`)));
+      expect((await reportOf(talk.close())).messages).toEqual([]);
+    }
+  });
+
+  test('are passed over after a gap, up to the very next message', async () => {
+    const blob = putBlob(3, rows(4, 100_000, 16, 'blob'));
+    const talk = exchange();
+    talk.withhold('client', blob.subarray(0, 1448));
+    const result = await reportOf(
+      talk.send('client', join(blob.subarray(1448), getHead(4))).send('server', headReply(4)),
+    );
+    expect(outline(result).slice(4)).toEqual(TWO_EXCHANGES.slice(2));
+    expect(alarms(result)).toEqual(['tcp.gap']);
   });
 });
 

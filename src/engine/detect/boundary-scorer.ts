@@ -1,21 +1,23 @@
 import { KIB, MIB } from '../../base/limits.js';
-import type { Place } from '../../kit/dissector.js';
+import type { Place, Plausibility } from '../../kit/dissector.js';
 import { DISSECTOR_FAILED } from '../../kit/findings.js';
 import type { Peer } from '../../model/endpoint.js';
 import { type Protocol, TRIAL_BYTES } from '../protocol.js';
 import type { ReceiveBuffer } from '../receive-buffer.js';
-import { type Circumstances, Evidence, MESSAGE_POINTS } from './scoring.js';
+import { type Circumstances, Evidence, LONGEST_CHAIN, MESSAGE_POINTS } from './scoring.js';
 
-/** The most messages that are followed from one boundary. */
-export const LONGEST_CHAIN = 8;
 /** At a known boundary, this many frames that fail the probe may come before those that pass. */
 const MOST_BROKEN = 2;
 /** A frame that fails the probe is not followed if it is longer than this. */
 const LONGEST_BROKEN = 64 * KIB;
+/** About the most that one segment holds. */
+const SEGMENT_BYTES = 1460;
 /** A message whose length is still unknown after this much is not framed again for every segment. */
 const LONG_SCAN_BYTES = 16 * KIB;
 /** Trials may read this many times the bytes that came, which keeps noise that is full of near misses linear. */
 const TRIAL_FACTOR = 8;
+/** After so many chains that came to nothing, a search asks more of the next. */
+const MANY_NEAR_MISSES = 8;
 
 /** The guess that one peer's messages of a protocol start at some byte. */
 export interface Hypothesis {
@@ -34,6 +36,7 @@ export interface Hypothesis {
 export class BoundaryScorer {
   /** How many more bytes the trials may read. */
   private allowance = MIB;
+  private nearMisses = 0;
   private readonly messageLimit: number;
 
   constructor(messageLimit: number) {
@@ -47,6 +50,29 @@ export class BoundaryScorer {
 
   /** `final`: no more bytes will follow these. */
   evaluate(received: ReceiveBuffer, first: number, hypothesis: Hypothesis, final: boolean): Evidence {
+    const evidence = this.followChain(received, first, hypothesis, final);
+    if (evidence.contradicted && !hypothesis.anchored) this.nearMisses++;
+    return evidence;
+  }
+
+  get isAmidNearMisses(): boolean {
+    return this.nearMisses > MANY_NEAR_MISSES;
+  }
+
+  /** The circumstances of the chain that was evaluated from `first`. */
+  circumstancesOf(
+    received: ReceiveBuffer,
+    first: number,
+    chain: Evidence,
+    hinted: boolean,
+    final: boolean,
+  ): Circumstances {
+    const startsSegment = received.isDeliveryEdge(first);
+    const endsSegment = chain.messages > 0 && received.isDeliveryEdge(chain.end);
+    return { hinted, startsSegment, endsSegment, final, amidNearMisses: this.isAmidNearMisses };
+  }
+
+  private followChain(received: ReceiveBuffer, first: number, hypothesis: Hypothesis, final: boolean): Evidence {
     const { protocol, anchored } = hypothesis;
     const evidence = new Evidence();
     const draft = protocol.trialDraft(hypothesis.from);
@@ -60,9 +86,11 @@ export class BoundaryScorer {
       const needed = at < received.length ? protocol.needed : 1;
       if (needed > 0) return waitFor(evidence, at + needed, final);
       if (plausibility === 'no' && !(anchored && broken++ < MOST_BROKEN)) return contradict(evidence);
-      if (evidence.points >= hypothesis.enough && (anchored || plausibility === 'yes')) break;
+      if (evidence.points >= hypothesis.enough && (anchored || (plausibility === 'yes' && !this.isAmidNearMisses)))
+        break;
 
       const points = MESSAGE_POINTS[plausibility];
+      evidence.hasSure ||= plausibility === 'yes';
       const length = protocol.frame(received.buffer, start, received.end, place);
       const wanted = length ?? protocol.needed;
       if (wanted === 0) evidence.points += anchored ? points.faulty : 0;
@@ -80,6 +108,7 @@ export class BoundaryScorer {
       // What only opens a connection cannot come after a gap, but the rest of such a message may read like one.
       if (clean && draft.opens && received.followsGap) return contradict(evidence);
       if (present < wanted) {
+        if (final && isHopeless(plausibility, present, wanted)) return contradict(evidence);
         // A trial would read no more of the whole message than is there already.
         if (clean && present >= TRIAL_BYTES && plausibility === 'yes') evidence.points += points.clean;
         else if (plausibility === 'yes' || evidence.points === 0)
@@ -108,16 +137,12 @@ export class BoundaryScorer {
   }
 }
 
-/** The circumstances of the chain that was evaluated from `first`. */
-export function circumstancesOf(
-  received: ReceiveBuffer,
-  first: number,
-  { messages, end }: Evidence,
-  hinted: boolean,
-  final: boolean,
-): Circumstances {
-  const endsSegment = messages > 0 && received.isDeliveryEdge(end);
-  return { hinted, startsSegment: received.isDeliveryEdge(first), endsSegment, final };
+/**
+ * Whether a frame whose rest will never come is taken for none. A sender that gets a length wrong soon falls silent, so
+ * bytes that go on and still fall far short are something else.
+ */
+function isHopeless(plausibility: Plausibility, present: number, wanted: number): boolean {
+  return plausibility === 'no' || (plausibility === 'maybe' && present > SEGMENT_BYTES && wanted > 2 * present);
 }
 
 function waitFor(evidence: Evidence, length: number, final: boolean): Evidence {

@@ -10,9 +10,16 @@ import type { Holder } from '../held-memory.js';
 import type { Protocol } from '../protocol.js';
 import { ReceiveBuffer } from '../receive-buffer.js';
 import { knownProtocolOf } from '../undecoded/known-protocols.js';
-import { BoundaryScorer, circumstancesOf, LONGEST_CHAIN } from './boundary-scorer.js';
+import { BoundaryScorer } from './boundary-scorer.js';
 import type { Candidate } from './candidate.js';
-import { CONFIRMED, type Evidence, scoreConnectionStart, scoreExcerptStart, scoreSearchHit } from './scoring.js';
+import {
+  CONFIRMED,
+  type Evidence,
+  LONGEST_CHAIN,
+  scoreConnectionStart,
+  scoreExcerptStart,
+  scoreSearchHit,
+} from './scoring.js';
 
 export interface Detection {
   readonly candidate: Candidate;
@@ -22,6 +29,8 @@ export interface Detection {
 
 /** With no hint, every byte of this much is tried as a boundary; after it only the starts of segments. */
 const EVERY_BYTE = 32 * KIB;
+/** The same with a hint, where nothing was missed and the connection just began as something else. */
+const EVERY_BYTE_HINTED = 256 * KIB;
 /** For so many bytes of input, the run may try one more byte as a boundary. */
 const BYTES_PER_TRY = 64;
 const GIVE_UP = 16 * MIB;
@@ -134,6 +143,8 @@ export class ProtocolDetector implements Holder {
     const probing = this.candidates.filter((candidate) => candidate.protocol.hasProbe);
     const hinted = probing.filter((candidate) => candidate.hinted);
     const reach = hinted.length > 0 || this.stream.tells.boundaries ? GIVE_UP_HINTED : GIVE_UP;
+    const hasLostNothing = this.missing === 0 && this.stream.seenFromStart(this.side) && !this.stream.tells.boundaries;
+    const everyByte = hinted.length === 0 ? 0 : hasLostNothing ? EVERY_BYTE_HINTED : reach;
     const first = this.passed as number;
     let edge = first >= received.length || received.isDeliveryEdge(first) ? first : received.deliveryEnd(first);
     for (let at = first; at < received.length; this.passed = at) {
@@ -145,7 +156,7 @@ export class ProtocolDetector implements Holder {
         const detection = this.detectAt(at, candidates, false, final, acceptTie);
         if (detection || this.wait > 0) return detection;
       }
-      at = isEarly || hinted.length > 0 ? at + 1 : edge;
+      at = isEarly || this.skipped + at < everyByte ? at + 1 : edge;
     }
     this.exhausted = this.skipped + received.length > reach;
     return null;
@@ -212,7 +223,7 @@ export class ProtocolDetector implements Holder {
   }
 
   private score(evidence: Evidence, at: number, { hinted }: Candidate, anchored: boolean, final: boolean): number {
-    const where = circumstancesOf(this.received, at, evidence, hinted, final);
+    const where = this.scorer.circumstancesOf(this.received, at, evidence, hinted, final);
     if (!anchored) return scoreSearchHit(evidence, where);
     if (!this.stream.tells.boundaries) return scoreConnectionStart(evidence, where);
     return scoreExcerptStart(evidence, where, this.received.length);

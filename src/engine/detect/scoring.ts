@@ -29,10 +29,15 @@ const EXCERPT_FILLED = CONFIRMED - 1;
 /** Among protocols that fit picked bytes, the hinted one wins. */
 const EXCERPT_HINTED = 2;
 
+/** The most messages that are followed from one boundary. */
+export const LONGEST_CHAIN = 8;
+
 /** What a chain of messages tells by its content. */
 export class Evidence {
   points = 0;
   messages = 0;
+  /** `probe` was sure of one of them, whole or not. */
+  hasSure = false;
   /** Where the last whole message ends, counted from the first unconsumed byte. */
   end = 0;
   /** The number of unconsumed bytes at which to look again, or 0 if more bytes would change nothing. */
@@ -52,11 +57,13 @@ export interface Circumstances {
   readonly endsSegment: boolean;
   /** No more bytes will follow. */
   readonly final: boolean;
+  /** The search has met many chains that came to nothing, so these bytes often look like messages. */
+  readonly amidNearMisses: boolean;
 }
 
 /** The score of a chain at the first byte of a connection. */
-export function scoreConnectionStart({ points, contradicted }: Evidence, where: Circumstances): number {
-  const suitsHint = points >= MESSAGE_POINTS.yes.faulty || (!contradicted && (where.endsSegment || where.final));
+export function scoreConnectionStart({ points, hasSure, contradicted }: Evidence, where: Circumstances): number {
+  const suitsHint = hasSure || (!contradicted && (where.endsSegment || where.final));
   return points > 0 && where.hinted && suitsHint ? points + USUAL_PORT : points;
 }
 
@@ -69,20 +76,26 @@ export function scoreExcerptStart({ points, end }: Evidence, where: Circumstance
 /** The score of a chain that a search came upon in a stream of unknown protocol. */
 export function scoreSearchHit(evidence: Evidence, where: Circumstances): number {
   const { points } = evidence;
-  if (points === 0 || isRefuted(evidence)) return 0;
+  if (points === 0 || mayBeChance(evidence, where)) return 0;
   const fillsSegments = where.startsSegment && where.endsSegment;
   if (where.hinted) return points + (fillsSegments ? 2 * SEGMENT_EDGE : 0);
   return points - (fillsSegments ? 0 : UNHINTED_SEARCH_PENALTY);
 }
 
 /** The score of a chain after a loss, in a stream whose protocol is known. */
-export function scoreResumption(evidence: Evidence, { startsSegment, endsSegment, final }: Circumstances): number {
-  if (isRefuted(evidence)) return 0;
+export function scoreResumption(evidence: Evidence, where: Circumstances): number {
+  if (mayBeChance(evidence, where)) return 0;
+  const { startsSegment, endsSegment, final } = where;
   const forStart = startsSegment && (endsSegment || final) ? SEGMENT_EDGE : 0;
   return evidence.points + forStart + (endsSegment ? SEGMENT_EDGE : 0);
 }
 
-/** A lone message with something else after it may be the content of a larger one. */
-function isRefuted({ contradicted, messages }: Evidence): boolean {
-  return contradicted && messages < 2;
+/**
+ * A lone message with something else after it may be the content of a larger one. Rows of small integers give even sure
+ * messages by chance, so amid near misses a short chain must be unbroken, and have two more signs in its favour.
+ */
+function mayBeChance({ contradicted, messages, points }: Evidence, where: Circumstances): boolean {
+  if (!where.amidNearMisses) return contradicted && messages < 2;
+  const signs = [where.startsSegment, where.endsSegment, where.final, points >= 2 * CONFIRMED];
+  return messages < LONGEST_CHAIN && (contradicted || signs.filter(Boolean).length < 2);
 }

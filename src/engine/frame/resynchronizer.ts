@@ -1,5 +1,5 @@
 import type { Place } from '../../kit/dissector.js';
-import { BoundaryScorer, circumstancesOf } from '../detect/boundary-scorer.js';
+import { BoundaryScorer } from '../detect/boundary-scorer.js';
 import { CONFIRMED, scoreResumption } from '../detect/scoring.js';
 import type { Protocol } from '../protocol.js';
 import type { ReceiveBuffer } from '../receive-buffer.js';
@@ -35,7 +35,7 @@ export class Resynchronizer {
       const plausibility = protocol.probe(received.buffer, received.start + this.passed, received.end, place);
       if (protocol.needed > 0 ? final : plausibility === 'no') continue;
       const evidence = this.scorer.evaluate(received, this.passed, hypothesis, final);
-      const where = circumstancesOf(received, this.passed, evidence, true, final);
+      const where = this.scorer.circumstancesOf(received, this.passed, evidence, true, final);
       if (scoreResumption(evidence, where) >= CONFIRMED) return true;
       this.wait = evidence.wait;
       if (this.wait > 0) break;

@@ -1,12 +1,11 @@
 import { hex } from '../../base/bytes.js';
 import { plural } from '../../base/words.js';
 import type { Peer } from '../../model/endpoint.js';
+import { LONGEST_CHAIN } from '../detect/scoring.js';
 import { DissectorFailure } from '../failure.js';
 import type { Protocol } from '../protocol.js';
 
 const SHOWN_BYTES = 8;
-/** More messages than this would have confirmed the protocol. */
-const MOST_MESSAGES = 8;
 
 export interface Rejection {
   /** How many messages were accepted before it. */
@@ -21,7 +20,7 @@ export function explainRejection(protocol: Protocol, bytes: Buffer, from: Peer, 
   const because = (reason: string): Rejection => ({ accepted, reason });
   try {
     const draft = protocol.trialDraft(from);
-    for (; offset < bytes.length && accepted < MOST_MESSAGES; accepted++) {
+    for (; offset < bytes.length && accepted < LONGEST_CHAIN; accepted++) {
       draft.atStart = atStart && offset === 0;
       const where = offset === 0 ? `the ${from}'s first bytes` : `the ${from}'s bytes at offset ${offset}`;
       const place = `${where} (${hex(bytes.subarray(offset, offset + SHOWN_BYTES))})`;
