@@ -1,4 +1,5 @@
-/** A short run is spared the change, because changing a V8 flag invalidates Node's code cache. */
+import { isMainThread } from 'node:worker_threads';
+
 const EVERY_MILLISECONDS = 100;
 /** The share of garbage is cut further only for a large heap, because that makes collections much more frequent. */
 const LARGE_HEAP_BYTES = 200e6;
@@ -15,5 +16,8 @@ export function keepHeapSmall(): void {
     if (wanted !== percent) v8.setFlagsFromString(`--heap-growing-percent=${wanted}`);
     percent = wanted;
   };
+  // A brief run is spared the change, because changing a V8 flag invalidates Node's code cache. A longer one is in a
+  // worker, whose first piece of input keeps the timer waiting until V8 has made its choices.
+  if (!isMainThread) limitGrowth();
   setInterval(limitGrowth, EVERY_MILLISECONDS).unref();
 }
