@@ -1,6 +1,6 @@
 import type { Draft, PairKey } from '../kit/dissector.js';
 import type { Peer } from '../model/endpoint.js';
-import type { Role } from '../model/message.js';
+import type { Role } from '../model/message-head.js';
 import type { OpenRequest } from './pair/open-request.js';
 
 export const UNKNOWN = 'UNKNOWN';

@@ -13,8 +13,6 @@ export type Plausibility = 'no' | 'maybe' | 'yes';
 
 export type PairKey = string | number | bigint;
 
-export type { FieldType, FieldTypes } from './field-types.js';
-
 /** Set with `-o PROTOCOL.NAME:VALUE`. */
 export interface Option<T> {
   readonly about: string;

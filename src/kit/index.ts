@@ -18,7 +18,7 @@ export type { AssignedIds, Comparison } from './comparison.js';
 export { crc32 } from './crc32.js';
 export { type ByteOrder, type Cursor, cursorOver, type Delimiter, type LengthPrefix } from './cursor.js';
 export { defineDissector } from './definition.js';
-export type { Dissector, Draft, FieldType, FieldTypes, Option, PairKey, Place, Plausibility } from './dissector.js';
+export type { Dissector, Draft, Option, PairKey, Place, Plausibility } from './dissector.js';
 export { itemName, narrowInteger, readText, textPreview } from './encodings/items.js';
 export { json } from './encodings/json.js';
 export {
@@ -31,6 +31,7 @@ export {
   type Tagged,
 } from './encodings/msgpack.js';
 export { protobuf } from './encodings/protobuf/read.lazy.js';
+export type { FieldType, FieldTypes } from './field-types.js';
 export { ERROR_RESPONSE, MALFORMED, TRAILING_BYTES, UNKNOWN_TYPE } from './findings.js';
 export { diagnoseHash, hexSpellings, type WrongHash } from './hash-mistakes.lazy.js';
 export * from './layout/index.js';

@@ -4,8 +4,6 @@ import type { MessageFinding } from './finding.js';
 import { copyHead, type MessageHead } from './message-head.js';
 import type { Stream } from './stream.js';
 
-export type { MessageHead, Role } from './message-head.js';
-
 export interface OfferedObject {
   readonly name: string;
   readonly bytes: Uint8Array;

@@ -1,6 +1,7 @@
 import { LIMITS } from '../base/limits.js';
 import type { Packet } from '../input/sink.js';
 import { LIMIT_EXCEEDED, type Report } from '../model/finding.js';
+import { FaultCount } from './fault-count.js';
 import { BAD_HEADER, UNREAD_WRAPPER, UNSUPPORTED_LINK } from './findings.js';
 import { Defragmenter } from './fragments.js';
 import { HeaderCursor } from './header-cursor.js';
@@ -20,7 +21,6 @@ import {
   TOO_DEEP,
 } from './next.js';
 import type { Segment } from './segment.js';
-import { Tally } from './tally.js';
 import { holdsWrappedTcp } from './wrapped-tcp.js';
 
 const SFLOW_PORT = 6343;
@@ -37,11 +37,11 @@ export class PacketDecoder {
   /** The names of the protocols seen so far that no layer reads. */
   private readonly names = new Map<Next, string>();
   /** By the layer's name. */
-  private readonly malformed = new Map<string, Tally>();
+  private readonly malformed = new Map<string, FaultCount>();
   /** By the wrapper's name. */
-  private readonly wrapped = new Map<string, Tally>();
-  private readonly cut = new Tally();
-  private readonly tooDeep = new Tally();
+  private readonly wrapped = new Map<string, FaultCount>();
+  private readonly cut = new FaultCount();
+  private readonly tooDeep = new FaultCount();
 
   constructor(report: Report) {
     this.report = report;
@@ -73,13 +73,13 @@ export class PacketDecoder {
   finish(): void {
     this.fragments.finish();
     const { cut, tooDeep } = this;
-    for (const [header, tally] of this.malformed) {
-      this.report(BAD_HEADER, `skipped ${tally.describe('packet')} with a malformed ${header} header`);
+    for (const [header, count] of this.malformed) {
+      this.report(BAD_HEADER, `skipped ${count.describe('packet')} with a malformed ${header} header`);
     }
-    for (const [wrapper, tally] of this.wrapped) {
+    for (const [wrapper, count] of this.wrapped) {
       this.report(
         UNREAD_WRAPPER,
-        `skipped ${tally.describe('packet')} with TCP payload inside ${wrapper}, in a form that is not supported; capture where the traffic is not wrapped`,
+        `skipped ${count.describe('packet')} with TCP payload inside ${wrapper}, in a form that is not supported; capture where the traffic is not wrapped`,
       );
     }
     if (cut.count > 0) {
@@ -109,11 +109,11 @@ export class PacketDecoder {
     const reason = next === CUT && this.cursor.end === this.cursor.wireEnd ? MALFORMED : next;
     if (reason === CUT) this.cut.add(number);
     else if (reason === TOO_DEEP) this.tooDeep.add(number);
-    else if (reason === MALFORMED) tallyOf(this.malformed, header).add(number);
+    else if (reason === MALFORMED) countOf(this.malformed, header).add(number);
     const name = reason === OPAQUE ? header : (this.names.get(reason) ?? this.nameFirstSeen(reason, number));
     this.count(name, 1);
     if (!isLinkType(reason) && !NO_WRAPPERS.includes(reason) && this.isWrapper(header))
-      tallyOf(this.wrapped, name).add(number);
+      countOf(this.wrapped, name).add(number);
   }
 
   private nameFirstSeen(next: Next, number: number): string {
@@ -139,8 +139,8 @@ export class PacketDecoder {
   }
 }
 
-function tallyOf(tallies: Map<string, Tally>, name: string): Tally {
-  const tally = tallies.get(name) ?? new Tally();
-  tallies.set(name, tally);
-  return tally;
+function countOf(counts: Map<string, FaultCount>, name: string): FaultCount {
+  const count = counts.get(name) ?? new FaultCount();
+  counts.set(name, count);
+  return count;
 }

@@ -1,17 +1,18 @@
 import { LIMITS, MIB } from '../base/limits.js';
+import { RecentMap } from '../base/recent-map.js';
 import { LIMIT_EXCEEDED, type Report } from '../model/finding.js';
 import { Datagram, type Fragment } from './datagram.js';
+import { FaultCount } from './fault-count.js';
 import { FRAGMENT_CONFLICT, MISSING_FRAGMENT } from './findings.js';
 import type { HeaderCursor } from './header-cursor.js';
 import { LAYERS } from './layers.js';
 import { FRAGMENT, ipProtocol, MALFORMED, type Next, UDP } from './next.js';
-import { Tally } from './tally.js';
 import { tunnelPort } from './tunnels.js';
 
 /** No receiver waits longer (RFC 8200), so after this the same identifier means another datagram. */
 const LIFETIME_SECONDS = 60;
 /** Whole datagrams remembered, to know a fragment that is captured twice, as on a bridge or a mirror port. */
-const REMEMBERED = 16;
+const REMEMBERED = 32;
 const LONGEST_DATAGRAM = 65_535;
 
 interface Pending {
@@ -27,11 +28,11 @@ export class Defragmenter {
   private readonly report: Report;
   /** Oldest first. */
   private readonly pending = new Map<string, Pending>();
-  private readonly recent = new Map<string, Datagram>();
+  private readonly recent = new RecentMap<string, Datagram>(REMEMBERED);
   private cost = 0;
-  private readonly incomplete = new Tally();
-  private readonly conflicts = new Tally();
-  private readonly evicted = new Tally();
+  private readonly incomplete = new FaultCount();
+  private readonly conflicts = new FaultCount();
+  private readonly evicted = new FaultCount();
 
   constructor(report: Report) {
     this.report = report;
@@ -69,7 +70,7 @@ export class Defragmenter {
     }
 
     this.close(key, entry, null);
-    this.remember(key, datagram);
+    this.recent.set(key, datagram);
     const bytes = datagram.assemble();
     cursor.load(bytes, 0, bytes.length, datagram.length);
     segment.earlierFragments = datagram.packets.filter((number) => number !== packet);
@@ -111,7 +112,7 @@ export class Defragmenter {
   }
 
   /** Forgets a datagram, and counts it under `loss` if TCP may have gone with it. */
-  private close(key: string, entry: Pending, loss: Tally | null): void {
+  private close(key: string, entry: Pending, loss: FaultCount | null): void {
     this.pending.delete(key);
     this.cost -= entry.datagram.cost;
     if (!mayHoldTcp(entry)) return;
@@ -126,14 +127,6 @@ export class Defragmenter {
       if (this.pending.size <= LIMITS.fragmentedDatagrams * 0.875 && this.cost <= LIMITS.fragmentBytes * 0.875) return;
       this.close(key, entry, this.evicted);
     }
-  }
-
-  private remember(key: string, datagram: Datagram): void {
-    this.recent.delete(key);
-    this.recent.set(key, datagram);
-    if (this.recent.size <= REMEMBERED) return;
-    const [oldest] = this.recent.keys();
-    this.recent.delete(oldest);
   }
 }
 

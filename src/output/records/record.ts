@@ -1,13 +1,12 @@
 import { timeText } from '../../base/time.js';
 import { endpointText } from '../../model/endpoint.js';
 import type { CaptureFinding, Finding, MessageFinding, Severity } from '../../model/finding.js';
-import type { Message, MessageHead } from '../../model/message.js';
+import type { Message } from '../../model/message.js';
+import type { MessageHead } from '../../model/message-head.js';
 import type { DetectedBy, StreamSummary } from '../../model/stream-summary.js';
 import type { Delay } from '../../model/time.js';
 import { type TreeNode, treeNode } from './tree.js';
 import { type PlainObject, plainObject } from './values.js';
-
-export type { TreeNode };
 
 export interface FindingRecord {
   severity: Severity;

@@ -1,7 +1,7 @@
 /** What to say about a name that is no field. */
 import { nearest } from '../../base/suggest.js';
 import { clip } from '../../base/words.js';
-import type { FieldTypes } from '../../kit/dissector.js';
+import type { FieldTypes } from '../../kit/field-types.js';
 import { COMMON_FIELDS, COMMON_ROOTS, WIRESHARK_ALIASES } from './common-fields.js';
 import { suggestOr } from './error.js';
 import type { FieldCatalog, Pointers } from './filterable.js';

@@ -1,7 +1,7 @@
-import type { FieldTypes } from '../../kit/dissector.js';
+import type { FieldTypes } from '../../kit/field-types.js';
 import type { Scalar, Shape, Use } from '../../model/field.js';
 import type { Finding, FindingKind } from '../../model/finding.js';
-import type { MessageHead } from '../../model/message.js';
+import type { MessageHead } from '../../model/message-head.js';
 
 /** How an explanation tells its reader where to look things up. Each is the subject of a sentence. */
 export interface Pointers {

@@ -1,6 +1,6 @@
 import { LIMITS } from '../../base/limits.js';
 import { clip } from '../../base/words.js';
-import type { FieldType } from '../../kit/dissector.js';
+import type { FieldType } from '../../kit/field-types.js';
 import type { EnumTable } from '../../model/field.js';
 import { adviceOnName, adviceOnStep } from './advice.js';
 import { COMMON_FIELDS, COMMON_ROOTS, WIRESHARK_ALIASES } from './common-fields.js';

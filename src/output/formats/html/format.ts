@@ -3,7 +3,7 @@
  * `heads` that the list needs at once, and the `bodies` (bytes and trees), which are unpacked when they are wanted.
  */
 
-import type { FieldTypes } from '../../../kit/dissector.js';
+import type { FieldTypes } from '../../../kit/field-types.js';
 import type { Shape, Use } from '../../../model/field.js';
 import type { Finding, MessageFinding } from '../../../model/finding.js';
 import type { MessageHead } from '../../../model/message-head.js';

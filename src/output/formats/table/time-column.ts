@@ -1,5 +1,5 @@
 import { isoSeconds } from '../../../base/time.js';
-import type { MessageHead } from '../../../model/message.js';
+import type { MessageHead } from '../../../model/message-head.js';
 import { millisecondsBetween, type Time } from '../../../model/time.js';
 import type { Writer } from '../../files/writer.js';
 import type { TimeFormat } from '../../renderer.js';

@@ -1,5 +1,5 @@
 /** Counts the packets that share a fault, so that it is one finding however often it happens. */
-export class Tally {
+export class FaultCount {
   count = 0;
   private first = Number.POSITIVE_INFINITY;
 
