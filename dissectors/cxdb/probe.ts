@@ -61,9 +61,10 @@ export function probe(head: Cursor, { from, atStart }: Place<unknown, unknown>):
   if (code === 0 || code > 255 || flags > 255) return 'no';
   const type = MESSAGE_TYPES[code];
   // Clients count their ids from 1, and two small integers in a row are common in any binary data.
-  const hasOddId = u32After(head, 4) !== 0 && !atStart;
+  const hasLargeId = u32After(head, 4) !== 0;
+  const hasOddId = hasLargeId && !atStart;
   if (type === undefined) return flags === 0 && length < 65_536 && !hasOddId ? 'maybe' : 'no';
-  if (atStart && type === 'HELLO' && length === 0 && flags === 0 && from === 'client') return 'yes';
+  if (atStart && type === 'HELLO' && length === 0 && flags === 0 && from === 'client' && !hasLargeId) return 'yes';
   const fits = (from === 'client' ? REQUESTS : REPLIES)[type]?.(length, head) === true;
   const hasUsualFlags = flags === 0 || (flags === HAS_FS_ROOT && type === 'APPEND_TURN');
   if (!fits || !hasUsualFlags) return length <= LARGEST_PAYLOAD && !hasOddId ? 'maybe' : 'no';

@@ -89,15 +89,15 @@ export function writeMessage(out: Writer, message: Message, withTree: boolean): 
   out.byte(CLOSE_OBJECT);
 }
 
-let lastSecond: { seconds: number; prefix: string | null } = { seconds: Number.NaN, prefix: null };
+let lastSecond: { seconds: number; prefix: string | null } | null = null;
 
 /** The JSON of `timeText`. */
 function writeTime(out: Writer, time: Time | null): void {
-  if (time && time.seconds !== lastSecond.seconds) {
+  if (time && time.seconds !== lastSecond?.seconds) {
     const prefix = isoSeconds(time.seconds);
     lastSecond = { seconds: time.seconds, prefix: prefix && `"${prefix}` };
   }
-  if (!time || !lastSecond.prefix) {
+  if (!time || !lastSecond?.prefix) {
     out.write('null');
     return;
   }
