@@ -25,11 +25,7 @@ export class DecodedMessage implements Message {
   readonly number: number;
   readonly packet: number | null;
   readonly time: Time | null;
-  readonly relativeTime: number | null;
   readonly stream: number;
-  readonly streamLabel: string | null;
-  readonly source: Endpoint | null;
-  readonly destination: Endpoint | null;
   readonly from: Peer;
   readonly offset: number;
   readonly length: number;
@@ -43,16 +39,12 @@ export class DecodedMessage implements Message {
   readonly timing: Timing | null;
   readonly isFirstResponse: boolean;
   readonly isLastResponse: boolean;
-  readonly fields: readonly Field[];
   readonly findings: readonly MessageFinding[];
-  readonly objects: readonly OfferedObject[];
-  readonly searchable: readonly Field[] | undefined;
-  readonly isUnsearchable: boolean;
-  readonly carriers: Stream;
   readonly side: Side;
   private readonly extent: Extent;
   private readonly received: ReceiveBuffer;
   private readonly decoder: Decoder;
+  private readonly session: SessionState;
 
   constructor(
     session: SessionState,
@@ -68,11 +60,7 @@ export class DecodedMessage implements Message {
     this.number = context.messages;
     this.packet = packet;
     this.time = time;
-    this.relativeTime = context.relativeTime(time);
     this.stream = stream.number;
-    this.streamLabel = stream.label;
-    this.source = stream.endpoints?.[side] ?? null;
-    this.destination = stream.endpoints?.[otherSide(side)] ?? null;
     this.from = draft.from;
     this.offset = received.offset;
     this.length = extent.length;
@@ -87,16 +75,48 @@ export class DecodedMessage implements Message {
     this.timing = request && stream.timing(request.stamp, extent.firstStamp, extent.stamp);
     this.isFirstResponse = request !== null && !request.partlyAnswered;
     this.isLastResponse = request !== null && !draft.more;
-    this.fields = decoder.fields;
     this.findings = decoder.findings;
-    this.objects = decoder.objects;
-    this.searchable = decoder.searchable;
-    this.isUnsearchable = decoder.isUnsearchable;
-    this.carriers = session.innermost;
     this.side = side;
     this.extent = extent;
     this.received = received;
     this.decoder = decoder;
+    this.session = session;
+  }
+
+  get relativeTime(): number | null {
+    return this.session.context.relativeTime(this.time);
+  }
+
+  get streamLabel(): string | null {
+    return this.session.stream.label;
+  }
+
+  get source(): Endpoint | null {
+    return this.session.stream.endpoints?.[this.side] ?? null;
+  }
+
+  get destination(): Endpoint | null {
+    return this.session.stream.endpoints?.[otherSide(this.side)] ?? null;
+  }
+
+  get fields(): readonly Field[] {
+    return this.decoder.fields;
+  }
+
+  get objects(): readonly OfferedObject[] {
+    return this.decoder.objects;
+  }
+
+  get searchable(): readonly Field[] | undefined {
+    return this.decoder.searchable;
+  }
+
+  get isUnsearchable(): boolean {
+    return this.decoder.isUnsearchable;
+  }
+
+  get carriers(): Stream {
+    return this.session.innermost;
   }
 
   get info(): string {
