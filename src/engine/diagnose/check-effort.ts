@@ -5,7 +5,7 @@ import { isFault } from './is-fault.js';
 
 /** After so many vain diagnoses in a row, the gaps between them double, up to the longest. */
 const MOST_VAIN = 64;
-const LONGEST_GAP = 1024;
+const LONGEST_GAP = 8192;
 const MOST_CHECKS = 1024;
 
 function isDue(unexplained: number): boolean {

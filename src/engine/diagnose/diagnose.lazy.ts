@@ -1,8 +1,6 @@
 import type { Protocol } from '../protocol.js';
 import { Diagnoser, type Mistake, type Suspect } from './diagnoser.js';
 
-export type { Mistake };
-
 const diagnosers = new WeakMap<Protocol, Diagnoser>();
 
 export function diagnose(protocol: Protocol, suspect: Suspect): Mistake | null {

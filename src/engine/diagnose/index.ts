@@ -3,7 +3,8 @@ import { MALFORMED } from '../../kit/findings.js';
 import type { Diagnosis, MessageFinding } from '../../model/finding.js';
 import type { Protocol } from '../protocol.js';
 import type { ReceiveBuffer } from '../receive-buffer.js';
-import { diagnose, type Mistake } from './diagnose.lazy.js';
+import { diagnose } from './diagnose.lazy.js';
+import type { Mistake } from './diagnoser.js';
 import { isFault } from './is-fault.js';
 import type { Sender } from './trial.js';
 
