@@ -46,7 +46,7 @@ export class Context {
   proofs: ProofResults | null = null;
   failedChecks = 0;
 
-  /** This bounds the time spent on values that take no bytes, and on finding out why signatures fail. */
+  /** These bound the time spent on values that take no bytes, and on finding out why signatures fail. */
   emptyValuesLeft: number = LIMITS.fieldsPerMessage;
   diagnosesLeft = 3;
 

@@ -16,7 +16,7 @@ import { decodePrereleaseRequest, decodePrereleaseResponse } from './prerelease.
 import { isPrerelease } from './probe.js';
 import { decodeRequest } from './request.js';
 import { declareResponse, decodeResponse } from './response.js';
-import { declareAnnotations } from './verify/hashes.js';
+import { declareAnnotations } from './verify/annotations.js';
 
 /** What `isPrerelease` may read. */
 const PRERELEASE_PROBE_BYTES = 16;

@@ -20,7 +20,7 @@ export function pairKey(request: Uint8Array): number {
 /** As many of the next bytes as the capture holds, without reading them. */
 export function capturedAhead({ raw }: Reader, length: number): Uint8Array {
   const start = raw.position;
-  raw.position = start + Math.min(length, raw.remaining);
+  raw.position = start + Math.min(length, raw.available);
   const bytes = raw.since(start);
   raw.position = start;
   return bytes;

@@ -21,10 +21,8 @@ export class ChainTracker implements Tracker<Connection, Facts> {
   private readonly unanchored = new RecentMap<string, Unanchored>(REMEMBERED);
 
   message(message: Reply): void {
-    const {
-      stream: { state, server },
-      facts,
-    } = message;
+    const { facts } = message;
+    const { state, server } = message.stream;
     state.chain ??= this.chains.getOrCreate(
       server ? `${server.address} ${server.port}` : '',
       () => new Chain(this.known),

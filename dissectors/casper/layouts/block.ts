@@ -17,10 +17,11 @@ import {
 import { vec, withCheck } from '../codec/containers.js';
 import { byteString, digest } from '../codec/scalars.js';
 import { rustEnum } from '../codec/variants.js';
+import { withBytes } from '../codec/with-bytes.js';
 import type { Context } from '../context.js';
 import { cspr, withCommas } from '../display.js';
 import { UNSIGNED } from '../findings.js';
-import { checkComputed, checkRequested, checkStated, type OtherContent, withBytes } from '../verify/hashes.js';
+import { checkComputed, checkRequested, checkStated, type OtherContent } from '../verify/hashes.js';
 import { AS_REQUESTED, checkAgainstBlock, checkNumber, reportMismatch } from '../verify/replies.js';
 import { checkSignatures } from '../verify/signatures.js';
 import {

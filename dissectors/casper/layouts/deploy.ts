@@ -2,8 +2,9 @@ import { type Group, inline, option, shortHex, struct, u32, u64, type ValueOf } 
 import { vec, withCheck } from '../codec/containers.js';
 import { digest, string } from '../codec/scalars.js';
 import { rustEnum } from '../codec/variants.js';
+import { withBytes, withBytesAsSent } from '../codec/with-bytes.js';
 import { withSpaces } from '../display.js';
-import { checkStated, type OtherContent, withBytes, withBytesAsSent } from '../verify/hashes.js';
+import { checkStated, type OtherContent } from '../verify/hashes.js';
 import { approvals, checkApprovals } from './approvals.js';
 import { args, showAmount } from './args.js';
 import { publicKey, timeDiff, timestamp, wasm } from './common.js';
@@ -61,10 +62,8 @@ function verified(members: { header: typeof header; hash: typeof digest }): Grou
     withSpaces(shortHex(it.hash), executableItem.show(it.body.value.session)),
   );
   return withCheck(deploy, (it, r, cx) => {
-    const {
-      header: { bytes: content, value: stated },
-      body: { bytes: rest },
-    } = it;
+    const content = it.header.bytes;
+    const rest = it.body.bytes;
     const mistakes = (): OtherContent[] => [
       { content: rest, what: 'the payment and session' },
       { content: Buffer.concat([content, rest]), what: 'the header with the payment and session' },
@@ -73,7 +72,7 @@ function verified(members: { header: typeof header; hash: typeof digest }): Grou
     const computed = checkStated(r, cx, hash);
     checkStated(r, cx, {
       field: 'body_hash',
-      stated: stated.body_hash,
+      stated: it.header.value.body_hash,
       subject: 'the payment and session',
       content: rest,
       mistakes: () => bodyMistakes(it.body),

@@ -2,8 +2,8 @@ import { type FieldNames, type Layout, type Reader, struct, type ValueOf } from 
 import { vec, withCheck } from '../codec/containers.js';
 import { encodedAs } from '../codec/encodings.js';
 import { readCount } from '../codec/prefixes.js';
+import { type WithBytes, withBytes, withBytesAsSent } from '../codec/with-bytes.js';
 import type { Context } from '../context.js';
-import { type WithBytes, withBytes, withBytesAsSent } from '../verify/hashes.js';
 import { checkRoot } from '../verify/proofs.js';
 import { key } from './key.js';
 import { proofStep } from './proof-step.js';

@@ -1,18 +1,15 @@
 import { checked, type Group, hex, inline, option, type Reader, struct } from '../../../src/kit/index.js';
 import { vec, withCheck } from '../codec/containers.js';
 import { digest } from '../codec/scalars.js';
+import { withBytes } from '../codec/with-bytes.js';
 import type { Context } from '../context.js';
 import { cspr, withCommas } from '../display.js';
-import { checkRequested, withBytes } from '../verify/hashes.js';
+import { tieApprovalsHashes } from '../verify/approvals-hashes.js';
+import { tieBalance } from '../verify/balance.js';
+import { checkRequested } from '../verify/hashes.js';
+import { proven } from '../verify/proven.js';
 import { checkKey, reportMismatch } from '../verify/replies.js';
-import {
-  proven,
-  tieApprovalsHashes,
-  tieBalance,
-  tieBareValue,
-  tieQueryResult,
-  type WithProofs,
-} from '../verify/state.js';
+import { tieBareValue, tieQueryResult, type WithProofs } from '../verify/state.js';
 import { motes, timestamp } from './common.js';
 import * as entities from './entities.js';
 import { entityAddr, formatKey, holdTag, key, ownerOfEntity } from './key.js';
@@ -27,7 +24,7 @@ function withProofs<T>(value: Group<T>): Group<WithProofs<T>> {
 
 const result = withProofs(storedValue);
 
-export const queryResult = proven(result, (it, cx) => tieQueryResult(it, cx));
+export const queryResult = proven(result, tieQueryResult);
 
 export const dictionaryResult = proven(
   withCheck(

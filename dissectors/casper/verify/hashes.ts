@@ -1,68 +1,8 @@
-import {
-  blake2b256,
-  type Diagnosis,
-  diagnoseHash,
-  type FieldNames,
-  type Group,
-  group,
-  hex,
-  type Layout,
-  type Reader,
-  type Scalar,
-  sameBytes,
-} from '../../../src/kit/index.js';
-import { Canonical } from '../codec/canonical.js';
+import { blake2b256, type Diagnosis, diagnoseHash, hex, type Reader, sameBytes } from '../../../src/kit/index.js';
 import type { Context } from '../context.js';
 import { contrast } from '../display.js';
 import { HASH_MISMATCH } from '../findings.js';
-
-export interface WithBytes<T> {
-  readonly value: T;
-  /** The value's bytesrepr. */
-  readonly bytes: Uint8Array;
-}
-
-/** The group's value, with the bytes that a hash or a proof of it covers. */
-export function withBytes<T>(inner: Group<T>): Group<WithBytes<T>> {
-  return group({
-    fill(r: Reader, cx: Context): WithBytes<T> {
-      const start = r.position;
-      const canonical = cx.bincode ? new Canonical(r) : null;
-      cx.canonical = canonical;
-      const value = inner.fill(r, cx);
-      cx.canonical = null;
-      return { value, bytes: canonical?.finish() ?? r.raw.since(start) };
-    },
-    show: ({ value }) => inner.show(value),
-    declareMembers: inner.declareMembers,
-  });
-}
-
-/** Like `withBytes`, for any layout, but bincode stays bincode. */
-export function withBytesAsSent<T>(inner: Layout<T>): Layout<WithBytes<T>> {
-  return {
-    read: (r, name, cx, start) => ({ value: inner.read(r, name, cx, start), bytes: r.raw.since(start) }),
-    show: ({ value }) => inner.show(value),
-    declare: inner.declare,
-  };
-}
-
-/** What the checks add to a message. In `values` these names start with `$`. */
-const ANNOTATIONS = {
-  computed_hash: 'bytes',
-  computed_body_hash: 'bytes',
-  computed_root: 'bytes',
-  proof_status: 'text',
-  valid_signatures: 'integer',
-} as const;
-
-export function declareAnnotations(names: FieldNames): void {
-  for (const [name, type] of Object.entries(ANNOTATIONS)) names.add(name, type);
-}
-
-export function annotate(r: Reader, name: keyof typeof ANNOTATIONS, value: Scalar, verdict = ''): void {
-  r.annotation(() => r.computed(name, value, () => verdict));
-}
+import { annotate } from './annotations.js';
 
 /** Bytes that a sender may have hashed or signed by mistake. */
 export interface OtherContent {

@@ -3,7 +3,7 @@ import { describeBlock } from '../chain.js';
 import type { Context } from '../context.js';
 import { contrast } from '../display.js';
 import { BAD_PROOF } from '../findings.js';
-import { annotate } from './hashes.js';
+import { annotate } from './annotations.js';
 import { type MerklePath, rootOf, spellsKey } from './merkle-path.js';
 
 /** A larger trie is hashed in chunks. A node stores no value that needs one. */
@@ -60,10 +60,8 @@ export function checkRoot(r: Reader, cx: Context, path: MerklePath): void {
 
 /** Ends the checks of a value that comes with proofs. */
 export function concludeProofs(r: Reader, cx: Context): void {
-  const {
-    proofs,
-    query: { state },
-  } = cx;
+  const { proofs } = cx;
+  const { state } = cx.query;
   const failed = cx.failedChecks > 0;
   annotate(r, 'proof_status', failed || !proofs ? 'failed' : (proofs.doubt ?? 'ok'));
   if (!failed && proofs?.doubt === 'root not known' && state && !('root' in state)) {

@@ -1,7 +1,7 @@
 import { LIMIT_EXCEEDED, LIMITS, type Listed, type Reader, RecentMap, shortHex } from '../../../src/kit/index.js';
 import type { Context } from '../context.js';
 import { BAD_SIGNATURE } from '../findings.js';
-import { annotate } from './hashes.js';
+import { annotate } from './annotations.js';
 import { type Refusal, refusalOf, type Signed } from './refusals.js';
 import { diagnoseSignature, type SignedContent } from './signature-mistakes.js';
 

@@ -1,73 +1,17 @@
-import { blake2b256, clip, type Group, hex, type Listed, plural, quote, sameBytes } from '../../../src/kit/index.js';
-import { withCheck } from '../codec/containers.js';
-import type { Context, Doubt } from '../context.js';
-import { abbreviate, contrast, cspr } from '../display.js';
-import type { CLValue } from '../layouts/cl-value.js';
-import { formatHoldKey, formatKey, type Key, ownerOfEntity } from '../layouts/key.js';
+import { blake2b256, clip, hex, type Listed, plural, quote, sameBytes } from '../../../src/kit/index.js';
+import type { WithBytes } from '../codec/with-bytes.js';
+import type { Context } from '../context.js';
+import { abbreviate } from '../display.js';
+import { formatKey, type Key, ownerOfEntity } from '../layouts/key.js';
 import type { Proof } from '../layouts/proof.js';
 import { type StoredValue, storedValue } from '../layouts/stored-value.js';
-import { dictionaryKey, littleEndian32, withLength } from './encode.js';
-import type { WithBytes } from './hashes.js';
-import { concludeProofs, isTooLarge, reportBadProof } from './proofs.js';
+import { dictionaryKey, withLength } from './encode.js';
+import { clValueIn, demand, demandKey, doubt, keyOf, parsedAs } from './proven.js';
 
-// A proof that leads to the right root shows only that its own key has its own value. These checks tie it to the key
-// that was asked for, and to the value that the reply gives beside it. They follow TrackingCopy::query in casper-storage.
+// These checks of a stored value's proofs follow TrackingCopy::query in casper-storage.
 
 const CL_VALUE_HEAD_BYTES = 5;
 const SEED_BYTES = 32;
-
-/** Thrown to end the checks of one reply at its first fault. */
-class Unproven {
-  readonly text: string;
-  readonly field: string;
-
-  constructor(text: string, field: string) {
-    this.text = text;
-    this.field = field;
-  }
-}
-
-function demand(holds: boolean, field: string, text: () => string): asserts holds {
-  if (!holds) throw new Unproven(text(), field);
-}
-
-function doubt({ proofs }: Context, reason: Doubt): void {
-  if (proofs) proofs.doubt ??= reason;
-}
-
-/** A value with proofs. `tie` throws if they are not proofs of that value. */
-export function proven<T>(layout: Group<T>, tie: (value: T, cx: Context) => void): Group<T> {
-  return withCheck(layout, (value, r, cx) => {
-    if (cx.options.proofs === 'skip') return;
-    try {
-      if (!isTooLarge(r, cx)) tie(value, cx);
-    } catch (thrown) {
-      if (!(thrown instanceof Unproven)) throw thrown;
-      reportBadProof(r, cx, thrown.text, thrown.field);
-    }
-    concludeProofs(r, cx);
-  });
-}
-
-/** The state holds a URef without its access rights. */
-function normalised(key: string): string {
-  return key.startsWith('uref-') ? `${key.slice(0, key.lastIndexOf('-'))}-000` : key;
-}
-
-const keyOf = (proof: Proof): string => formatKey(proof.key.value);
-
-function demandKey(proof: Proof, expected: string, field: string): void {
-  const key = normalised(keyOf(proof));
-  demand(key === normalised(expected), field, () => `a proof is of the key ${contrast(key, normalised(expected))}`);
-}
-
-function parsedAs<T>(value: CLValue, type: string): T | undefined {
-  return value.type.name === type ? (value.parsed as T) : undefined;
-}
-
-function clValueIn<T>({ value: { value } }: Proof, type: string): T | undefined {
-  return value.name === 'CLValue' ? parsedAs<T>(value.value, type) : undefined;
-}
 
 /** The key that a query goes on to from a proven value. It takes from `names` the name that it uses. */
 function nextKey(proof: Proof, names: string[], lastName: string | undefined): string | undefined {
@@ -120,12 +64,10 @@ function notTheValue(proof: Proof): string {
 /** Notes the main purse of an account or an entity whose proof is known to hold. */
 function learnPurse(cx: Context, proof: Proof): void {
   if (cx.proofs?.doubt) return;
-  const {
-    key,
-    value: { value: stored },
-  } = proof;
+  const key = proof.key.value;
+  const stored = proof.value.value;
   if (stored.name !== 'Account' && stored.name !== 'AddressableEntity') return;
-  const owner = key.value.name === 'AddressableEntity' ? ownerOfEntity(key.value.value) : keyOf(proof);
+  const owner = key.name === 'AddressableEntity' ? ownerOfEntity(key.value) : keyOf(proof);
   cx.learn({ purses: [...(cx.facts?.purses ?? []), [owner, hex(stored.value.main_purse.addr)]] });
 }
 
@@ -187,92 +129,4 @@ export function tieBareValue(
   const proof = lastProof(proofs, cx, key);
   const isSame = proof.value.value.name === kind && sameBytes(proof.value.bytes.subarray(1), value.bytes);
   demand(isSame, field, () => notTheValue(proof));
-}
-
-export interface Balance {
-  readonly total_balance: bigint;
-  readonly available_balance: bigint;
-  readonly total_balance_proof: Proof;
-  readonly balance_holds: Listed<{
-    readonly block_time: bigint;
-    readonly holds: Listed<{ readonly hold_tag: string; readonly amount: bigint; readonly proof: Proof }>;
-  }>;
-}
-
-function demandAmount(proof: Proof, amount: bigint, what: string, field: string): void {
-  const proved = clValueIn<bigint>(proof, 'U512');
-  const actual = (): string => (proved === undefined ? 'no amount' : cspr(proved));
-  demand(proved === amount, field, () => `${what} is ${cspr(amount)}, but its proof has ${actual()}`);
-}
-
-export function tieBalance(balance: Balance, cx: Context): void {
-  const { total_balance: total, available_balance: available, total_balance_proof: proof } = balance;
-  const key = proof.key.value;
-  demand(
-    key.name === 'Balance',
-    'total_balance_proof',
-    () => `the proof is of ${abbreviate(keyOf(proof))}, which is no balance`,
-  );
-  const purse = cx.query.purse ?? (cx.query.key && cx.chain?.mainPurse(cx.query.key));
-  if (purse) demandKey(proof, `balance-${purse}`, 'total_balance_proof');
-  else doubt(cx, 'purse not known');
-  demandAmount(proof, total, 'the total balance', 'total_balance');
-
-  let held = 0n;
-  const counted = new Set<string>();
-  for (const { block_time, holds } of balance.balance_holds.items) {
-    for (const { hold_tag, amount, proof: holdProof } of holds.items) {
-      const holdKey = formatHoldKey({ hold_tag, addr: key.value.addr, block_time });
-      demandKey(holdProof, holdKey, 'balance_holds');
-      demandAmount(holdProof, amount, 'a hold', 'balance_holds');
-      if (!counted.has(holdKey)) held += amount;
-      counted.add(holdKey);
-    }
-  }
-  // A network may release a hold gradually, so the holds give only a range.
-  demand(
-    available <= total && available >= total - held,
-    'available_balance',
-    () =>
-      `${cspr(available)} is available, which does not follow from a total of ${cspr(total)} and holds of ${cspr(held)}`,
-  );
-}
-
-export interface ApprovalsHashes {
-  readonly block_hash: Uint8Array;
-  readonly approvals_hashes: Listed<Uint8Array>;
-  readonly merkle_proof_approvals: Proof;
-}
-
-/** The state after a block holds a checksum of its transactions' hashes, each with the hash of its approvals. */
-export function tieApprovalsHashes(row: ApprovalsHashes, cx: Context): void {
-  const { approvals_hashes: hashes, merkle_proof_approvals: proof } = row;
-  const field = 'merkle_proof_approvals';
-  demand(
-    proof.key.value.name === 'ChecksumRegistry',
-    field,
-    () => `the proof is of ${abbreviate(keyOf(proof))}, not of the checksum registry`,
-  );
-  const registry = clValueIn<Listed<{ key: string; value: Uint8Array }>>(proof, 'Map<String, ByteArray<32>>');
-  const checksum = registry?.items.find((entry) => entry.key === 'approvals_checksum')?.value;
-  demand(checksum !== undefined, field, () => 'the proven registry has no approvals_checksum');
-  const bodyHash = cx.chain?.block({ hash: hex(row.block_hash) })?.bodyHash;
-  const transactions = bodyHash ? cx.chain?.transactions(bodyHash) : undefined;
-  if (!transactions) {
-    doubt(cx, 'body not known');
-    return;
-  }
-  demand(
-    hashes.count === transactions.length,
-    'approvals_hashes',
-    () =>
-      `there are ${plural(hashes.count, 'approvals hash', 'approvals hashes')} for the block's ${plural(transactions.length, 'transaction')}`,
-  );
-  const ids = transactions.flatMap((transaction, index) => [Buffer.from(transaction, 'hex'), hashes.items[index]]);
-  const computed = blake2b256(Buffer.concat([littleEndian32(transactions.length), ...ids]));
-  demand(
-    sameBytes(computed, checksum),
-    'approvals_hashes',
-    () => `the checksum of the approvals is ${contrast(hex(computed), hex(checksum))} as proven`,
-  );
 }
