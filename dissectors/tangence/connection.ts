@@ -49,8 +49,6 @@ export class Connection {
   /** Null until INITED or the form of a meta item tells. */
   minor: Integer | null = null;
   rootId: Integer = REGISTRY_ID;
-  /** The object of the latest CONSTRUCT, until the reference that follows it. */
-  newest: Instance | null = null;
   classNames = NO_CLASS_NAMES;
   objects = NO_OBJECTS;
   cursors = NO_CURSORS;

@@ -24,7 +24,7 @@ import {
   TRUE,
 } from './leader.js';
 import { meta } from './meta.js';
-import type { Member } from './objects.js';
+import type { Instance, Member } from './objects.js';
 import type { Preview } from './preview.js';
 import { NAME_BYTES } from './protocol.js';
 import { type Type, widthOf } from './types.js';
@@ -41,6 +41,8 @@ export class Items {
   isInClass = false;
   /** The member whose declared types the values are checked against. */
   member: Member | undefined = undefined;
+  /** The object of the latest CONSTRUCT, until the reference that follows it. */
+  newest: Instance | null = null;
   private hasMismatch = false;
 
   constructor(r: Reader, connection: Connection, from: Peer, preview: Preview) {

@@ -24,7 +24,8 @@ const META_ITEMS: Readonly<Record<number, readonly [name: string, read: Read] | 
 };
 
 /** Reads the meta item that begins with this leader, as an annotation. Returns false if the leader is unassigned. */
-export function meta({ r, connection, from }: Items, leader: number): boolean {
+export function meta(outer: Items, leader: number): boolean {
+  const { r, connection, from } = outer;
   const item = META_ITEMS[leader];
   if (!item) return false;
   const [name, read] = item;
@@ -32,7 +33,9 @@ export function meta({ r, connection, from }: Items, leader: number): boolean {
     const start = r.position;
     r.open(name, 'object');
     r.raw.skip(1);
-    read(new Items(r, connection, from, NO_PREVIEW), start);
+    const inner = new Items(r, connection, from, NO_PREVIEW);
+    read(inner, start);
+    outer.newest = inner.newest ?? outer.newest;
     r.close();
   });
   return true;
@@ -63,7 +66,7 @@ function construct(items: Items): void {
     const text = `${instance} has ${plural(count, 'smashed value')}, but its class has ${plural(keys.length, 'smash key')}`;
     r.report(SIGNATURE_MISMATCH, text, 'smashed');
   }
-  connection.newest = instance;
+  items.newest = instance;
   if (isMinorZero) connection.minor = 0;
 }
 

@@ -172,8 +172,8 @@ function object(items: Items, name: string, start: number, size: number): Item {
   });
   r.describe(() => instance.toString(), instance.id);
   r.close();
-  const isNew = connection.newest === instance;
-  connection.newest = null;
+  const isNew = items.newest === instance;
+  items.newest = null;
   if (preview.hasRoom()) {
     if (isNew) preview.add('new ', 4);
     preview.add(instance.toString(), instance.className?.length ?? USUAL_NAME);

@@ -14,9 +14,13 @@ export class TurnTaking {
   /** At least so many requests are open. */
   private owed = 0;
   private last: Event = 'unknown';
-  /** When the last message came, and where it lay. Its whole stamp would add to every idle stream. */
-  private lastTime: Time | null | undefined;
-  private lastOffset: number | undefined;
+  /**
+   * When the last message came, and where it lay. As objects they would add to every idle stream. The seconds are null
+   * if it had no time, and undefined before the first message.
+   */
+  private lastSeconds: number | null | undefined = undefined;
+  private lastNanoseconds = 0;
+  private lastOffset: number | undefined = undefined;
   /** How often in a row a request has found the line quiet, with no response too many since. */
   private quietTurns = 0;
   /** Several requests have been open at once. */
@@ -29,19 +33,17 @@ export class TurnTaking {
    * `inputStart` counts as the last activity of a stream that has had none.
    */
   noteRequest(stamp: Stamp, responderIsIdle: boolean, isPlaced: boolean, inputStart: Time | null): boolean {
-    const { owed, last, lastTime, lastOffset } = this;
+    const { owed, last, lastSeconds, lastNanoseconds, lastOffset } = this;
     this.owed++;
-    this.last = 'request';
-    this.lastTime = stamp.time;
-    this.lastOffset = stamp.offset;
+    this.noteMessage('request', stamp);
     this.pipelines ||= owed > 0;
     if (isPlaced) {
       this.keepsBusy = owed > 0 && (this.keepsBusy || last === 'response');
       return owed === 0;
     }
     if (owed > 0 || last === 'part' || !responderIsIdle) return false;
-    const isFirst = lastTime === undefined;
-    const since = isFirst ? inputStart : lastTime;
+    const isFirst = lastSeconds === undefined;
+    const since = isFirst ? inputStart : lastSeconds !== null && { seconds: lastSeconds, nanoseconds: lastNanoseconds };
     const followsAnswer =
       last === 'gap' || (last === 'response' && hadReceived(stamp, { offset: lastOffset }) !== false);
     if (since && stamp.time && millisecondsBetween(since, stamp.time) >= SILENCE_MS) return followsAnswer || isFirst;
@@ -57,9 +59,7 @@ export class TurnTaking {
     const crossed = this.last === 'request' && this.owed === 1 && predates(stamp, { offset: this.lastOffset });
     if (crossed) this.pipelines = true;
     else if (!more && this.owed > 0) this.owed--;
-    this.last = more ? 'part' : 'response';
-    this.lastTime = stamp.time;
-    this.lastOffset = stamp.offset;
+    this.noteMessage(more ? 'part' : 'response', stamp);
   }
 
   noteLostRequests(): void {
@@ -76,6 +76,13 @@ export class TurnTaking {
   noteMisjudgment(): void {
     this.pipelines = true;
     this.quietTurns = 0;
+  }
+
+  private noteMessage(event: Event, { time, offset }: Stamp): void {
+    this.last = event;
+    this.lastSeconds = time ? time.seconds : null;
+    this.lastNanoseconds = time ? time.nanoseconds : 0;
+    this.lastOffset = offset;
   }
 }
 

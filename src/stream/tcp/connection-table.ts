@@ -84,6 +84,14 @@ export class ConnectionTable<T extends Entry> {
     this.size--;
   }
 
+  /** In no particular order. */
+  filter(isWanted: (entry: T) => boolean): T[] {
+    const found: T[] = [];
+    for (const first of this.buckets)
+      for (let entry = first; entry !== null; entry = entry.nextInBucket) if (isWanted(entry)) found.push(entry);
+    return found;
+  }
+
   /** The high bits of the hash are the best mixed. */
   private bucketOf(hash: number): number {
     return hash >>> (Math.clz32(this.buckets.length) + 1);

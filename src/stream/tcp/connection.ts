@@ -26,6 +26,7 @@ const MOST_IN_FLIGHT = 64 * MIB;
 /** One TCP connection. Side 0 sent the first packet that was captured. */
 export class Connection extends OuterStream implements Stream {
   cachedEndpoints: readonly [Endpoint, Endpoint] | null = null;
+  readonly entry: Entry;
   readonly shared: SharedBuffers;
   readonly tcp = new Monitor();
   client: Side | null = null;
@@ -36,7 +37,6 @@ export class Connection extends OuterStream implements Stream {
   private openSink: StreamSink | null = null;
   private responses = 0;
   private latencyMs = 0;
-  private readonly entry: Entry;
 
   constructor(number: number, entry: Entry, downstream: Downstream, shared: SharedBuffers) {
     super(number, downstream);

@@ -30,9 +30,6 @@ class Flow {
   acknowledged = 0;
   window = 0;
   duplicateAcks = 0;
-  holeSince = NEVER;
-  /** Since when the peer's window has been zero. */
-  blockedSince = NEVER;
 
   noteAck(acknowledged: number, window: number, isBare: boolean): void {
     if (acknowledged !== this.acknowledged) this.duplicateAcks = 0;
@@ -42,16 +39,28 @@ class Flow {
   }
 }
 
+/** What only a connection that has been held up needs. The pairs are by side. */
+class Trouble {
+  retransmissions = 0;
+  zeroWindows = 0;
+  /** Replaced, never changed, because stamps keep it. */
+  stalls = NONE_STALLED;
+  readonly holeSince = [NEVER, NEVER];
+  /** Since when the peer's window has been zero. */
+  readonly blockedSince = [NEVER, NEVER];
+}
+
+/** It never changes. */
+const NO_TROUBLE = new Trouble();
+
 /**
  * Counts a connection's retransmissions and zero windows, and adds up for how long they and delayed ACKs held up each
  * side. Each silence is accounted for when it ends, so the difference between two stamps is what lay between them.
  */
 export class Monitor implements TcpFigures {
-  rttMs: number | null = null;
-  retransmissions = 0;
-  zeroWindows = 0;
-  /** Replaced, never changed, because stamps keep it. */
-  stalls = NONE_STALLED;
+  private trouble = NO_TROUBLE;
+  /** In nanoseconds, since a fraction would be an object of its own. */
+  private rtt: number | null = null;
   private readonly first = new Flow();
   private readonly second = new Flow();
   /** The time of the last SYN, or else of the first packet. As an object it would add to every idle connection. */
@@ -67,6 +76,22 @@ export class Monitor implements TcpFigures {
   /** The side whose latest write was small and the last thing sent, and when the peer acknowledged it. */
   private smallWriter: Side | null = null;
   private acknowledgedAt = NEVER;
+
+  get rttMs(): number | null {
+    return this.rtt === null ? null : this.rtt / 1e6;
+  }
+
+  get retransmissions(): number {
+    return this.trouble.retransmissions;
+  }
+
+  get zeroWindows(): number {
+    return this.trouble.zeroWindows;
+  }
+
+  get stalls(): readonly [Stalls, Stalls] {
+    return this.trouble.stalls;
+  }
 
   /** Call it before `own` takes the segment. `acknowledged` is an offset in the peer's bytes. */
   observe(own: Direction, segment: Payload, offset: number, acknowledged: number | undefined, time: Time | null): void {
@@ -90,6 +115,16 @@ export class Monitor implements TcpFigures {
     return side === 0 ? this.first : this.second;
   }
 
+  /** The trouble of this connection, to be changed. */
+  private ownTrouble(): Trouble {
+    if (this.trouble === NO_TROUBLE) this.trouble = new Trouble();
+    return this.trouble;
+  }
+
+  private isBlocked(side: Side): boolean {
+    return this.trouble.blockedSince[side] !== NEVER;
+  }
+
   private setOrigin(time: Time | null): void {
     this.originSeconds = time?.seconds ?? null;
     this.originNanoseconds = time?.nanoseconds ?? 0;
@@ -103,11 +138,11 @@ export class Monitor implements TcpFigures {
   private observeSyn({ side, next }: Direction, { flags, mss }: Payload, now: number, time: Time | null): void {
     const bit = 1 << side;
     const flow = this.flow(side);
-    if (this.syns & bit && now - flow.highestAt >= DUPLICATE_WITHIN) this.retransmissions++;
+    if (this.syns & bit && now - flow.highestAt >= DUPLICATE_WITHIN) this.ownTrouble().retransmissions++;
     this.syns |= bit;
     flow.highestAt = now;
     if (mss > 0) this.mss = Math.min(this.mss || mss, mss);
-    if (flags & ACK || this.rttMs !== null || next > 0) return;
+    if (flags & ACK || this.rtt !== null || next > 0) return;
     this.setOrigin(time);
     this.opener = side;
     this.first.highestAt -= now;
@@ -115,34 +150,34 @@ export class Monitor implements TcpFigures {
   }
 
   private endHandshake(client: Direction, time: Time | null): void {
-    if (time && client.next === 0) this.rttMs = this.sinceOrigin(time);
+    if (time && client.next === 0) this.rtt = Math.round(this.sinceOrigin(time) * 1e6);
     this.opener = null;
   }
 
   private observeWindow(blocked: Side, window: number, now: number): void {
-    const flow = this.flow(blocked);
     if (window === 0) {
-      this.zeroWindows++;
-      if (flow.blockedSince === NEVER) flow.blockedSince = now;
-    } else if (flow.blockedSince !== NEVER) {
+      const trouble = this.ownTrouble();
+      trouble.zeroWindows++;
+      if (!this.isBlocked(blocked)) trouble.blockedSince[blocked] = now;
+    } else if (this.isBlocked(blocked)) {
       this.progress(now);
-      flow.blockedSince = NEVER;
+      this.ownTrouble().blockedSince[blocked] = NEVER;
     }
   }
 
   private observeData(own: Direction, offset: number, length: number, fin: number, now: number): void {
     const flow = this.flow(own.side);
     const end = offset + length + fin;
-    const isProbe = length === 1 && fin === 0 && (end === flow.highest || flow.blockedSince !== NEVER);
+    const isProbe = length === 1 && fin === 0 && (end === flow.highest || this.isBlocked(own.side));
     if (offset >= flow.highest) {
-      if (offset > flow.highest && own.next >= flow.highest) flow.holeSince = now;
+      if (offset > flow.highest && own.next >= flow.highest) this.ownTrouble().holeSince[own.side] = now;
       if (this.acknowledgedAt !== NEVER && this.smallWriter === own.side && length > 0)
         this.checkAckDelay(own.side, now);
       this.progress(now);
       if (length > 0 && length < (this.mss || ASSUMED_MSS) - MOST_OPTION_BYTES) this.smallWriter = own.side;
     } else if (!isProbe && (end !== flow.highest || now - flow.highestAt >= DUPLICATE_WITHIN)) {
-      if (!this.looksReordered(flow, offset, end, now)) this.retransmissions++;
-      if (length > 0) this.addLossTime(own.isMissing(offset) ? flow.holeSince : this.progressAt, now);
+      if (!this.looksReordered(flow, offset, end, now)) this.ownTrouble().retransmissions++;
+      if (length > 0) this.addLossTime(own.isMissing(offset) ? this.trouble.holeSince[own.side] : this.progressAt, now);
     }
     if (end < flow.highest) return;
     flow.highest = end;
@@ -163,7 +198,7 @@ export class Monitor implements TcpFigures {
     const rtt = (this.rttMs ?? 0) * MS;
     const waited = now - this.progressAt;
     if (waited < rtt + LEAST_ACK_DELAY || waited > 2 * rtt + MOST_ACK_DELAY) return;
-    if (now - this.acknowledgedAt > 1.5 * rtt + RELEASED_WITHIN || this.flow(side).blockedSince !== NEVER) return;
+    if (now - this.acknowledgedAt > 1.5 * rtt + RELEASED_WITHIN || this.isBlocked(side)) return;
     const stalls = this.renewStalls(side);
     stalls.delayedAck += waited / MS;
     stalls.delayedAcks++;
@@ -173,31 +208,31 @@ export class Monitor implements TcpFigures {
   private addLossTime(since: number, now: number): void {
     const waited = now - Math.max(since, this.progressAt);
     if (waited <= 0) return;
-    if (this.flow(0).blockedSince === NEVER) this.renewStalls(0).retransmission += waited / MS;
-    if (this.flow(1).blockedSince === NEVER) this.renewStalls(1).retransmission += waited / MS;
+    if (!this.isBlocked(0)) this.renewStalls(0).retransmission += waited / MS;
+    if (!this.isBlocked(1)) this.renewStalls(1).retransmission += waited / MS;
     this.progress(now);
   }
 
   private progress(now: number): void {
-    if (this.flow(0).blockedSince !== NEVER) this.addBlockedTime(0, now);
-    if (this.flow(1).blockedSince !== NEVER) this.addBlockedTime(1, now);
+    if (this.isBlocked(0)) this.addBlockedTime(0, now);
+    if (this.isBlocked(1)) this.addBlockedTime(1, now);
     this.progressAt = now;
     this.smallWriter = null;
     this.acknowledgedAt = NEVER;
   }
 
   private addBlockedTime(side: Side, now: number): void {
-    const flow = this.flow(side);
-    if (now <= flow.blockedSince) return;
-    this.renewStalls(side).zeroWindow += (now - flow.blockedSince) / MS;
-    flow.blockedSince = now;
+    const { blockedSince } = this.ownTrouble();
+    if (now <= blockedSince[side]) return;
+    this.renewStalls(side).zeroWindow += (now - blockedSince[side]) / MS;
+    blockedSince[side] = now;
   }
 
   /** Replaces the side's stalls with a copy, which the caller adds to at once. */
   private renewStalls(side: Side): Record<keyof Stalls, number> {
     const { zeroWindow, retransmission, delayedAck, delayedAcks } = this.stalls[side];
     const copy = { zeroWindow, retransmission, delayedAck, delayedAcks };
-    this.stalls = side === 0 ? [copy, this.stalls[1]] : [this.stalls[0], copy];
+    this.ownTrouble().stalls = side === 0 ? [copy, this.stalls[1]] : [this.stalls[0], copy];
     return copy;
   }
 }

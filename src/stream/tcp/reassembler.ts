@@ -36,8 +36,6 @@ export class Reassembler {
   private readonly open: OpenStreams<Connection>;
   private readonly ended = new RecencyList<Slot>();
   private readonly evicted = new RecencyList<Slot>();
-  /** Of the open connections, in the order in which they began. */
-  private readonly slots = new Map<Connection, Slot>();
   private readonly challenged = new Set<Slot>();
   /** Connections that were reset, with the segment count at which to close each. */
   private readonly lingering = new Map<Connection, number>();
@@ -84,7 +82,8 @@ export class Reassembler {
 
   finish(): void {
     this.flush();
-    for (const connection of this.slots.keys()) this.close(connection);
+    const open = this.table.filter(({ connection }) => connection?.closed === false);
+    for (const { connection } of open.sort((a, b) => a.number - b.number)) if (connection) this.close(connection);
     for (const slot of this.challenged) this.dismissChallenger(slot);
     this.open.finish();
   }
@@ -180,13 +179,8 @@ export class Reassembler {
   private add(segment: Segment, number: number): Slot {
     const slot = new Slot(segment, number);
     this.table.add(slot);
-    this.attach(slot, this.connect(number, slot));
+    slot.connection = this.connect(number, slot);
     return slot;
-  }
-
-  private attach(slot: Slot, connection: Connection): void {
-    slot.connection = connection;
-    this.slots.set(connection, slot);
   }
 
   private replace(old: Slot, segment: Segment, number: number): Slot {
@@ -212,17 +206,16 @@ export class Reassembler {
     if (slot.isEmpty) connection.resumeHandshake((each) => slot.sender(each));
     slot.list?.remove(slot);
     this.chargeEvicted();
-    this.attach(slot, connection);
+    slot.connection = connection;
   }
 
   private evict(connection: Connection): void {
-    const slot = this.slots.get(connection);
     this.lookahead.flush(connection);
-    if (!slot || connection.closed) return;
+    if (connection.closed) return;
     connection.evicted = true;
     const most = REMEMBERED_EVICTED + (this.memory.limit * EVICTED_SHARE) / EVICTED_BYTES;
     this.close(connection, this.evicted, Math.min(most, MOST_EVICTED));
-    slot.connection = null;
+    slotOf(connection).connection = null;
     this.chargeEvicted();
   }
 
@@ -233,13 +226,11 @@ export class Reassembler {
   }
 
   private close(connection: Connection, remembered = this.ended, most = this.mostEnded): void {
-    const slot = this.slots.get(connection);
-    if (!slot) return;
-    this.slots.delete(connection);
+    if (connection.closed) return;
     this.lingering.delete(connection);
     this.open.remove(connection);
     connection.close(this.now);
-    remembered.touch(slot);
+    remembered.touch(slotOf(connection));
     if (remembered.oldest && remembered.size > most) this.forget(remembered.oldest);
   }
 
@@ -249,6 +240,11 @@ export class Reassembler {
     this.chargeEvicted();
     this.table.remove(slot);
   }
+}
+
+/** Only a dismissed challenger's connection has a bare entry, and that is closed at once. */
+function slotOf({ entry }: Connection): Slot {
+  return entry as Slot;
 }
 
 /** Whether the segment begins a new connection that Wireshark counts as the closed one, having seen no new SYN. */
