@@ -21,4 +21,10 @@ export class NumberSet {
     this.size++;
     return true;
   }
+
+  delete(number: number): void {
+    if (!this.has(number)) return;
+    this.bits[number >>> 3] &= ~(1 << (number & 7));
+    this.size--;
+  }
 }

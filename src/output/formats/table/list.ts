@@ -1,3 +1,4 @@
+import { NumberSet } from '../../../base/number-set.js';
 import { printable } from '../../../base/printable.js';
 import { duration } from '../../../base/words.js';
 import { ERROR_RESPONSE, UNANSWERED_REQUEST } from '../../../kit/findings.js';
@@ -48,8 +49,9 @@ export class List {
   private isTimed: boolean | null = null;
   /** It grows with the types met. */
   private typeWidth = 11;
-  /** The open streams that have had their line, each with whether a row has named a delayed ACK. */
-  private readonly streams = new Map<number, boolean>();
+  /** The streams that have had their line, and those on which a row has named a delayed ACK. */
+  private readonly streams = new NumberSet();
+  private readonly delayedAckStreams = new NumberSet();
   /** The Dir and Type columns of each type, ready to be copied. */
   private readonly typeColumns = { client: new Map<string, EncodedText>(), server: new Map<string, EncodedText>() };
   private lastAdvice: string | null = null;
@@ -72,13 +74,13 @@ export class List {
 
   endStream(stream: number): void {
     this.streams.delete(stream);
+    this.delayedAckStreams.delete(stream);
   }
 
   /** The lines that come before a message, if it needs any: its stream's, and the heading. */
   introduce(message: Message): string {
     this.time.advance(message, true);
-    if (this.streams.has(message.stream)) return this.headingFor(message);
-    this.streams.set(message.stream, false);
+    if (!this.streams.add(message.stream)) return this.headingFor(message);
     return this.streamLine(message) + this.headingFor(message);
   }
 
@@ -201,9 +203,7 @@ export class List {
   /** A word for the delay, if the wire is to blame. */
   private blameFor({ timing, stream }: Message): string | undefined {
     // Delayed ACKs hold up nearly every response of a stream or none, and the stream's note counts them.
-    const wasNamed = timing?.delay === 'delayed_ack' ? this.streams.get(stream) : undefined;
-    if (wasNamed) return undefined;
-    if (wasNamed === false) this.streams.set(stream, true);
+    if (timing?.delay === 'delayed_ack' && !this.delayedAckStreams.add(stream)) return undefined;
     return timing ? WIRE_DELAYS[timing.delay] : undefined;
   }
 
