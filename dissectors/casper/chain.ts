@@ -23,7 +23,17 @@ export class Knowledge {
   readonly blocksByRoot = new RecentMap<string, KnownBlock>(REMEMBERED);
   readonly bodies = new RecentMap<string, readonly string[]>(REMEMBERED, (hashes) => 1 + hashes.length);
   readonly purses = new RecentMap<string, string>(REMEMBERED);
+  private readonly maps = [this.blocksByHash, this.blocksByHeight, this.blocksByRoot, this.bodies, this.purses];
   private scopes = 0;
+
+  /** Its entries, and the hashes in its bodies. */
+  get weight(): number {
+    return this.maps.reduce((sum, map) => sum + map.weight, 0);
+  }
+
+  clear(): void {
+    for (const map of this.maps) map.clear();
+  }
 
   newScope(): string {
     return `${this.scopes++} `;

@@ -40,7 +40,7 @@ export const casper: Dissector<Connection, SentRequest, CasperOptions, Facts> = 
   comparison,
   types,
   createState: () => ({ chain: null }),
-  createTracker: () => new ChainTracker(),
+  createTracker: ({ charge }) => new ChainTracker(charge),
   fields,
   probe,
   frame: (head) => 4 + head.u32(),

@@ -5,6 +5,10 @@ import { BAD_PROOF } from './findings.js';
 
 type Reply = TrackedMessage<Connection, Facts>;
 
+/** Estimates for `--max-memory`. A proof that waits keeps its request, and that keeps its stream. */
+const ENTRY_BYTES = 200;
+const UNANCHORED_BYTES = 2000;
+
 /** Proofs that wait for the header of their block. */
 interface Unanchored {
   readonly root: string;
@@ -19,6 +23,12 @@ export class ChainTracker implements Tracker<Connection, Facts> {
   /** By the node's address. */
   private readonly chains = new RecentMap<string, Chain>(REMEMBERED);
   private readonly unanchored = new RecentMap<string, Unanchored>(REMEMBERED);
+  private readonly charge: (bytes: number) => void;
+  private charged = 0;
+
+  constructor(charge: (bytes: number) => void) {
+    this.charge = charge;
+  }
 
   message(message: Reply): void {
     const { facts } = message;
@@ -31,6 +41,20 @@ export class ChainTracker implements Tracker<Connection, Facts> {
     state.chain.learn(facts);
     if (facts.block && !this.unanchored.isEmpty) this.anchor(state.chain, facts.block, message.number);
     if (facts.unanchored) this.anchorLater(state.chain, facts.unanchored, message);
+    this.recount();
+  }
+
+  /** The proofs that wait go first, since they take the most room and serve only for a late finding. */
+  forget(bytes: number): void {
+    if (bytes > UNANCHORED_BYTES * this.unanchored.size) this.known.clear();
+    this.unanchored.clear();
+    this.recount();
+  }
+
+  private recount(): void {
+    const bytes = ENTRY_BYTES * this.known.weight + UNANCHORED_BYTES * this.unanchored.size;
+    this.charge(bytes - this.charged);
+    this.charged = bytes;
   }
 
   /** Holds the proofs that have waited for this block to its state root. */

@@ -8,6 +8,7 @@ export class RecentMap<Key = string, Value = string> {
   private newer = new Map<Key, Value>();
   private older = new Map<Key, Value>();
   private newerWeight = 0;
+  private olderWeight = 0;
   private forgotten = false;
 
   /** `capacity` counts entries, or the unit of `weigh`, such as bytes. A value's weight must not change. */
@@ -18,6 +19,11 @@ export class RecentMap<Key = string, Value = string> {
 
   get size(): number {
     return this.newer.size + this.older.size;
+  }
+
+  /** Of all entries together, in the unit of the capacity. */
+  get weight(): number {
+    return this.newerWeight + this.olderWeight;
   }
 
   get isEmpty(): boolean {
@@ -44,6 +50,7 @@ export class RecentMap<Key = string, Value = string> {
     if (this.newerWeight >= this.half) {
       this.forgotten ||= this.older.size > 0;
       this.older = this.newer;
+      this.olderWeight = this.newerWeight;
       this.newer = new Map();
       this.newerWeight = 0;
     }
@@ -61,15 +68,19 @@ export class RecentMap<Key = string, Value = string> {
   }
 
   delete(key: Key): boolean {
-    if (!this.newer.has(key)) return this.older.delete(key);
-    this.newerWeight -= this.weigh(this.newer.get(key) as Value);
-    return this.newer.delete(key);
+    if (this.newer.has(key)) {
+      this.newerWeight -= this.weigh(this.newer.get(key) as Value);
+      return this.newer.delete(key);
+    }
+    if (!this.older.has(key)) return false;
+    this.olderWeight -= this.weigh(this.older.get(key) as Value);
+    return this.older.delete(key);
   }
 
   clear(): void {
     this.newer.clear();
     this.older.clear();
-    this.newerWeight = 0;
+    this.newerWeight = this.olderWeight = 0;
   }
 
   /** Oldest first. */

@@ -30,6 +30,7 @@ test('counts by weight, and a deleted entry gives its weight back', () => {
   expect([keysOf(map), map.hasForgotten]).toEqual([[0], false]);
   for (let key = 1; key < 5; key++) map.set(key, 'x'.repeat(10));
   expect(keysOf(map)).toEqual([3, 4]);
+  expect([map.weight, map.delete(3), map.weight, map.delete(4), map.weight]).toEqual([20, true, 10, true, 0]);
 });
 
 test('as a cache, creates a value that stays in use only once', () => {

@@ -94,7 +94,7 @@ export const headerAt = (height: number, root: Buffer) =>
   answer(getInformation(0, atHeight(height)), 1, block(height, root).header);
 
 /** Each list of exchanges is a connection. A number in its place is the port of the server from there on. */
-export async function capture(connections: (Exchange[] | number)[], options = {}) {
+export async function capture(connections: (Exchange[] | number)[], options = {}, maxMemory?: number) {
   let port = 7779;
   const packets = connections.flatMap((exchanges, index) => {
     if (typeof exchanges === 'number') port = exchanges;
@@ -103,7 +103,7 @@ export async function capture(connections: (Exchange[] | number)[], options = {}
     for (const [request, reply] of exchanges) talk.send('client', request).send('server', reply);
     return talk.close().packets;
   });
-  return report(pcapFile(packets), { options });
+  return report(pcapFile(packets), { options, maxMemory });
 }
 
 /** What is said of the last reply: its alarms, or else its Info. */

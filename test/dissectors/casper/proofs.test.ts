@@ -269,6 +269,16 @@ describe('the state root', () => {
     expect(await verdict([header], signs, [count(atHeight(5), forged)])).toMatch(/^GlobalStateQueryResult/);
   });
 
+  test('counts against the memory budget, past which it is not known, and the run says so', async () => {
+    const headers = Array.from({ length: 200 }, (_, index) => headerAt(5 + index, state.root));
+    const outcome = async (maxMemory: number) => {
+      const { messages, findings } = await capture([[...headers, count(atHeight(5))]], {}, maxMemory);
+      return [messages.at(-1).values.payload.$proof_status, findings.map(({ code }) => code)];
+    };
+    expect(await outcome(1_000_000)).toEqual(['ok', []]);
+    expect(await outcome(50_000)).toEqual(['root not known', ['limit_exceeded']]);
+  });
+
   test('is not learnt from a reply that is wrong itself', async () => {
     const wrong = answer(getInformation(0, atHeight(6)), 1, block(5, forged.root).header);
     expect(await verdict([wrong], [count(atHeight(5))])).toMatch(/^#2 casper.reply_mismatch[^\n]*$/);
