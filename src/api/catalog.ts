@@ -66,7 +66,7 @@ export function catalog(options: ProtocolOptions = {}): Catalog {
 export function fieldCatalog(registry: Registry): FieldCatalog {
   const { dissectors } = registry;
   const listsFindings = dissectors.every(({ findings }) => findings !== undefined);
-  const listsTypes = dissectors.every(({ messageTypes }) => messageTypes !== undefined);
+  const listsTypes = dissectors.every(({ messageTypes }) => Array.isArray(messageTypes));
   const types = new Set([...dissectors.flatMap(({ messageTypes = [] }) => messageTypes), UNKNOWN]);
   for (const { shortName } of registry.valueType ? [registry.valueType] : registry.types.recognisable)
     types.add(shortName);
