@@ -14,6 +14,8 @@ export const LIMITS = {
   outOfOrderBytesPerStream: 32 * MIB,
   outOfOrderBytes: 48 * MIB,
   openStreams: 10_240,
+  /** For dissectors that bound their own tables by it. The engine's open requests count against `memoryBytes`. */
+  openRequests: 131_072,
   /** Recorded traffic that waits for the analysis. */
   relaySpoolBytes: 256 * MIB,
   tlsHeldBytesPerStream: 4 * MIB,

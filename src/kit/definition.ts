@@ -16,6 +16,10 @@ const isObject = (value: unknown): value is Record<string, unknown> => typeof va
 const isPort = (port: unknown): boolean => Number.isInteger(port) && Number(port) > 0 && Number(port) < 65_536;
 const isOption = (option: unknown): option is Option<unknown> => isObject(option) && typeof option.about === 'string';
 const optional = ({ must, holds }: Rule): Rule => ({ must, holds: (value) => value === undefined || holds(value) });
+/** A dissector may keep a table of names as a helper of its own, and `types` or `messageTypes` is a natural name for it. */
+const orTable = ({ must, holds }: Rule): Rule => ({ must, holds: (value) => holds(value) || isTable(value) });
+const isTable = (value: unknown): boolean =>
+  isObject(value) && !Object.values(value).some((each) => isObject(each) && 'about' in each && 'read' in each);
 const STRINGS: Rule = {
   must: 'an array of strings',
   holds: (texts) => Array.isArray(texts) && texts.every((text) => typeof text === 'string'),
@@ -46,10 +50,10 @@ const RULES: { readonly [Name in keyof Required<Dissector>]: Rule } = {
     must: 'an array of { code, severity, about }',
     holds: (kinds) => Array.isArray(kinds) && kinds.every((kind) => isFindingKind(kind) && 'about' in kind),
   }),
-  messageTypes: optional(STRINGS),
+  messageTypes: optional(orTable(STRINGS)),
   fields: optional(FUNCTION),
   comparison: optional(FUNCTION),
-  types: optional(FUNCTION),
+  types: optional(orTable(FUNCTION)),
   uses: optional(STRINGS),
   placesOfUses: optional(LINES),
   descriptionFiles: optional(STRINGS),
@@ -67,10 +71,33 @@ const RULES: { readonly [Name in keyof Required<Dissector>]: Rule } = {
   decode: FUNCTION,
 };
 
+/** A name close to one of these is refused as a slip. One close to `types` or `uses` is more likely a helper's. */
+const SPELL_CHECKED: readonly (keyof Dissector)[] = [
+  'name',
+  'title',
+  'ports',
+  'byteOrder',
+  'pairing',
+  'options',
+  'findings',
+  'fields',
+  'createState',
+  'createTracker',
+  'probe',
+  'frame',
+  'decode',
+];
+
+type WithProbe<D extends { probe?: unknown }> = D & Required<Pick<D, 'probe'>>;
+
 /** Checks a dissector and returns it, with the types of its state, memo and options inferred. Throws InputError. */
 export function defineDissector<State = undefined, Memo = unknown, Options = unknown, Facts = unknown>(
+  dissector: WithProbe<Dissector<State, Memo, Options, Facts>>,
+): WithProbe<Dissector<State, Memo, Options, Facts>>;
+export function defineDissector<State = undefined, Memo = unknown, Options = unknown, Facts = unknown>(
   dissector: Dissector<State, Memo, Options, Facts>,
-): Dissector<State, Memo, Options, Facts> {
+): Dissector<State, Memo, Options, Facts>;
+export function defineDissector(dissector: Dissector): Dissector {
   if (!isObject(dissector)) throw new InputError('a dissector is an object with name, byteOrder, frame and decode');
   const owner = typeof dissector.name === 'string' ? `the dissector "${dissector.name}"` : 'the dissector';
   for (const key of Object.keys(dissector)) {
@@ -99,7 +126,7 @@ function isRedaction({
 }
 
 function missingFrom(dissector: object): string[] {
-  return Object.keys(RULES).filter((key) => !(key in dissector));
+  return SPELL_CHECKED.filter((key) => !(key in dissector));
 }
 
 /** Throws an Error if what a dissector's `fields` gave is no table of types. */

@@ -34,7 +34,7 @@ function dissectorOf({ name, byteOrder, findings = [], fields, types }: ValueFor
 
 function typesOf({ dissector, options }: Protocol): ValueTypes {
   try {
-    const types = dissector.types?.(options) ?? {};
+    const types = (typeof dissector.types === 'function' ? dissector.types(options) : undefined) ?? {};
     for (const [name, type] of Object.entries(types)) {
       if (typeof type?.read !== 'function' || typeof type.about !== 'string') {
         throw new Error(`the type ${name} must be an object with about and read`);

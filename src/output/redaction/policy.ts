@@ -28,7 +28,9 @@ export class Policy {
   private readonly keptValues: ReadonlyMap<string, readonly string[]>;
   private readonly undeclared: UndeclaredWords | null;
 
-  constructor({ redaction, messageTypes }: Partial<Dissector>, types: FieldTypes | null) {
+  constructor({ redaction, messageTypes: listed }: Partial<Dissector>, types: FieldTypes | null) {
+    // Anything but an array is a helper of the dissector's own.
+    const messageTypes: readonly string[] | undefined = Array.isArray(listed) ? listed : undefined;
     this.declared = redaction;
     this.verdicts =
       redaction?.verdicts && new RegExp(redaction.verdicts, `${redaction.verdicts.flags.replace(/[gy]/g, '')}g`);
