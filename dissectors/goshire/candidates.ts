@@ -70,6 +70,8 @@ export const CANDIDATES: Readonly<Record<Peer, readonly Candidate[]>> = {
   ],
 };
 
+/** The size of `content_encoding` and `content_length` together. */
+const CONTENT_HEADER_BYTES = 5;
 const USERAGENT = Buffer.from('useragent');
 /** The key `v`, by the hello's encoding. */
 const VERSION_KEYS = [Buffer.from('"v"'), Buffer.from([0xa1, 0x76])];
@@ -208,6 +210,6 @@ function startsMap(s: Scanner, encoding: number, length: number, weightIfNot: nu
 }
 
 function content(s: Scanner, layout: Layout, headerEnd: number | null): boolean {
-  if (headerEnd !== null && s.at + 5 !== headerEnd && !s.invalid(ODD)) return false;
+  if (headerEnd !== null && s.at + CONTENT_HEADER_BYTES !== headerEnd && !s.invalid(ODD)) return false;
   return oneOf(s, layout.contentEncodings) && s.length(4) && s.skip(s.value);
 }

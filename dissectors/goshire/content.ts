@@ -10,6 +10,7 @@ import {
   type Reader,
   type Unpacking,
 } from '../../src/kit/index.js';
+import { CONTENT_MISMATCH, NOT_UTF8 } from './findings.js';
 import {
   firstJsonByte,
   isMsgpackArray,
@@ -21,9 +22,9 @@ import {
 } from './first-bytes.js';
 import type { Layout } from './layouts.js';
 import { choice, notNegative } from './primitives.js';
-import { CONTENT_MISMATCH, JSON_PARAMS, MSGPACK_PARAMS, NOT_UTF8 } from './protocol.js';
+import { JSON_PARAMS, MSGPACK_PARAMS } from './protocol.js';
 
-export type DataFormat = 'json' | 'msgpack' | 'string' | 'bytes';
+type DataFormat = 'json' | 'msgpack' | 'string' | 'bytes';
 
 /** Params or content, after any decompression, and what they turned out to be. */
 export interface Data {

@@ -1,9 +1,10 @@
 import { clip, quote, type Reader } from '../../src/kit/index.js';
 import { map } from './content.js';
+import { INCOMPLETE_HELLO, LATE_HELLO } from './findings.js';
 import type { InfoLine } from './info.js';
 import type { Layout } from './layouts.js';
 import { choice, lengthOf } from './primitives.js';
-import { INCOMPLETE_HELLO, JSON_PARAMS, LATE_HELLO, type Message, PARAM_ENCODINGS } from './protocol.js';
+import { JSON_PARAMS, type Message, PARAM_ENCODINGS } from './protocol.js';
 
 const REQUIRED_KEYS = ['v', 'useragent'];
 

@@ -2,11 +2,12 @@ import type { Dissector, Reader } from '../../src/kit/index.js';
 import { comparison } from './comparison.js';
 import { candidateOf, frame, probe } from './detect.js';
 import { fields } from './fields.js';
+import { FINDINGS, LAYOUT_CHANGED } from './findings.js';
 import { hello } from './hello.js';
 import { InfoLine } from './info.js';
 import { ALL_LAYOUTS, LAYOUTS, nameOf } from './layouts.js';
 import { request, response } from './messages.js';
-import { type Connection, FINDINGS, LAYOUT_CHANGED, type Message, type Options, type Transaction } from './protocol.js';
+import type { Connection, Message, Options, Transaction } from './protocol.js';
 import { REDACTION } from './redaction.js';
 import { createTracker } from './tracker.js';
 

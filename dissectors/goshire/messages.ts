@@ -10,18 +10,16 @@ import {
   textPreview,
 } from '../../src/kit/index.js';
 import { content, contentHeader, map } from './content.js';
+import { CONTINUE_ON_SINGLE, LENGTH_MISMATCH, MISSING_HELLO } from './findings.js';
 import { type InfoLine, quoteIfNeeded } from './info.js';
 import { DOCUMENTED, type Layout } from './layouts.js';
 import { choice, lengthOf, notNegative, text } from './primitives.js';
 import {
   CONTINUE,
-  CONTINUE_ON_SINGLE,
   FIXED_SHARD_BYTES,
   HEADER_LENGTH_BYTES,
-  LENGTH_MISMATCH,
   METHODS,
   type Message,
-  MISSING_HELLO,
   MULTI,
   PARAM_ENCODINGS,
   SINGLE,

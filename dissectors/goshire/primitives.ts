@@ -1,5 +1,5 @@
 import { type EnumTable, MALFORMED, type Reader, textOrBytes } from '../../src/kit/index.js';
-import { NOT_UTF8 } from './protocol.js';
+import { NOT_UTF8 } from './findings.js';
 
 /** The length before a field. It is in the tree, but not in `values`. */
 export function lengthOf(r: Reader, name: string, size: 2 | 4): number {

@@ -2,10 +2,11 @@
 // the capture proves, so most are silent after a loss or a late start.
 
 import { didYouMean, type Peer, plural, quote, type Reader } from '../../src/kit/index.js';
-import { type Connection, findDeclaration, type Lineage } from './connection.js';
+import type { Connection } from './connection.js';
 import { type MemberKind, membersOf } from './definitions.js';
 import { SIGNATURE_MISMATCH, UNKNOWN_MEMBER, UNKNOWN_OBJECT, UNSOLICITED } from './findings.js';
 import type { Integer } from './leader.js';
+import { findDeclaration, type Lineage } from './lineage.js';
 import type { Instance, Member } from './objects.js';
 import { nameText, shortName } from './preview.js';
 import { NAME_BYTES } from './protocol.js';

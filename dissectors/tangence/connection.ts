@@ -1,34 +1,16 @@
 import { LIMITS, type Peer, type Reader, RecentMap } from '../../src/kit/index.js';
-import {
-  BUILT_IN_STRUCTS,
-  type ClassDefinition,
-  type Declaration,
-  type MemberKind,
-  membersOf,
-  type Struct,
-  sizeOnWire,
-} from './definitions.js';
+import { builtInStruct, type ClassDefinition, type Declaration, type Struct, sizeOnWire } from './definitions.js';
 import type { Integer } from './leader.js';
+import { type Lineage, NO_LINEAGE, traceLineage } from './lineage.js';
 import { Instance, type Member, type Subscription } from './objects.js';
 import { otherPeer } from './protocol.js';
 import { SharedTables, Table } from './table.js';
 
 const REGISTRY_ID = 0;
 const REGISTRY_CLASS = 'Tangence.Registry';
-/** Superclasses come from the wire, so they may form a cycle or a long chain. */
-const MAX_ANCESTORS = 64;
 const REMEMBERED_DESTROYED = 256;
 /** Roughly the memory of an object, a cursor, a class name or a subscription, with its entry in a map. */
 const ENTRY_BYTES = 160;
-
-/** A class and its superclasses, in the order in which members are looked up. */
-export interface Lineage {
-  readonly definitions: readonly ClassDefinition[];
-  /** Every one of them is known, so a member that none declares does not exist. */
-  readonly isCheckable: boolean;
-}
-
-const NO_LINEAGE: Lineage = { definitions: [], isCheckable: false };
 
 const NO_CLASS_NAMES = new Table<Integer, string>({ what: 'classes', shared: new SharedTables() });
 const NO_CLASSES = new Table<string, ClassDefinition>({
@@ -185,7 +167,7 @@ export class Connection {
     }
     let lineage = this.lineages.get(className);
     if (!lineage) {
-      lineage = this.traceLineage(className);
+      lineage = traceLineage(className, this.classes);
       if (lineage.definitions.length > 0) this.lineages.set(className, lineage);
     }
     return lineage;
@@ -200,36 +182,4 @@ export class Connection {
     if (others?.fields.length === fieldCount) return others;
     return this.isComplete ? builtInStruct(id, fieldCount) : undefined;
   }
-
-  /** Superclasses are searched depth first. */
-  private traceLineage(className: string): Lineage {
-    const definitions: ClassDefinition[] = [];
-    const pending = [className];
-    const seen = new Set<string>();
-    let isCheckable = true;
-    for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
-      if (seen.has(next)) continue;
-      if (seen.size === MAX_ANCESTORS) return { definitions, isCheckable: false };
-      seen.add(next);
-      const definition = this.classes.get(next);
-      isCheckable &&= definition?.isCheckable === true && definition.superclasses.length <= MAX_ANCESTORS;
-      if (!definition) continue;
-      definitions.push(definition);
-      pending.push(...definition.superclasses.slice(0, MAX_ANCESTORS).reverse());
-    }
-    return { definitions, isCheckable };
-  }
-}
-
-export function findDeclaration({ definitions }: Lineage, kind: MemberKind, name: string): Declaration | undefined {
-  for (const definition of definitions) {
-    const declaration = membersOf(definition, kind).get(name);
-    if (declaration) return declaration;
-  }
-  return undefined;
-}
-
-export function builtInStruct(id: Integer, fieldCount: number): Struct | undefined {
-  const struct = BUILT_IN_STRUCTS[Number(id)];
-  return struct?.fields.length === fieldCount ? struct : undefined;
 }

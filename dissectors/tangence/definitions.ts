@@ -1,5 +1,5 @@
 import { clip, LIMITS, RecentMap, type Scalar } from '../../src/kit/index.js';
-import { DICT, LIST } from './leader.js';
+import { DICT, type Integer, LIST } from './leader.js';
 import { DIMENSIONS } from './protocol.js';
 import { containerOf, parseType, type Type } from './types.js';
 
@@ -44,7 +44,7 @@ export interface ClassDefinition {
   readonly bytes: number;
 }
 
-export const BUILT_IN_STRUCTS: Readonly<Record<number, Struct | undefined>> = {
+const BUILT_IN_STRUCTS: Readonly<Record<number, Struct | undefined>> = {
   1: { name: 'Tangence.Class', fields: ['methods', 'events', 'properties', 'superclasses'], bytes: 0 },
   2: { name: 'Tangence.Method', fields: ['arguments', 'returns'], bytes: 0 },
   3: { name: 'Tangence.Event', fields: ['arguments'], bytes: 0 },
@@ -52,6 +52,11 @@ export const BUILT_IN_STRUCTS: Readonly<Record<number, Struct | undefined>> = {
 };
 
 const LONGEST_SIGNATURE = 200;
+
+export function builtInStruct(id: Integer, fieldCount: number): Struct | undefined {
+  const struct = BUILT_IN_STRUCTS[Number(id)];
+  return struct?.fields.length === fieldCount ? struct : undefined;
+}
 
 export function membersOf({ methods, events, properties }: ClassDefinition, kind: MemberKind): Members {
   return kind === 'method' ? methods : kind === 'event' ? events : properties;

@@ -1,7 +1,6 @@
 /** An item begins with a leader byte: its kind in the top three bits, and a size or a subtype in the low five. */
 
-import type { Cursor } from '../../src/kit/index.js';
-import { float32Text, narrowInteger } from '../../src/kit/index.js';
+import { type Cursor, float32Text, narrowInteger } from '../../src/kit/index.js';
 
 export type Integer = number | bigint;
 

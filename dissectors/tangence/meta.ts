@@ -1,11 +1,11 @@
 /** A meta item defines a class, an object or a struct, once, just before its first use. It may precede any item. */
 
 import { itemName, LIMITS, plural, textOrBytes } from '../../src/kit/index.js';
-import { findDeclaration } from './connection.js';
 import { sharedDefinition } from './definitions.js';
 import { SIGNATURE_MISMATCH } from './findings.js';
 import { asName, Items } from './items.js';
 import { beginsName, CLASS, CONSTRUCT, DICT, FALSE, kindOf, LIST, RECORD, readSize, STRUCT } from './leader.js';
+import { findDeclaration } from './lineage.js';
 import { Instance, Member } from './objects.js';
 import { NO_PREVIEW } from './preview.js';
 import { NAME_BYTES } from './protocol.js';

@@ -9,10 +9,10 @@ import {
   checkSolicited,
   reportUnknownMember,
 } from './checks.js';
-import { findDeclaration } from './connection.js';
 import type { Declaration, MemberKind } from './definitions.js';
 import type { Items } from './items.js';
 import { type Integer, kindOf, OBJECT, STRING } from './leader.js';
+import { findDeclaration } from './lineage.js';
 import { type Instance, Member } from './objects.js';
 import { byCode, CHANGE_TYPES, CURSOR_DIRECTIONS, CURSOR_STARTS } from './protocol.js';
 import type { Message, RequestMemo } from './request-memo.js';

@@ -1,9 +1,9 @@
 import { clip, ERROR_RESPONSE, quote } from '../../src/kit/index.js';
-import { findDeclaration } from './connection.js';
 import type { Declaration, MemberKind } from './definitions.js';
 import { REPLY_MISMATCH, SIGNATURE_MISMATCH } from './findings.js';
 import type { Items } from './items.js';
 import { OBJECT_REFERENCE } from './leader.js';
+import { findDeclaration } from './lineage.js';
 import { byCode, codeText, UNKNOWN } from './protocol.js';
 import type { RequestMemo } from './request-memo.js';
 import type { Type } from './types.js';

@@ -2,8 +2,7 @@
 
 import { itemName, plural, readText } from '../../src/kit/index.js';
 import { checkClientHolds } from './checks.js';
-import { builtInStruct } from './connection.js';
-import type { Item } from './definitions.js';
+import { builtInStruct, type Item } from './definitions.js';
 import { asName, type Items } from './items.js';
 import {
   beginsName,
