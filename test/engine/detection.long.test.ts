@@ -129,6 +129,18 @@ describe('rows of small integers on the port', () => {
   });
 });
 
+test("a user's dissector that is never sure is given a first message that is cut short", async () => {
+  const dissector = {
+    name: 'sized',
+    ports: [4000],
+    byteOrder: 'little',
+    frame: (head) => 4 + head.u32(),
+    decode: (r) => r.bytes('body', r.u32('length')),
+  };
+  const talk = new Talk({ port: 4000 }).send('client', join(le32(100_000), noise(5000))).close();
+  expect((await reportOf(talk, { dissectors: [dissector] })).messages.map(codes)).toEqual([['truncated']]);
+});
+
 test('the summary tells what was not decoded, and how to force it', async () => {
   const other = new Talk({ port: 5432, clientPort: 40000 }).send('client', Buffer.from('hello there'));
   const text = await render(pcapFile([...exchange().packets, ...other.packets]));

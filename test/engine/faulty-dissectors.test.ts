@@ -85,3 +85,12 @@ describe('a fault in frame costs one direction of one stream', () => {
     expect(findings[0].text).toMatch(/^the pairs dissector failed.* from offset 2 on/);
   });
 });
+
+test('a probe that fails during a search is not called again', async () => {
+  let failures = 0;
+  const probe = (head) => (head.peek() === 2 ? throwing(new Error(`failure ${++failures}`)) : 'no');
+  const talk = new Talk({ port: 4000, handshake: false }).send('client', `01${'02'.repeat(100)}`);
+  const { dissectors } = optionsWith({ probe, ports: [4000] });
+  expect(codes(await report(pcapFile(talk.packets), { dissectors }))).toContain('dissector_failed');
+  expect(failures).toBe(1);
+});

@@ -90,7 +90,9 @@ export class BoundaryScorer {
         break;
 
       const points = MESSAGE_POINTS[plausibility];
-      evidence.hasSure ||= plausibility === 'yes';
+      // A user's probe may never say yes, so its maybe does not mean that something is amiss.
+      const looksRight = plausibility === 'yes' || (plausibility === 'maybe' && protocol.isOwn);
+      evidence.looksRight ||= looksRight;
       const length = protocol.frame(received.buffer, start, received.end, place);
       const wanted = length ?? protocol.needed;
       if (wanted === 0) evidence.points += anchored ? points.faulty : 0;
@@ -108,7 +110,7 @@ export class BoundaryScorer {
       // What only opens a connection cannot come after a gap, but the rest of such a message may read like one.
       if (clean && draft.opens && received.followsGap) return contradict(evidence);
       if (present < wanted) {
-        if (final && isHopeless(plausibility, present, wanted)) return contradict(evidence);
+        if (final && !looksRight && isHopeless(plausibility, present, wanted)) return contradict(evidence);
         // A trial would read no more of the whole message than is there already.
         if (clean && present >= TRIAL_BYTES && plausibility === 'yes') evidence.points += points.clean;
         else if (plausibility === 'yes' || evidence.points === 0)
@@ -138,11 +140,11 @@ export class BoundaryScorer {
 }
 
 /**
- * Whether a frame whose rest will never come is taken for none. A sender that gets a length wrong soon falls silent, so
+ * Whether a doubtful frame whose rest will never come is taken for none. A sender that gets a length wrong soon falls silent, so
  * bytes that go on and still fall far short are something else.
  */
 function isHopeless(plausibility: Plausibility, present: number, wanted: number): boolean {
-  return plausibility === 'no' || (plausibility === 'maybe' && present > SEGMENT_BYTES && wanted > 2 * present);
+  return plausibility === 'no' || (present > SEGMENT_BYTES && wanted > 2 * present);
 }
 
 function waitFor(evidence: Evidence, length: number, final: boolean): Evidence {

@@ -139,8 +139,8 @@ export class ProtocolDetector implements Holder {
   }
 
   private scan(final: boolean, acceptTie: boolean): Detection | null {
-    const { received, context } = this;
-    const probing = this.candidates.filter((candidate) => candidate.protocol.hasProbe);
+    const { received, context, candidates: all } = this;
+    const probing = all.filter((candidate) => candidate.protocol.hasProbe);
     const hinted = probing.filter((candidate) => candidate.hinted);
     const reach = hinted.length > 0 || this.stream.tells.boundaries ? GIVE_UP_HINTED : GIVE_UP;
     const hasLostNothing = this.missing === 0 && this.stream.seenFromStart(this.side) && !this.stream.tells.boundaries;
@@ -150,12 +150,14 @@ export class ProtocolDetector implements Holder {
     for (let at = first; at < received.length; this.passed = at) {
       const isEarly = this.skipped + at < EVERY_BYTE && context.searchAllowance >= 1;
       if (isEarly) context.searchAllowance--;
-      const candidates = at === edge ? this.candidates : isEarly ? probing : hinted;
+      const candidates = at === edge ? all : isEarly ? probing : hinted;
       if (at === edge) edge = received.deliveryEnd(at);
       if (this.anyPlausible(candidates, at, final)) {
         const detection = this.detectAt(at, candidates, false, final, acceptTie);
         if (detection || this.wait > 0) return detection;
       }
+      // A dissector has failed, so this byte is tried again without it.
+      if (this.candidates !== all) return this.scan(final, acceptTie);
       at = isEarly || this.skipped + at < everyByte ? at + 1 : edge;
     }
     this.exhausted = this.skipped + received.length > reach;
@@ -171,6 +173,7 @@ export class ProtocolDetector implements Holder {
         if (protocol.needed > 0 ? !final : plausibility !== 'no') return true;
       } catch (error) {
         this.dismiss(protocol, error);
+        break;
       }
     }
     return false;

@@ -36,8 +36,8 @@ export const LONGEST_CHAIN = 8;
 export class Evidence {
   points = 0;
   messages = 0;
-  /** `probe` was sure of one of them, whole or not. */
-  hasSure = false;
+  /** One of them, whole or not, got the answer that `probe` gives to a healthy message. */
+  looksRight = false;
   /** Where the last whole message ends, counted from the first unconsumed byte. */
   end = 0;
   /** The number of unconsumed bytes at which to look again, or 0 if more bytes would change nothing. */
@@ -62,8 +62,9 @@ export interface Circumstances {
 }
 
 /** The score of a chain at the first byte of a connection. */
-export function scoreConnectionStart({ points, hasSure, contradicted }: Evidence, where: Circumstances): number {
-  const suitsHint = hasSure || (!contradicted && (where.endsSegment || where.final));
+export function scoreConnectionStart({ points, looksRight, contradicted }: Evidence, where: Circumstances): number {
+  const isTelling = looksRight && points >= MESSAGE_POINTS.yes.faulty;
+  const suitsHint = isTelling || (!contradicted && (where.endsSegment || where.final));
   return points > 0 && where.hinted && suitsHint ? points + USUAL_PORT : points;
 }
 
