@@ -29,6 +29,8 @@ export interface InputSink extends ChannelSink {
   report: Report;
   /** A finding on the stream of an open channel. */
   reportOn?(channel: Channel, kind: FindingKind, text: string): void;
+  /** Whether the channel has a stream that is neither closed nor evicted. */
+  isOpen?(channel: Channel): boolean;
   /** Who sent the first bytes of a dump, if the user has said so. */
   readonly from?: Peer;
   /** Decodes runs on trial, for a dump with several readings. Returns the share of their bytes in clean messages. */

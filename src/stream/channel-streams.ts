@@ -134,6 +134,10 @@ export class ChannelStreams implements ChannelSink {
     stream.close(this.latest);
   }
 
+  isOpen(channel: Channel): boolean {
+    return this.streams.has(channel);
+  }
+
   /** A finding on the channel's stream, or on the capture if that was evicted. */
   report(channel: Channel, kind: FindingKind, text: string): void {
     this.downstream.report(kind, text, this.streams.get(channel)?.number ?? null);
