@@ -121,6 +121,10 @@ export class Pipeline implements InputSink {
     this.channels.close(channel, time);
   }
 
+  isOpen(channel: Channel): boolean {
+    return this.channels.isOpen(channel);
+  }
+
   judge(runs: readonly ByteRun[]): number {
     return decodeOnTrial(runs, this.context);
   }
