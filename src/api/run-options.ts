@@ -43,7 +43,7 @@ export interface RunOptions extends ReadOptions, LiveOptions, Presentation {
   readonly filesInUse?: readonly (string | number)[];
   /** Takes the lines for a person that the main output has no place for. */
   readonly onRemark?: (line: string) => void;
-  /** The width of the terminal that shows the remarks. */
+  /** The width of the terminal that shows the remarks. Longer ones come as several lines. */
   readonly remarkWidth?: number;
   /** Called often while files are read. */
   readonly onProgress?: (bytesRead: number, bytesInAll: number) => void;

@@ -1,7 +1,9 @@
 import { basename } from 'node:path';
 import { InputError } from '../base/errors.js';
+import { printable } from '../base/printable.js';
 import { asksForLive } from '../input/live/options.js';
 import { type Input, type Source, sourceOf } from '../input/source.js';
+import { Style } from '../output/formats/table/style.js';
 import type { Totals } from '../output/renderer.js';
 import { describeEmptyRun, describeFailure } from '../output/text/notices.js';
 import { Driver } from './driver.js';
@@ -12,7 +14,8 @@ import { Results } from './results.js';
 import type { Outcome, RunOptions } from './run-options.js';
 
 /** Reads the inputs as one capture, writes the outputs and judges the gates. Throws InputError if it can do none of it. */
-export async function run(inputs: readonly Input[], options: RunOptions = {}): Promise<Outcome> {
+export async function run(inputs: readonly Input[], given: RunOptions = {}): Promise<Outcome> {
+  const options = withWrappedRemarks(given);
   const files = [inputs].flat();
   const sources = asksForLive(options) ? [] : files.map(sourceOf);
   const driver = new Driver(options);
@@ -57,6 +60,26 @@ export async function run(inputs: readonly Input[], options: RunOptions = {}): P
     outputs.close();
     comparison?.close();
   }
+}
+
+/** A terminal would break a long remark in the middle of a word. */
+function withWrappedRemarks(options: RunOptions): RunOptions {
+  if (typeof options?.onRemark !== 'function' || !options.remarkWidth) return options;
+  const { onRemark, remarkWidth: width } = options;
+  const style = new Style({ width });
+  const wrapped = (line: string): string[] => {
+    const text = line.trimStart();
+    return style
+      .paragraph(printable(text), undefined, line.length - text.length)
+      .trimEnd()
+      .split('\n');
+  };
+  return {
+    ...options,
+    onRemark(line): void {
+      for (const part of line.length > width ? wrapped(line) : [line]) onRemark(part);
+    },
+  };
 }
 
 function followDefaultKeyLog({ defaultKeyLog, onRemark }: RunOptions, pipeline: Pipeline): void {

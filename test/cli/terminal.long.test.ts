@@ -47,6 +47,14 @@ describe('the width', () => {
     }
   });
 
+  test('of standard error holds advice and failed gates, uncut and broken between words', () => {
+    const args = ['-q', '-z', 'types', '--fail-on', 'error', fixture('sessions/parent-missing.pcap')];
+    const { stderr } = cli(args, { terminal: { columns: 80, descriptors: [2] } });
+    expect(stderr.split('\n').filter((line) => stringWidth(line) > 80)).toEqual([]);
+    expect(stderr).toContain('advice: ');
+    expect(stderr.split(/\s+/)).toEqual(cli(args).stderr.split(/\s+/));
+  });
+
   test('of a pipe has no limit, and its trees no borders', () => {
     const { stdout } = cli(['-V'], { input });
     expect(stdout).toContain(detail.slice(0, 40));
