@@ -16,6 +16,9 @@ const lines = defineDissector({
   },
 });
 
+// One dissector may be built on another.
+defineDissector({ ...lines, name: 'wrapped', probe: (head, place) => lines.probe(head, place) });
+
 const [line] = decode(Buffer.from('\x03[1]'), { dissectors: [lines], protocol: 'lines', from: 'client' });
 assert.deepEqual([line.info, line.values], ['LINE 1', { length: 3, body: [1] }]);
 
