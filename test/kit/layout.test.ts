@@ -141,3 +141,11 @@ test('a struct refuses what is no layout, and names that JavaScript would reorde
   expect(() => struct({ body: bytes })).toThrow('the member body is not a layout');
   expect(() => struct({ first: u8, 2: u8 })).toThrow('not a number');
 });
+
+test.each([
+  [2, '1b e4', [0, 1, 2, 3, 3, 2, 1, 0]],
+  [3, 'a7', [5, 1]],
+])('a list of %i-bit items goes on to the end of the last byte', (count, hex, items) => {
+  const { values, faults } = read({ items: list('item', kit.bits(count), null) }, hex);
+  expect({ values, faults }).toEqual({ values: { items }, faults: [] });
+});

@@ -256,6 +256,6 @@ export class ProtocolDetector implements Holder {
     this.candidates = this.candidates.filter((candidate) => candidate.protocol !== protocol);
     if (this.failed.includes(protocol)) return;
     this.failed.push(protocol);
-    this.stream.report(DISSECTOR_FAILED, `${error.message}; it is not tried further on this stream`);
+    this.stream.report(DISSECTOR_FAILED, `${error.message}; it is not tried further on this side of the stream`);
   }
 }

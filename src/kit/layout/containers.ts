@@ -64,12 +64,15 @@ export function list<T, Earlier = Numbers>(
       const listed = { count: 0, items: [] as T[] };
       const wanted = r.wants(name);
       r.open(name, 'array', start);
-      for (; stated === null ? r.remaining > 0 : listed.count < stated; listed.count++) {
+      let itemBits = 0;
+      for (; stated === null ? hasRoom(r, itemBits) : listed.count < stated; listed.count++) {
         const itemStart = r.position;
+        const bitsBefore = r.raw.unreadBits;
         const value = item.read(r, itemName, cx, itemStart, scope);
+        itemBits = 8 * (r.position - itemStart) + bitsBefore - r.raw.unreadBits;
         if (r.mayKeep()) listed.items.push(value);
         // Items without bytes never run into the end of the message.
-        else if (r.position === itemStart) {
+        else if (itemBits === 0) {
           r.fail(`there are more values without bytes than the limit of ${LIMITS.fieldsPerMessage}`, LIMIT_EXCEEDED);
         }
       }
@@ -83,6 +86,11 @@ export function list<T, Earlier = Numbers>(
       item.declare(itemName, names);
     },
   };
+}
+
+/** Bits of the last byte that are too few for another item like the one before are padding. */
+function hasRoom(r: Reader, itemBits: number): boolean {
+  return r.remaining > 0 || (itemBits > 0 && r.raw.unreadBits >= itemBits);
 }
 
 /** `2 named keys`, `3 entries`, `4 hashes`. */
