@@ -6,6 +6,11 @@ const HEX = ROW.replaceAll(' ', '');
 const TEXT = '............ABCD';
 
 describe('rows with offsets', () => {
+  it('takes no last cell for the text of the digits in its row', () => {
+    const printedByOd = '000000 08 00 00 00 04 00 00 00 30 30 00 00 00 00 00 00\n000010 01 00\n000012\n';
+    expect(readDump(printedByOd).sides()).toEqual([['080000000400000030300000000000000100', '']]);
+  });
+
   it.each([
     ['curl --trace', `=> Send data, 18 bytes (0x12)\n0000: ${ROW} ${TEXT}\n0010: 31 32${' '.repeat(43)}12`],
     ['OpenSSL', `0000 - ${ROW.replace('00 01', '00-01')}   ${TEXT}\n0010 - 31 32${' '.repeat(45)}12`],

@@ -41,7 +41,9 @@ export function confirmedEnd(
   for (let index = cells.length - 1; index >= 0; index--) {
     const cell = cells[index];
     const column = skipSpaces(text, cell.end);
-    const apart = expected || index === cells.length - 1 || column - cell.end > 2 || cell.total >= 8;
+    // In a row with no text, the bytes 30 30 would otherwise be confirmed by a last cell of `00`.
+    const isFull = cell.total >= 8 && text.length - column >= cell.total - 2;
+    const apart = expected || index === cells.length - 1 || column - cell.end > 2 || isFull;
     if (apart && column < text.length && showsBytes(text, column, bytes, cell.total) && fits(text, column, cell.total))
       return cell;
   }
