@@ -31,6 +31,8 @@ const ENDS_IN_BYTES = /["'\\]|(?:(?<![\w:./-])(?:0x)?(?:[\da-f]{2})+:?[\s|]+){2}
 /** A row of a dump, however short, or the offset that closes one. */
 const ROW = /^\s*(?:0x)?0[\da-f]{3,15}:?\s+[\da-f]{2}|^0{3}[\da-f]{4,5}$/i;
 const MOST_DATA_KEYS = 32;
+/** The context is read again for each field that holds bytes. */
+const LONGEST_CONTEXT = 4 * LONGEST_LABEL;
 /** What journald adds to a record. */
 const JOURNAL_KEY = /^_[A-Z_]+$/;
 
@@ -95,9 +97,9 @@ function holdsBytes({ value, literal }: RecordField): boolean {
 
 /** The fields that may hold bytes. A record that names its data is believed, and its other hex is left out. */
 function bodiesOf(fields: readonly RecordField[], dataKeys: Set<string>): RecordField[] {
-  const messages = fields.filter(({ key, isNumber }) => !isNumber && MESSAGE_KEY.test(key));
+  const isMessage = ({ key, isNumber }: RecordField): boolean => !isNumber && MESSAGE_KEY.test(key);
   const named = fields.filter((field) =>
-    messages.includes(field)
+    isMessage(field)
       ? holdsBytes(field)
       : namesData(`${field.key}=`, field.key.length + 1) && (!field.isNumber || holdsBytes(field)),
   );
@@ -105,8 +107,9 @@ function bodiesOf(fields: readonly RecordField[], dataKeys: Set<string>): Record
   const mayHold = ({ key }: LogField): boolean => !namesIdentifier(key, key.length) && !JOURNAL_KEY.test(key);
   const holding = fields.filter((field) => mayHold(field) && holdsBytes(field));
   for (const { key } of holding) if (dataKeys.size < MOST_DATA_KEYS) dataKeys.add(key);
-  const bodies = fields.filter((field) => named.includes(field) || holding.includes(field) || dataKeys.has(field.key));
-  return bodies.length > 0 ? bodies : messages.slice(-1);
+  const found = new Set([...named, ...holding]);
+  const bodies = fields.filter((field) => found.has(field) || dataKeys.has(field.key));
+  return bodies.length > 0 ? bodies : fields.filter(isMessage).slice(-1);
 }
 
 /** Writes a field as a plain log would have it. */
@@ -130,15 +133,21 @@ export function unwrapRecord(text: string, dataKeys: Set<string>): Content[] | u
   const { fields } = record;
   const bodies = bodiesOf(fields, dataKeys);
   if (bodies.length === 0) return undefined;
-  const others = fields.filter((field) => !bodies.includes(field));
+  const isBody = new Set(bodies);
+  const others = fields.filter((field) => !isBody.has(field));
   const direction = directionWords(others);
-  const context = prefix + contextOf(others, direction);
+  const context = prefix + contextOf(others, direction).slice(0, LONGEST_CONTEXT);
   // Docker cuts a long line into several records, of which only the last ends in a line feed.
   const isDocker = fields.some(({ key }) => key === 'stream');
-  return bodies.map((body) => ({
-    text: textOf(body, direction),
-    index: Math.max(0, text.indexOf(body.key.slice(body.key.lastIndexOf('.') + 1), record.start)),
-    context,
-    partial: isDocker && body.key === 'log' && !body.value.endsWith('\n'),
-  }));
+  let index = record.start;
+  return bodies.map((body) => {
+    // The fields come in the order of the text, so each search goes on from the last, until one fails.
+    if (index >= 0) index = text.indexOf(body.key.slice(body.key.lastIndexOf('.') + 1), index);
+    return {
+      text: textOf(body, direction),
+      index: Math.max(0, index),
+      context,
+      partial: isDocker && body.key === 'log' && !body.value.endsWith('\n'),
+    };
+  });
 }
