@@ -106,6 +106,11 @@ export class LineSplitter {
   }
 }
 
+/** For text that outlives its line. A part of a string would keep the whole chunk of input alive. */
+export function ownCopy(text: string): string {
+  return Buffer.from(text).toString();
+}
+
 /** What a sticky or global pattern matches from this index on. */
 export function matchAt(pattern: RegExp, text: string, index: number): RegExpExecArray | null {
   pattern.lastIndex = index;

@@ -1,7 +1,8 @@
-import { LIMITS } from '../../../base/limits.js';
-import { RecentMap } from '../../../base/recent-map.js';
 import type { Channel } from '../../../model/channel.js';
 import { type Endpoint, endpointText, type Side } from '../../../model/endpoint.js';
+import type { InputSink } from '../../sink.js';
+import { ownCopy } from '../lines.js';
+import { NameMap } from '../name-map.js';
 import type { Reading } from '../reading.js';
 
 /** One conversation in a dump. */
@@ -63,7 +64,7 @@ const DOUBTFUL_NAMES: readonly RegExp[] = [
 
 function endpointOf([ipv4, ipv6, port]: readonly string[]): Endpoint {
   // tcpflow pads each number with zeros.
-  return { address: ipv4?.split('.').map(Number).join('.') ?? ipv6.toLowerCase(), port: Number(port) };
+  return { address: ipv4?.split('.').map(Number).join('.') ?? ownCopy(ipv6.toLowerCase()), port: Number(port) };
 }
 
 function keyOf(endpoints: readonly Endpoint[]): string {
@@ -106,13 +107,13 @@ function mentionsIn(text: string): (Mention | undefined)[] {
 
 /** The conversations of a log. */
 export class Connections {
-  private readonly known = new RecentMap<string, Connection>(2 * LIMITS.openStreams);
+  private readonly known: NameMap<string, Connection>;
   /** A log names all its connections in one way. Taking a second way for another connection would split them. */
   private kind: string | undefined;
-
   private readonly reading: Reading;
 
-  constructor(reading: Reading) {
+  constructor(reading: Reading, sink: Pick<InputSink, 'isOpen'>) {
+    this.known = new NameMap(({ channel }) => channel !== undefined && sink.isOpen?.(channel) === true);
     this.reading = reading;
   }
 
@@ -129,9 +130,14 @@ export class Connections {
 
   /** `unnamed` is the connection of the bytes so far, which the first name is taken to mean. */
   find(mention: Mention, unnamed: Connection | undefined): Connection {
+    const { kind, key, endpoints, fromLocal, label } = mention;
     const isFirst = this.kind === undefined;
-    this.kind = mention.kind;
-    return this.known.getOrCreate(mention.key, () => (isFirst && unnamed) || mention);
+    this.kind = kind;
+    const known = this.known.get(key);
+    if (known) return known;
+    const connection = (isFirst && unnamed) || { endpoints, fromLocal, label: label && ownCopy(label) };
+    this.known.set(ownCopy(key), connection);
+    return connection;
   }
 
   /** The connection has closed, so that its name may come to mean another. */

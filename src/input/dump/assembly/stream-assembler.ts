@@ -24,7 +24,7 @@ const CLOSED = /\] INACTIVE\s*$|\b(?:conn(?:ection)?|socket)\b[^,;]{0,60}\bclose
 /** The title of bytes that a program prints beside its traffic. */
 const ASIDE = /\b(?:key|ticket|secret|signature|hash|digest|certificate):\s*$/i;
 
-type Sink = Pick<InputSink, 'run' | 'close' | 'report' | 'from'>;
+type Sink = Pick<InputSink, 'run' | 'close' | 'isOpen' | 'report' | 'from'>;
 
 /** Passes a dump's bytes on as runs, with the conversation, direction and time that the text around them gives. */
 export class StreamAssembler implements Assembler {
@@ -58,7 +58,7 @@ export class StreamAssembler implements Assembler {
     this.sink = sink;
     this.reading = reading;
     this.marks = new DirectionMarks(reading);
-    this.connections = new Connections(reading);
+    this.connections = new Connections(reading, sink);
   }
 
   get margin(): number | undefined {

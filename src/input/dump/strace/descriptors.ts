@@ -2,7 +2,9 @@ import { LIMITS } from '../../../base/limits.js';
 import { RecentMap } from '../../../base/recent-map.js';
 import type { Channel } from '../../../model/channel.js';
 import { type Endpoint, endpointText, type Peer, type Side } from '../../../model/endpoint.js';
-import type { DumpError } from '../lines.js';
+import type { InputSink } from '../../sink.js';
+import { type DumpError, ownCopy } from '../lines.js';
+import { NameMap } from '../name-map.js';
 import { type Batch, Flow } from './flows.js';
 import { endpointsOf } from './syntax.js';
 
@@ -70,43 +72,43 @@ function identityOf(about: string): string {
   return inode ? `socket ${inode[1]}` : about;
 }
 
-type Table = RecentMap<number, Descriptor>;
+type Table = NameMap<number, Descriptor>;
 
 const REMEMBERED = 2 * LIMITS.openStreams;
-
-function createTable(inherited: Iterable<[number, Descriptor]> = []): Table {
-  const table: Table = new RecentMap(REMEMBERED);
-  for (const [fd, descriptor] of inherited) {
-    table.set(fd, descriptor);
-    // A child drops the parent's end of its pipes, mostly unseen as it runs another program.
-    if (descriptor.kind === 'stream') descriptor.holders++;
-  }
-  return table;
-}
 
 /** The descriptors of each traced process. Processes that the trace does not show being forked count as threads. */
 export class Descriptors {
   /** A number was read to its end and opened again with no close between, so the trace leaves close out. */
   private closesUnseen = false;
-  private readonly shared: Table = createTable();
+  private readonly sink: Pick<InputSink, 'isOpen'>;
+  private readonly isInUse = ({ outgoing, incoming }: Descriptor): boolean => {
+    const conversation = outgoing.conversation ?? incoming.conversation;
+    return conversation !== undefined && this.sink.isOpen?.(conversation.channel) === true;
+  };
+  private readonly shared: Table = new NameMap(this.isInUse);
   private readonly tables = new RecentMap<string, Table>(REMEMBERED);
-  private readonly sockets = new RecentMap<string, Descriptor>(REMEMBERED);
-  private readonly connections = new RecentMap<string, Descriptor>(REMEMBERED);
+  private readonly sockets = new NameMap<string, Descriptor>(this.isInUse, LIMITS.openStreams);
+  private readonly connections = new NameMap<string, Descriptor>(this.isInUse, LIMITS.openStreams);
   private readonly pipes = new RecentMap<string, Flow>(REMEMBERED);
   /** The pipes made since the last fork or close, and those whose making the trace does not show. */
   private batch: Batch = { used: [], size: 0 };
   private readonly inherited: Batch = { used: [], size: 0 };
   private showsForks = false;
 
-  knows(pid: string): boolean {
-    return this.tables.has(pid);
+  constructor(sink: Descriptors['sink']) {
+    this.sink = sink;
   }
 
   spawn(parent: string, child: string, sharesTable: boolean): void {
     const table = this.table(parent);
     this.showsForks = true;
     if (!sharesTable) this.endBatch();
-    if (!this.knows(child)) this.tables.set(child, sharesTable ? table : createTable(table));
+    if (!this.tables.has(child)) this.tables.set(child, sharesTable ? table : this.inherit(table));
+  }
+
+  /** The process has ended, so its copy of its parent's table is let go. */
+  exit(pid: string): void {
+    this.tables.delete(pid);
   }
 
   open(pid: string, fd: number, kind: Kind, about?: string): Descriptor {
@@ -180,7 +182,8 @@ export class Descriptors {
     return current;
   }
 
-  private describe(descriptor: Descriptor, about: string): void {
+  private describe(descriptor: Descriptor, text: string): void {
+    const about = ownCopy(text);
     descriptor.identity = identityOf(about);
     if (kindOf(about) === 'stream') this.sockets.set(descriptor.identity, descriptor);
     const endpoints = endpointsOf(about);
@@ -195,6 +198,16 @@ export class Descriptors {
     descriptor.outgoing = this.pipes.getOrCreate(descriptor.identity, () => new Flow(this.inherited, Number(inode)));
     descriptor.incoming = descriptor.outgoing;
     descriptor.hasTwin = true;
+  }
+
+  private inherit(parent: Table): Table {
+    const table: Table = new NameMap(this.isInUse);
+    for (const [fd, descriptor] of parent) {
+      table.set(fd, descriptor);
+      // A child drops the parent's end of its pipes, mostly unseen as it runs another program.
+      if (descriptor.kind === 'stream') descriptor.holders++;
+    }
+    return table;
   }
 
   private endBatch(): void {

@@ -19,6 +19,7 @@ export interface CallStart {
 /** After the process come the options' columns: -t, -r, -n and -i. */
 const START =
   /^\s*(?!\s)(?:\[pid +(\d+)(?:<[^>]*>)?\] |(\d+)(?:<[^>]*>)? +(?=\S))?([\d:. ]*(?:\(\+ *[\d.]+\) )?(?:\[[ \da-f?]+\] ){0,2})(?:([a-z_]\w*)\(|<\.\.\. (\w+) resumed> ?)/i;
+const EXIT = /^\s*(?:\[pid +)?(\d+)[^+]*(?:\(\+[^+]*)?\+\+\+ (?:exited|killed) /i;
 const TELLING_CALL =
   /^(?:(?:read|write|send|recv)(?:v|to|from|m?msg)?|execve|openat|socket|connect|accept4?|mmap|futex|epoll_p?wait|p?poll)$/i;
 const RESULT = /\)\s+= (-?\d+|\?|0x[\da-f]+)(?:<(.*?)>(?=\s|$))?[^"]*$/i;
@@ -37,6 +38,11 @@ export function callStart(text: string): CallStart | undefined {
     resumed: resumed !== undefined,
     index: whole.length,
   };
+}
+
+/** The process whose end this line tells. */
+export function exitedIn(text: string): string | undefined {
+  return EXIT.exec(text.slice(0, LONGEST_LABEL))?.[1];
 }
 
 /** What a finished call returned, with the path or addresses that -y adds to a descriptor. */

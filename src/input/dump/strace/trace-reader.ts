@@ -10,7 +10,7 @@ import { LONGEST_LABEL } from '../prose.js';
 import { WIRE_HEX } from '../rows/cells.js';
 import { type Descriptor, Descriptors } from './descriptors.js';
 import { type Call, SPAWNS, sharesTable, trackDescriptors } from './lifecycle.js';
-import { buffersOf, type CallStart, callStart, descriptorOf, resultOf, UNFINISHED } from './syntax.js';
+import { buffersOf, type CallStart, callStart, descriptorOf, exitedIn, resultOf, UNFINISHED } from './syntax.js';
 import { type Transfer, Transfers } from './transfers.js';
 
 const TRANSFER = /^(?:(write|send)|read|recv)(?:(v|m?msg)|to|from)?$/;
@@ -31,7 +31,7 @@ interface Begun extends CallStart {
 
 /** Reads the output of strace, and makes a conversation of each descriptor that carries traffic. */
 export class TraceReader implements LineReader {
-  private readonly descriptors = new Descriptors();
+  private readonly descriptors: Descriptors;
   private readonly transfers: Transfers;
   private readonly clock = new Clock();
   private readonly unfinished = new RecentMap<string, Begun>(2 * LIMITS.openStreams);
@@ -45,6 +45,7 @@ export class TraceReader implements LineReader {
   private elapsed = 0;
 
   constructor(sink: InputSink) {
+    this.descriptors = new Descriptors(sink);
     this.transfers = new Transfers(sink);
   }
 
@@ -65,6 +66,7 @@ export class TraceReader implements LineReader {
     const start = callStart(line.text);
     if (start) this.begin(line, start);
     else if (this.broken) this.extend(this.broken, line.text);
+    else this.noteExit(line.text);
   }
 
   idle(): void {
@@ -78,6 +80,12 @@ export class TraceReader implements LineReader {
 
   salvage(): void {
     this.transfers.releaseAll();
+  }
+
+  private noteExit(text: string): void {
+    const pid = exitedIn(text);
+    // A fork that returns after its child has ended would copy the table again.
+    if (pid !== undefined && !this.spawning) this.descriptors.exit(pid);
   }
 
   private takeRow(text: string): boolean {
