@@ -9,16 +9,21 @@ interface Lapse extends Offence {
   readonly verdict: string;
 }
 
+const NAMES_TIME = /\b(?:msg\.(?:latency_ms|first_byte_ms|delay)|frame\.time\w*)\b/i;
+
 /** What a run failed to check. It sees every message, whatever the display filter says, since a pass is a claim on all. */
 export class Coverage {
   private decoded = 0;
   private readToEnd = true;
+  private isTimed = false;
   private lapse: Lapse | null = null;
   /** The first fault that may or may not be real. */
   private unconfirmed: Offence | null = null;
 
-  message({ number, stream, findings, isUnsearchable }: Message): void {
+  message(message: Message): void {
+    const { number, stream, findings, isUnsearchable } = message;
     this.decoded++;
+    this.isTimed ||= message.time !== null;
     for (const { kind, isUnconfirmed } of findings) {
       if (kind.code === DISSECTOR_FAILED.code) this.noteFailure(number, stream);
       if (isUnconfirmed) this.unconfirmed ??= { message: number, stream, text: kind.code };
@@ -52,6 +57,8 @@ export class Coverage {
       const text = 'the dump mixes up connections, so not all could be checked';
       return { ...result, passed: false, text, offenders: [this.unconfirmed] };
     }
+    if (!this.isTimed && result.gate === 'fail_if' && NAMES_TIME.test(result.condition))
+      return { ...result, passed: false, text: 'the input has no times to check' };
     if (!lapse) return result;
     const { verdict, ...offence } = lapse;
     return { ...result, passed: false, text: verdict, offenders: [offence] };

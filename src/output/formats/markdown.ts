@@ -83,7 +83,7 @@ class Markdown implements Renderer {
       [`## binproto-dissect: ${this.subject()}`],
       [`${verdict(gates)}${describeCounts(totals)}: ${describeFindings(totals)}.`],
       ...(filter === null ? [] : [[`Filter: ${code(filter)}`]]),
-      ...describeUndecoded(totals.undecoded).map((line) => [`${line}.`]),
+      ...describeUndecoded(totals.undecoded).map((line) => [line.startsWith('{') ? code(line) : `${line}.`]),
       ...(gates.length > 0 ? [['### Gates'], gateLines(gates)] : []),
       ...(causes.length > 0 ? [['### Causes'], causes.map(causeLine)] : []),
       ...(totals.diff ? diffBlocks(totals.diff) : []),

@@ -15,11 +15,11 @@ export function describeCounts({ summary, decoded, byProtocol }: Totals): string
   return `${shown}${which} in ${plural(streams, 'stream')}${packets > 0 ? `, ${plural(packets, 'packet')}` : ''}`;
 }
 
-/** `1 error, 2 notes`, or `no findings`. */
-export function describeFindings({ summary }: Totals): string {
+/** `1 error, 2 notes`, or `no findings`, which is said only of messages that were checked. */
+export function describeFindings({ summary, decoded }: Totals): string {
   const counts = { error: summary.errors, warning: summary.warnings, note: summary.notes };
   const parts = Object.entries(counts).flatMap(([name, count]) => (count > 0 ? plural(count, name) : []));
-  return parts.join(', ') || 'no findings';
+  return parts.join(', ') || (decoded > 0 ? 'no findings' : 'nothing was checked');
 }
 
 /** A line for each kind of stream that no dissector took, with what to try. */

@@ -32,7 +32,7 @@ const COMPACT: Layout = { decimals: 3, streamTitle: ' St', gap: 1, widestType: 1
 const ROOMY_FROM = 100;
 const NUMBER_WIDTH = 5;
 const FINDING_INDENT = NUMBER_WIDTH + 2;
-/** Below this, Info takes the room of a response's request and latency. */
+/** Below this, or if its first word would be cut, Info takes the room of a response's request and latency. */
 const LEAST_INFO = 12;
 const MOST_REMEMBERED_TYPES = 256;
 const LONGEST_REMEMBERED_TYPE = 80;
@@ -116,7 +116,8 @@ export class List {
     let pairBelow = '';
     if (style.isTerminal) {
       const room = style.width - this.widthBeforeInfo(message, printable(message.type));
-      if (pair.length + 2 + Math.min(LEAST_INFO, cells(info)) > room) {
+      const leastInfo = Math.max(LEAST_INFO, info.indexOf(' ') + 1);
+      if (pair.length + 2 + Math.min(leastInfo, cells(info)) > room) {
         // A delay that the wire is to blame for is worth a line of its own.
         if (blame) pairBelow = pair;
         pair = '';
