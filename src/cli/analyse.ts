@@ -25,7 +25,7 @@ export async function analyse(
   control: Control,
 ): Promise<number> {
   if (flags.list) {
-    terminal.out(listing(flags.list, catalog(await optionsFrom(flags)), terminal.isInteractive));
+    terminal.out(listing(flags.list, catalog(await optionsFrom(flags)), widths.width));
     return EXIT.read;
   }
   keepHeapSmall();

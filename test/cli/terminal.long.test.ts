@@ -55,6 +55,12 @@ describe('the width', () => {
     expect(stderr.split(/\s+/)).toEqual(cli(args).stderr.split(/\s+/));
   });
 
+  test.each(['protocols', 'findings', 'types'])('holds -G %s, with every word', (what) => {
+    const { stdout } = cli(['-G', what], { terminal: { columns: 80 } });
+    expect(stdout.split('\n').filter((line) => stringWidth(line) > 80)).toEqual([]);
+    expect(stdout.split(/\s+/)).toEqual(cli(['-G', what]).stdout.split(/\s+/));
+  });
+
   test('of a pipe has no limit, and its trees no borders', () => {
     const { stdout } = cli(['-V'], { input });
     expect(stdout).toContain(detail.slice(0, 40));
