@@ -4,13 +4,18 @@ import type { OpenRequest } from './open-request.js';
 /** Up to so many requests are searched one by one. That is quicker than an index, and keeps an idle stream small. */
 const UNINDEXED = 8;
 
+/** The index is built anew when it has this many keys more than twice the requests. */
+const SPARE_KEYS = 16;
+
+type Index = Map<PairKey, OpenRequest | null>;
+
 /** Requests in the order in which they were sent. They are also found by key. */
 export class RequestQueue {
   size = 0;
   protected oldest: OpenRequest | null = null;
   protected newest: OpenRequest | null = null;
-  /** The newest request with each key. */
-  private index: Map<PairKey, OpenRequest> | null = null;
+  /** The newest request with each key. An answered key stays, since a large Map is slow to delete and add one again. */
+  private index: Index | null = null;
 
   /** Removes all requests, and returns them oldest first. */
   takeAll(): OpenRequest[] {
@@ -44,8 +49,8 @@ export class RequestQueue {
     else this.oldest = request;
     this.newest = request;
     this.size++;
-    if (this.index) addTo(this.index, request);
-    else if (this.size > UNINDEXED) {
+    if (this.index && this.index.size < 2 * this.size + SPARE_KEYS) addTo(this.index, request);
+    else if (this.index || this.size > UNINDEXED) {
       this.index = new Map();
       for (let each = this.oldest; each; each = each.newer) addTo(this.index, each);
     }
@@ -60,7 +65,7 @@ export class RequestQueue {
     else this.newest = older;
     if (--this.size === 0) this.index = null;
     if (this.index && key !== undefined) {
-      if (request.nextWithKey === request) this.index.delete(key);
+      if (request.nextWithKey === request) this.index.set(key, null);
       else (this.index.get(key) as OpenRequest).nextWithKey = request.nextWithKey;
     }
     // A tracker may keep the request, and must not keep the others with it.
@@ -69,12 +74,10 @@ export class RequestQueue {
   }
 }
 
-function addTo(index: Map<PairKey, OpenRequest>, request: OpenRequest): void {
+function addTo(index: Index, request: OpenRequest): void {
   if (request.key === undefined) return;
   const previous = index.get(request.key);
-  if (previous) {
-    request.nextWithKey = previous.nextWithKey;
-    previous.nextWithKey = request;
-  }
+  request.nextWithKey = previous?.nextWithKey ?? request;
+  if (previous) previous.nextWithKey = request;
   index.set(request.key, request);
 }
