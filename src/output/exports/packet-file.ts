@@ -60,8 +60,8 @@ export class PacketFile implements Renderer, PacketTap {
   private readonly interfaces = new Interfaces();
   private readonly matching = new NumberSet();
   private readonly encrypted = new NumberSet();
-  /** With `annotate`, the latest packet of each recent stream. */
-  private readonly latestPackets = new RecentMap<number, number>(4 * LIMITS.openStreams);
+  /** With `annotate`, the latest packet of each recent stream. It is changed in place, as a large map is slow to set again. */
+  private readonly latestPackets = new RecentMap<number, { number: number }>(4 * LIMITS.openStreams);
   private linkType: number | undefined;
   private written = 0;
   private hasMadeUpTcp = false;
@@ -99,7 +99,7 @@ export class PacketFile implements Renderer, PacketTap {
     this.linkType ??= linkType;
     if (stream === null) return;
     for (const fragment of fragments ?? []) this.fragmentStreams.add(fragment, stream);
-    if (this.settings.annotate) this.latestPackets.set(stream, number);
+    if (this.settings.annotate) this.latestPackets.getOrCreate(stream, () => ({ number })).number = number;
   }
 
   watch(stream: Stream, next: StreamSink): StreamSink {
@@ -122,7 +122,7 @@ export class PacketFile implements Renderer, PacketTap {
     if (!this.settings.annotate) return;
     const text = commentOn(finding);
     const event = stream === null ? undefined : this.events.latestEventOf(stream);
-    const packet = stream === null ? undefined : this.latestPackets.get(stream);
+    const packet = stream === null ? undefined : this.latestPackets.get(stream)?.number;
     if (message) this.comment(message, text);
     else if (event !== undefined) this.eventComments.add(event, text);
     else if (packet !== undefined) this.packetComments.add(packet, text);

@@ -27,13 +27,16 @@ export function matchStreams(
   const pairs: StreamPair[] = [];
   const matched = new Set<Stream>();
   const left = (streams: readonly Stream[]): Stream[] => streams.filter((stream) => !matched.has(stream));
+  /** How many of each group are matched. One large group may be offered to very many others. */
+  const taken = new Map<readonly Stream[], number>();
   /** Pairs two groups of streams in the order in which they began. */
   const pairUp = (a: readonly Stream[], b: readonly Stream[]): void => {
-    const [restA, restB] = [left(a), left(b)];
-    for (let index = 0; index < restA.length && index < restB.length; index++) {
-      pairs.push({ baseline: restA[index], current: restB[index], isAmbiguous: a.length > 1 || b.length > 1 });
-      matched.add(restA[index]).add(restB[index]);
+    let [i, j] = [taken.get(a) ?? 0, taken.get(b) ?? 0];
+    for (; i < a.length && j < b.length; i++, j++) {
+      pairs.push({ baseline: a[i], current: b[j], isAmbiguous: a.length > 1 || b.length > 1 });
+      matched.add(a[i]).add(b[j]);
     }
+    taken.set(a, i).set(b, j);
   };
   const pairEqual = (signature: (stream: Stream) => number | string): void => {
     const groups = groupBy(left(current), signature);

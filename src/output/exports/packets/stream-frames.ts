@@ -31,6 +31,8 @@ export class StreamFrames {
   /** Whether each pair of endpoints has been seen to close, so that a new handshake may use it again. */
   private readonly pairs = new RecentMap<string, boolean>(REMEMBERED_PAIRS);
   private madeUpClients = 0;
+  /** Each search for a free port goes on from the last, because a busy client has used long runs of them. */
+  private sparePort = FIRST_CLIENT_PORT;
 
   constructor(notes: Notes<EventNote>, portOf: (protocol: string) => number | undefined) {
     this.notes = notes;
@@ -75,7 +77,11 @@ export class StreamFrames {
     // Two streams can have the same endpoints, as when two dumps are read, and would then be read back as one.
     const isFree = (pair: string): boolean =>
       this.pairs.get(pair) === undefined || (hasHandshake && this.pairs.get(pair) === true);
-    while (!isFree(pairText(client, server))) client = { address: client.address, port: (client.port % 65_535) + 1 };
+    if (!isFree(pairText(client, server))) client = { address: client.address, port: after(client.port) };
+    while (!isFree(pairText(client, server))) {
+      this.sparePort = after(this.sparePort);
+      client = { address: client.address, port: this.sparePort };
+    }
     const pair = pairText(client, server);
     this.pairs.set(pair, false);
     const tcp = new MadeUpTcp(client, server, stream);
@@ -88,6 +94,10 @@ export class StreamFrames {
     const address = round === 0 ? MADE_UP.client : `198.18.${(round >> 8) & 0xff}.${round & 0xff}`;
     return { address, port: FIRST_CLIENT_PORT + (this.madeUpClients++ % CLIENT_PORTS) };
   }
+}
+
+function after(port: number): number {
+  return (port % 65_535) + 1;
 }
 
 function pairText(client: Endpoint, server: Endpoint): string {
