@@ -57,7 +57,7 @@ export class Coverage {
       const text = 'the dump mixes up connections, so not all could be checked';
       return { ...result, passed: false, text, offenders: [this.unconfirmed] };
     }
-    if (!this.isTimed && result.gate === 'fail_if' && NAMES_TIME.test(result.condition))
+    if (!this.isTimed && (result.gate === 'fail_if' || result.gate === 'budget') && NAMES_TIME.test(result.condition))
       return { ...result, passed: false, text: 'the input has no times to check' };
     if (!lapse) return result;
     const { verdict, ...offence } = lapse;

@@ -14,6 +14,12 @@ test('a gate on time fails on a dump that has no times', async () => {
   expect(await verdictsOn('hex/socat-x.txt', gates)).toEqual([true, true, true]);
 });
 
+test('so does a budget on time, although a sum or a count of nothing is 0', async () => {
+  const budgets = ['sum(msg.latency_ms) < 5', 'count(msg) == 0 where msg.latency_ms > 5', 'count(msg) > 0'];
+  const { gates } = await run([fixture('hex/transcript.txt')], { budgets });
+  expect(gates.map(({ passed }) => passed)).toEqual([false, false, true]);
+});
+
 test.each(['markdown', 'junit', 'html'] as const)('%s does not clear traffic that nothing decoded', async (format) => {
   const text = await render(fixture('memcached/session.pcap'), { format });
   expect([text.includes('no findings'), text.includes('nothing was checked')]).toEqual([false, true]);
@@ -21,6 +27,14 @@ test.each(['markdown', 'junit', 'html'] as const)('%s does not clear traffic tha
 
 test('Markdown gives the start of a description as code, ready to be copied', async () => {
   expect(await render(fixture('memcached/session.pcap'), { format: 'markdown' })).toMatch(/^`\{meta: .*\}`$/m);
+});
+
+test("a dissector's own statistic keeps to the width, and loses no word", async () => {
+  const show = (width?: number) =>
+    render(fixture('cxdb/basic-session.pcap'), { quiet: true, statistics: ['cxdb,contexts'], width });
+  const narrow = await show(80);
+  expect(narrow.split('\n').filter((line) => line.length > 80)).toEqual([]);
+  expect(narrow.split(/\s+/)).toEqual((await show()).split(/\s+/));
 });
 
 test("at 80 columns an error's name takes the room of the latency", async () => {

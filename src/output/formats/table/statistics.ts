@@ -14,7 +14,9 @@ export function createStatisticsTables(
   return {
     needs: {},
     finish({ statistics, ownStatistics, decoded }): void {
-      const own = ownStatistics.filter(({ isRequested }) => isRequested).map(({ lines }) => lines.map(printable));
+      const own = ownStatistics
+        .filter(({ isRequested }) => isRequested)
+        .map(({ lines }) => lines.flatMap((line) => style.wrapIndented(printable(line))));
       for (const [index, lines] of [...drawTables(statisticsTables(statistics), style), ...own].entries()) {
         if (index > 0 || (follows && decoded > 0)) put('');
         for (const line of lines) put(line);

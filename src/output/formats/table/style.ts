@@ -45,6 +45,15 @@ export class Style {
     const lines = !this.isTerminal || cells(text) <= room ? [text] : wrap(text, Math.max(LEAST_ROOM, room - 2));
     return lines.map((line, index) => `${' '.repeat(indent + (index > 0 ? 2 : 0))}${paint(line.trimEnd())}\n`).join('');
   }
+
+  /** A printable line that brings its own indent, as lines that fit. */
+  wrapIndented(line: string): string[] {
+    if (cells(line) <= this.width) return [line];
+    const text = line.trimStart();
+    return this.paragraph(text, unpainted, line.length - text.length)
+      .trimEnd()
+      .split('\n');
+  }
 }
 
 /** The terminal cells that printable text takes. */
