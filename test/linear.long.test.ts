@@ -1,9 +1,12 @@
-// Shapes of a busy server's traffic, each at a size where quadratic time would take far longer than the test's timeout.
-import { expect, test } from 'vitest';
+// A busy or broken server's traffic, at sizes where quadratic time fails on the timeout, and a leak on the heap's size.
+import { describe, expect, test } from 'vitest';
 import { run } from '../src/api/index.js';
 import { matchStreams } from '../src/query/compare/match-streams.js';
 import type { Exchange } from '../src/query/compare/recording.js';
-import { getHead } from './support/cxdb.js';
+import { cli, scratchFile } from './support/cli.js';
+import { appendTurn, counted, getHead, le32 } from './support/cxdb.js';
+import { join, pcapFile } from './support/packets.js';
+import { Talk } from './support/traffic.js';
 
 test('a comparison of 200,000 equal streams with as many that each differ', () => {
   const count = 200_000;
@@ -21,4 +24,31 @@ test('-w finds ports for 40,000 connections of a log that all have the same endp
   const chunks: Buffer[] = [];
   await run([Buffer.from(log)], { writePackets: (bytes) => void chunks.push(Buffer.from(bytes)) });
   expect((await run([Buffer.concat(chunks)])).summary).toMatchObject({ messages: 40_000, streams: 40_000 });
+});
+
+describe('a heap of 60 MB is enough on a budget of 16 MB', () => {
+  const summaryOf = (packets: Buffer[], ...flags: string[]) => {
+    const file = scratchFile('capture.pcap', pcapFile(packets));
+    const env = { NODE_OPTIONS: '--max-old-space-size=60' };
+    return cli(['-q', file, '--max-memory', '16M', ...flags], { env }).stdout;
+  };
+  const long = 'x'.repeat(60_000);
+  const repeated = (request: Buffer, port: number) =>
+    new Talk({ port }).send('client', Buffer.concat(Array(1500).fill(request)), 60_000).packets;
+
+  test('for open requests that declare a long type', () => {
+    const request = appendTurn(1, join('c0'), { type: long });
+    expect(summaryOf(repeated(request, 9009))).toContain('1500 messages');
+  });
+
+  test('for open requests whose Info is cut from a long text', () => {
+    const getItem = counted(join('0100 00 0100 02 00 00 01', Buffer.alloc(32), le32(1), counted(long)));
+    expect(summaryOf(repeated(getItem, 7779), '-Y', 'request.msg.info')).toContain('1500 messages');
+  });
+
+  test('for unfinished first messages that come a byte at a time', () => {
+    const start = appendTurn(1, Buffer.alloc(20_000)).subarray(0, 15_000);
+    const talks = Array.from({ length: 40 }, (_, index) => new Talk({ port: 5000 + index }).send('client', start, 1));
+    expect(summaryOf(talks.flatMap(({ packets }) => packets))).toContain('given up to stay within --max-memory');
+  });
 });

@@ -10,9 +10,11 @@ export type PackedHash = readonly number[];
 /** What a message says of a turn's payload. */
 export interface TurnContent {
   readonly hash: PackedHash;
+  /** The fingerprint of its type id, version, encoding and length. */
+  readonly type: number;
+  /** Clipped. */
   readonly typeId: string;
   readonly version: number;
-  readonly encoding: number;
   readonly length: number;
   readonly glimpse: Glimpse | undefined;
 }

@@ -1,5 +1,5 @@
 /** Small integers that stand for longer values in the model, since a Map finds them quickly and they take no memory. */
-import type { Id, Key, PackedHash, TurnContent } from './facts.js';
+import type { Id, Key, PackedHash } from './facts.js';
 
 /** Changing `word` alone always changes the result. */
 export function mix(state: number, word: number): number {
@@ -14,7 +14,7 @@ export function fingerprintOfHash(hash: PackedHash): number {
 }
 
 /** Of all that a turn declares beside its hash. Compression is left out, since the server undoes it. */
-export function fingerprintOfType({ typeId, version, encoding, length }: TurnContent): number {
+export function fingerprintOfType(typeId: string, version: number, encoding: number, length: number): number {
   let state = mix(mix(mix(0, version), encoding), length);
   for (let index = 0; index < typeId.length; index++) state = mix(state, typeId.charCodeAt(index));
   return state;

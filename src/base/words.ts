@@ -29,7 +29,8 @@ export function duration(milliseconds: number): string {
 export function clip(text: string, most: number): string {
   if (text.length <= most) return text;
   const splitsPair = (text.charCodeAt(most - 2) & 0xfc00) === 0xd800;
-  return `${text.slice(0, splitsPair ? most - 2 : most - 1)}…`;
+  // Joining makes a new string, where a template would keep the whole text alive.
+  return [text.slice(0, splitsPair ? most - 2 : most - 1), '…'].join('');
 }
 
 /** Controls, quotes, backslashes and surrogates. */

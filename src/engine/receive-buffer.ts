@@ -17,8 +17,10 @@ const EMPTY: Buffer = Buffer.alloc(0);
 /** Nothing is ever added to it. */
 const NO_MARKS: Mark[] = [];
 const MOST_MARKS = 65_536;
-/** What a buffer takes besides its bytes, with a mark or two. */
+/** What a buffer takes besides its bytes, with its first mark. */
 const BUFFER_BYTES = 600;
+/** What each further mark takes with its stamp. With tiny segments that is far more than the bytes. */
+const MARK_BYTES = 170;
 const SMALLEST_BYTES = 256;
 const LARGE_BYTES = 16 * KIB;
 const LARGEST_SPARE = 256 * KIB;
@@ -75,7 +77,10 @@ export class ReceiveBuffer {
       const last = marks[marks.length - 1];
       last.end = this.offset + this.length;
       last.stamp = stamp;
-    } else marks.push({ end: this.offset + this.length, stamp, order: deliveryCount++ });
+      return;
+    }
+    marks.push({ end: this.offset + this.length, stamp, order: deliveryCount++ });
+    this.context.memory.charge(MARK_BYTES);
   }
 
   keep(): void {
@@ -88,6 +93,7 @@ export class ReceiveBuffer {
     this.offset += count;
     if (this.start === this.end) {
       this.release();
+      this.context.memory.charge(-MARK_BYTES * (this.marks.length - 1));
       this.buffer = EMPTY;
       this.marks = NO_MARKS;
       this.firstMark = this.start = this.end = 0;
@@ -99,6 +105,7 @@ export class ReceiveBuffer {
       this.atDeliveryStart = this.marks[this.firstMark++].end === this.offset;
     }
     if (this.firstMark > 32 && this.firstMark * 2 > this.marks.length) {
+      this.context.memory.charge(-MARK_BYTES * this.firstMark);
       this.marks = this.marks.slice(this.firstMark);
       this.firstMark = 0;
     }

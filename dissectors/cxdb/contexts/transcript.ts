@@ -115,7 +115,7 @@ function newEntry(message: number, content: TurnContent | null): Entry {
 function wordsOf(content: TurnContent | null): Pick<Entry, 'type' | 'kind' | 'text' | 'length'> {
   const { [KIND]: kind, [TEXT]: text } = content?.glimpse ?? [];
   return {
-    type: content && `${clip(content.typeId, 60)} v${content.version}`,
+    type: content && `${content.typeId} v${content.version}`,
     kind: kind ? clip(kind, 30) : null,
     text: text ? clip(text, LONGEST_TEXT) : null,
     length: content?.length ?? null,

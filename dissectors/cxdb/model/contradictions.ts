@@ -1,6 +1,6 @@
 /** Holds a reply to what the server said before. Nothing here changes the store, until `drop` is called. */
 import type { HeadReply, Id, ListedTurn, ListReply } from '../facts.js';
-import { fingerprintOfHash, fingerprintOfType } from '../fingerprints.js';
+import { fingerprintOfHash } from '../fingerprints.js';
 import { isStillHead } from './chains.js';
 import type { Fault } from './echoes.js';
 import { type Exchange, isSameRun, type Mark, precedes, type Sighting } from './sighting.js';
@@ -156,7 +156,6 @@ function differenceFrom(turn: Turn, { depth, parent, content }: ListedTurn): str
   if (depth !== turn.depth) return `depth ${depth}, but depth ${turn.depth}`;
   if (turn.parent !== null && parent !== turn.parent) return `parent ${parent}, but parent ${turn.parent}`;
   if (turn.hash !== 0 && turn.hash !== fingerprintOfHash(content.hash)) return 'another hash than';
-  if (turn.type !== 0 && turn.type !== fingerprintOfType(content))
-    return 'another type, version, encoding or length than';
+  if (turn.type !== 0 && turn.type !== content.type) return 'another type, version, encoding or length than';
   return null;
 }

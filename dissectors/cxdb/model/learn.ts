@@ -1,6 +1,6 @@
 /** Adds a reply that contradicts nothing to the store. */
 import type { HeadReply, Id, Key, ListReply, TurnContent } from '../facts.js';
-import { fingerprintOfHash, fingerprintOfType } from '../fingerprints.js';
+import { fingerprintOfHash } from '../fingerprints.js';
 import { isStillHead } from './chains.js';
 import type { OwnMarks } from './contradictions.js';
 import { type Exchange, isSameRun, type Mark, precedes, type Sighting } from './sighting.js';
@@ -71,7 +71,7 @@ function newTurn(
     owner,
     hash: content ? fingerprintOfHash(content.hash) : 0,
     hashCheck: content ? content.hash[0] : 0,
-    type: content ? fingerprintOfType(content) : 0,
+    type: content?.type ?? 0,
     key: key ? key.fingerprint : 0,
     keyCheck: key ? key.check : 0,
   };

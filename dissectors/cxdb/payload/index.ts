@@ -15,6 +15,7 @@ import {
 } from '../../../src/kit/index.js';
 import type { PackedHash, TurnContent } from '../facts.js';
 import { NOT_MSGPACK } from '../findings.js';
+import { fingerprintOfType } from '../fingerprints.js';
 import { MSGPACK, type Options, ZSTD } from '../protocol.js';
 import type { Declaration } from './declaration.js';
 import { CONVERSATION_ITEM, CONVERSATION_TYPE_IDS, CONVERSATION_VERSION, KIND, TEXT } from './schemas.js';
@@ -79,14 +80,9 @@ export function unregisteredVersion(declared: Declaration, { registry }: Options
 }
 
 export function contentOf(declared: Declaration, glimpse: Glimpse | undefined, hash: PackedHash): TurnContent {
-  return {
-    hash,
-    typeId: declared.declared_type_id,
-    version: declared.declared_type_version,
-    encoding: declared.encoding,
-    length: declared.uncompressed_len,
-    glimpse,
-  };
+  const { declared_type_id: typeId, declared_type_version: version, encoding, uncompressed_len: length } = declared;
+  const type = fingerprintOfType(typeId, version, encoding, length);
+  return { hash, type, typeId: clip(typeId, 60), version, length, glimpse };
 }
 
 /** A payload's kind and first text, or else its size. */
