@@ -67,17 +67,10 @@ function withWrappedRemarks(options: RunOptions): RunOptions {
   if (typeof options?.onRemark !== 'function' || !options.remarkWidth) return options;
   const { onRemark, remarkWidth: width } = options;
   const style = new Style({ width });
-  const wrapped = (line: string): string[] => {
-    const text = line.trimStart();
-    return style
-      .paragraph(printable(text), undefined, line.length - text.length)
-      .trimEnd()
-      .split('\n');
-  };
   return {
     ...options,
-    onRemark(line): void {
-      for (const part of line.length > width ? wrapped(line) : [line]) onRemark(part);
+    onRemark(remark): void {
+      for (const part of remark.split('\n').flatMap((line) => style.wrapIndented(printable(line)))) onRemark(part);
     },
   };
 }
