@@ -28,6 +28,7 @@ export class OpenStreams<T extends OuterStream> {
   private lostDecoded = 0;
   private lostUndecoded = 0;
   private skippedBytes = 0;
+  private hasForgotten = false;
 
   /** `streamBytes` is what an idle stream takes in this stage. `close` must close the stream and remove it. */
   constructor(downstream: Downstream, memory: MemoryBudget, streamBytes: number, close: (stream: T) => void) {
@@ -72,9 +73,14 @@ export class OpenStreams<T extends OuterStream> {
     this.skippedBytes += length;
   }
 
+  /** Notes that an evicted stream would be taken for a new one if it went on. */
+  forget(): void {
+    this.hasForgotten = true;
+  }
+
   /** Reports what was lost since the last call. */
   finish(): void {
-    const { lostDecoded, lostUndecoded, skippedBytes } = this;
+    const { lostDecoded, lostUndecoded, skippedBytes, hasForgotten } = this;
     const losses = [
       lostDecoded > 0 &&
         `${plural(lostDecoded, 'decoded stream')} closed early, with any open requests and partial messages`,
@@ -82,7 +88,9 @@ export class OpenStreams<T extends OuterStream> {
       skippedBytes > 0 && `${plural(skippedBytes, 'later byte')} of those not decoded`,
     ].filter(Boolean);
     this.lostDecoded = this.lostUndecoded = this.skippedBytes = 0;
+    this.hasForgotten = false;
     if (losses.length === 0) return;
+    if (hasForgotten) losses.push('not all of them could be remembered, so a stream may be counted several times');
     this.downstream.report(
       MEMORY_EXCEEDED,
       `the memory budget ran out: ${losses.join('; ')}; raise --max-memory`,

@@ -231,7 +231,9 @@ export class Reassembler {
     this.open.remove(connection);
     connection.close(this.now);
     remembered.touch(slotOf(connection));
-    if (remembered.oldest && remembered.size > most) this.forget(remembered.oldest);
+    if (!remembered.oldest || remembered.size <= most) return;
+    if (remembered === this.evicted && !remembered.oldest.isEmpty) this.open.forget();
+    this.forget(remembered.oldest);
   }
 
   private forget(slot: Slot): void {
