@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { run } from '../src/api/index.js';
 import { matchStreams } from '../src/query/compare/match-streams.js';
 import type { Exchange } from '../src/query/compare/recording.js';
+import { crowd } from './bench/captures.js';
 import { cli, scratchFile } from './support/cli.js';
 import { appendTurn, counted, getHead, le32 } from './support/cxdb.js';
 import { join, pcapFile } from './support/packets.js';
@@ -52,3 +53,33 @@ describe('a heap of 60 MB is enough on a budget of 16 MB', () => {
     expect(summaryOf(talks.flatMap(({ packets }) => packets))).toContain('given up to stay within --max-memory');
   });
 });
+
+test('a budget too small to remember the evicted streams says that they may be counted again', () => {
+  const file = scratchFile('crowd.pcap', Buffer.concat([...crowd('goshire', 10_000)]));
+  const [small, large] = ['4M', '8M'].map((budget) => cli(['-q', file, '--max-memory', budget]).stdout);
+  expect(small).toContain('a stream may be counted several times');
+  expect(large).toContain('in 10000 streams');
+  expect(large).not.toContain('several times');
+});
+
+test.each(['line', undefined])(
+  '8 kB that come byte by byte are not framed for each, as protocol %s',
+  async (protocol) => {
+    let scanned = 0;
+    const line = {
+      name: 'line',
+      byteOrder: 'big',
+      ports: [7000],
+      frame(head) {
+        while (head.u8() !== 0x0a) scanned++;
+        return head.position;
+      },
+      decode: (r) => void r.bytes('text', r.remaining),
+    };
+    const talk = new Talk({ port: 7000 }).send('client', Buffer.from(`${'x'.repeat(8000)}\n`), 1).close();
+    const { summary } = await run([pcapFile(talk.packets)], { dissectors: [line], protocol });
+    expect(summary).toMatchObject({ messages: 1, errors: 0, warnings: 0 });
+    // Every byte would make 32 million.
+    expect(scanned).toBeLessThan(3_000_000);
+  },
+);

@@ -2,6 +2,7 @@ import { KIB, MIB } from '../../base/limits.js';
 import type { Place, Plausibility } from '../../kit/dissector.js';
 import { DISSECTOR_FAILED } from '../../kit/findings.js';
 import type { Peer } from '../../model/endpoint.js';
+import { FREE_SCAN_BYTES } from '../frame/rescan-budget.js';
 import { type Protocol, TRIAL_BYTES } from '../protocol.js';
 import type { ReceiveBuffer } from '../receive-buffer.js';
 import { type Circumstances, Evidence, LONGEST_CHAIN, MESSAGE_POINTS } from './scoring.js';
@@ -12,7 +13,10 @@ const MOST_BROKEN = 2;
 const LONGEST_BROKEN = 64 * KIB;
 /** About the most that one segment holds. */
 const SEGMENT_BYTES = 1460;
-/** A message whose length is still unknown after this much is not framed again for every segment. */
+/**
+ * A message whose length is still unknown after this much is not framed again for every segment. Nor is a shorter
+ * one, once tiny segments have used up the trials' allowance.
+ */
 const LONG_SCAN_BYTES = 16 * KIB;
 /** Trials may read this many times the bytes that came, which keeps noise that is full of near misses linear. */
 const TRIAL_FACTOR = 8;
@@ -117,7 +121,8 @@ export class BoundaryScorer {
           evidence.points += clean ? points.unfinished : points.faulty;
         // The next trial waits for twice the bytes, so that all of them together stay linear.
         const next = Math.min(wanted, 2 * present + 16);
-        const isRescanCostly = length === null && present > LONG_SCAN_BYTES;
+        const longestScan = this.allowance > 0 ? LONG_SCAN_BYTES : FREE_SCAN_BYTES;
+        const isRescanCostly = length === null && present > longestScan;
         return waitFor(evidence, at + (isRescanCostly ? 2 * present : next), final);
       }
       // Small integers in a row fit many a loose probe, so a second broken frame adds nothing to the first.
