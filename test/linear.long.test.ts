@@ -6,7 +6,7 @@ import type { Exchange } from '../src/query/compare/recording.js';
 import { crowd } from './bench/captures.js';
 import { cli, scratchFile } from './support/cli.js';
 import { appendTurn, counted, getHead, le32 } from './support/cxdb.js';
-import { join, pcapFile } from './support/packets.js';
+import { join, pcapFile, u32 } from './support/packets.js';
 import { Talk } from './support/traffic.js';
 
 test('a comparison of 200,000 equal streams with as many that each differ', () => {
@@ -83,3 +83,16 @@ test.each(['line', undefined])(
     expect(scanned).toBeLessThan(3_000_000);
   },
 );
+
+test('a filter looks back at a request of 100,000 keys from as many responses', async () => {
+  const count = 100_000;
+  const sized = (text: string) => join(u32(text.length), Buffer.from(text));
+  const params = JSON.stringify(Object.fromEntries(Array.from({ length: count }, (_, index) => [`k${index}`, index])));
+  const hello = join('00 001c', Buffer.from('{"useragent":"golang","v":2}'));
+  const request = join('ffff 0000 0000000000000000 000131 01 00 00012f 00', sized(params), '01 00000000');
+  const response = join('000131 01 00c8 00024f4b 00', sized('{}'), '01 00000000');
+  const talk = new Talk({ port: 8011 }).send('client', join(hello, request));
+  talk.send('server', Buffer.concat(Array(count).fill(response)));
+  const filter = 'msg.response_to && request.goshire.params.k5 == 5 && first.goshire.params.k7 == 7';
+  expect((await run([pcapFile(talk.packets)], { filter })).summary.messages).toBe(count);
+});

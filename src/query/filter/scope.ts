@@ -5,7 +5,7 @@ import type { EnumTable } from '../../model/field.js';
 import { adviceOnName, adviceOnStep } from './advice.js';
 import { COMMON_FIELDS, COMMON_ROOTS, WIRESHARK_ALIASES } from './common-fields.js';
 import { CompileError } from './error.js';
-import type { FieldCatalog, Filterable, RequestFinder } from './filterable.js';
+import type { FieldCatalog, Filterable, RequestFinder, Value } from './filterable.js';
 import { RequestHistory } from './history.js';
 import type { Word } from './lexer.js';
 import { NO_VALUES, type Operand } from './operand.js';
@@ -51,7 +51,9 @@ export class Scope {
     const start = word.start + prefix.length + 1;
     const inner = this.current({ ...word, path, start, text: word.text.slice(prefix.length + 1) });
     const history = this.history();
-    const { inTree, read, find, print } = inner;
+    const { inTree, print } = inner;
+    const read = inTree ? oncePerTree(inner.read) : inner.read;
+    const find = inTree && inner.find ? oncePerTree(inner.find) : inner.find;
     history.keep(prefix, inTree ? path[1] : null, holdsMessageBytes(inner));
     const subjectOf = (message: Filterable): Filterable | undefined => {
       if (prefix === 'request') return history.requestOf(message);
@@ -117,6 +119,17 @@ export class Scope {
     }
     return type;
   }
+}
+
+/** A large request may be looked back at from very many messages, so its tree is searched only once. */
+function oncePerTree(get: Operand['read']): Operand['read'] {
+  const known = new WeakMap<object, readonly Value[]>();
+  return (message) => {
+    const tree = message.searchable ?? message.fields;
+    const values = known.get(tree) ?? get(message);
+    known.set(tree, values);
+    return values;
+  };
 }
 
 function own<T>(record: Readonly<Record<string, T>>, key: string): T | undefined {
