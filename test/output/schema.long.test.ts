@@ -60,3 +60,19 @@ test.each([
   spoil(result);
   expect(faultsOf(result)).not.toEqual([]);
 });
+
+test('a report that 1.0.0 wrote is valid', () => {
+  expect(faultsOf(JSON.parse(readFileSync(fixture('sessions/go.1.0.0.json'), 'utf8')))).toEqual([]);
+});
+
+test('the optional keys are written all the same', async () => {
+  const { messages, streams, findings } = await report(fixture('cxdb/faults.pcap'));
+  const lacking = (records, keys) => records.flatMap((record) => keys.filter((key) => !(key in record)));
+  const ofStreams = 'layers original_client target closed_by close rtt_ms retransmissions zero_windows'.split(' ');
+  expect(findings).not.toEqual([]);
+  expect([
+    ...lacking(messages, ['timing']),
+    ...lacking(streams, ofStreams),
+    ...lacking([...findings, ...messages.flatMap((message) => message.findings)], ['cause', 'advice']),
+  ]).toEqual([]);
+});
