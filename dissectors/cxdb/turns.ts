@@ -155,7 +155,7 @@ function endsWithFrame(raw: Cursor, count: number, withPayloads: boolean): boole
   for (let item = 0; item < count; item++) {
     length = afterCounted(length + idsAndDepth) + afterTypeId;
     if (withPayloads) length = afterCounted(length);
-    if (length > raw.remaining) return false;
+    if (!Number.isFinite(length) || length > raw.remaining) return false;
   }
   return length === raw.remaining;
 }

@@ -119,3 +119,12 @@ test.each([
     if (each.number === number) findings.push(...each.findings);
   expect(findings).toMatchObject([{ severity: 'error', cause, advice: expect.stringMatching(advice) }]);
 });
+
+test('a message that has a huge count with its bytes swapped is diagnosed in little time', () => {
+  // Swapped, it is a GET_LAST reply of four billion turns, which would take minutes to count.
+  const [message] = decode(join('04000000', '0006', '0000', '0100000000000000', 'ff000000'), {
+    protocol: 'cxdb',
+    from: 'server',
+  });
+  expect(message.findings.map(({ code }) => code)).toEqual(['unknown_type']);
+});

@@ -27,10 +27,11 @@ export class Trial {
   readonly isLittle: boolean;
   private readonly protocol: Protocol;
 
-  constructor({ dissector, options, isOwn, findType }: Protocol, swapped: boolean) {
+  constructor({ dissector, options, findType }: Protocol, swapped: boolean) {
     this.isLittle = (dissector.byteOrder === 'little') !== swapped;
     const twin: Dissector = Object.create(dissector, { byteOrder: { value: this.isLittle ? 'little' : 'big' } });
-    this.protocol = new Protocol(twin, options, isOwn, findType);
+    // Checked, because a dissector's loops were never tried on such bytes.
+    this.protocol = new Protocol(twin, options, true, findType);
   }
 
   /** The length of the message at the front and how well it fits, or null if the bytes tell neither. */
