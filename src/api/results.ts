@@ -107,15 +107,16 @@ export class Results implements Listener {
     const own = made.filter(({ isRequested }) => isRequested);
     this.subjects.finish();
     const compared = this.comparison?.finish(this.redactor ?? undefined);
-    const gates = [...this.gates.map((gate) => gate.result()), ...(compared?.gates ?? [])];
+    const gates = [
+      ...this.gates.map((gate) => driver.coverage.overrule(gate.result(), gate.needsTimes)),
+      ...(compared?.gates ?? []).map((result) => driver.coverage.overrule(result)),
+    ];
     return {
       summary: tally.summary(packets, streams),
       decoded: messages,
       byProtocol: tally.byProtocol,
       undecoded: tally.undecoded,
-      gates: gates
-        .map((result) => driver.coverage.overrule(result))
-        .map((result) => this.redactor?.gate(result) ?? result),
+      gates: gates.map((result) => this.redactor?.gate(result) ?? result),
       diff: compared?.diff,
       statistics: {
         ...this.statistics?.results(),

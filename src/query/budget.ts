@@ -65,6 +65,7 @@ export function createBudgets(budgets: readonly string[], catalog: FieldCatalog)
 }
 
 class Budget implements Gate {
+  readonly needsTimes: boolean;
   readonly fieldNames: ReadonlySet<string>;
   readonly readsLateFacts: boolean;
   private readonly condition: string;
@@ -107,6 +108,7 @@ class Budget implements Gate {
         `${printable(field)} is no number; try count(${printable(field)}) or ${statistic}(len(${printable(field)}))`,
       );
     this.filter = compileFilter(where, catalog);
+    this.needsTimes = this.filter.needsTimes || this.column?.needsTimes === true;
     this.fieldNames = new Set([...this.filter.fieldNames, ...(this.column?.fieldNames ?? [])]);
     this.condition = condition;
     this.readsLateFacts = readsLateFacts(condition);

@@ -9,8 +9,6 @@ interface Lapse extends Offence {
   readonly verdict: string;
 }
 
-const NAMES_TIME = /\b(?:msg\.(?:latency_ms|first_byte_ms|delay)|frame\.time\w*)\b/i;
-
 /** What a run failed to check. It sees every message, whatever the display filter says, since a pass is a claim on all. */
 export class Coverage {
   private decoded = 0;
@@ -46,7 +44,7 @@ export class Coverage {
   }
 
   /** Turns a pass that the run cannot vouch for into a failure. */
-  overrule(result: GateResult): GateResult {
+  overrule(result: GateResult, needsTimes = false): GateResult {
     const { lapse } = this;
     if (this.decoded === 0) return { ...result, passed: false, text: 'no message was decoded' };
     if (!result.passed) return result;
@@ -57,7 +55,7 @@ export class Coverage {
       const text = 'the dump mixes up connections, so not all could be checked';
       return { ...result, passed: false, text, offenders: [this.unconfirmed] };
     }
-    if (!this.isTimed && (result.gate === 'fail_if' || result.gate === 'budget') && NAMES_TIME.test(result.condition))
+    if (needsTimes && !this.isTimed && result.gate !== 'require')
       return { ...result, passed: false, text: 'the input has no times to check' };
     if (!lapse) return result;
     const { verdict, ...offence } = lapse;

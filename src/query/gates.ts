@@ -34,6 +34,8 @@ export interface GateResult {
 export interface Gate {
   /** The fields that it reads. */
   readonly fieldNames?: ReadonlySet<string>;
+  /** Its pass would say nothing of an input without times. */
+  readonly needsTimes?: boolean;
   /** It also reads those fields of a request when a late fact about it comes. */
   readonly readsLateFacts?: boolean;
   /** `shown` is the message as it may be quoted. */
@@ -145,6 +147,10 @@ class FilterGate implements Gate {
     this.kind = kind;
     this.condition = condition;
     this.filter = filter;
+  }
+
+  get needsTimes(): boolean {
+    return this.filter.needsTimes;
   }
 
   get fieldNames(): ReadonlySet<string> {

@@ -14,7 +14,13 @@ test('a gate on time fails on a dump that has no times', async () => {
   expect(await verdictsOn('hex/socat-x.txt', gates)).toEqual([true, true, true]);
 });
 
-test('so does a budget on time, although a sum or a count of nothing is 0', async () => {
+test('a gate is on time by the fields that it reads, not by its text', async () => {
+  const gates = ['msg.info contains "frame.time"', '_ws.col.time > 5', 'request.frame.time_epoch > 5'];
+  const untimed = 'the input has no times to check';
+  expect(await verdictsOn('hex/transcript.txt', gates)).toEqual([true, untimed, untimed]);
+});
+
+test('a budget on time fails on a dump that has no times, although a sum or a count of nothing is 0', async () => {
   const budgets = ['sum(msg.latency_ms) < 5', 'count(msg) == 0 where msg.latency_ms > 5', 'count(msg) > 0'];
   const { gates } = await run([fixture('hex/transcript.txt')], { budgets });
   expect(gates.map(({ passed }) => passed)).toEqual([false, false, true]);

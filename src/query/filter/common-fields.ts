@@ -44,7 +44,7 @@ function choice(
 }
 
 function latency(about: string, get: (message: Filterable) => number | null | undefined): CommonField {
-  return { ...single('float', about, (message) => rounded(get(message), 1e6)), isLatency: true };
+  return { ...single('float', about, (message) => rounded(get(message), 1e6)), isLatency: true, needsTimes: true };
 }
 
 /** A finding on a stream is tested with the stream's protocol and addresses, but is no message. */
@@ -127,12 +127,18 @@ export const COMMON_FIELDS: Readonly<Record<string, CommonField>> = {
   'frame.time': {
     ...single('time', 'When that packet was captured', epoch),
     print: (value, message) => (message.time && timeText(message.time)) ?? printEpoch(value, message),
+    needsTimes: true,
   },
-  'frame.time_epoch': { ...single('float', 'That time in seconds since 1970', epoch), print: printEpoch },
+  'frame.time_epoch': {
+    ...single('float', 'That time in seconds since 1970', epoch),
+    print: printEpoch,
+    needsTimes: true,
+  },
   'frame.time_relative': {
     ...single('float', 'That time in seconds since the first packet', (m) => rounded(m.relativeTime, 1e9)),
     print: ({ value }) => (value as number).toFixed(9),
     isRelativeTime: true,
+    needsTimes: true,
   },
   ip: layer('ip', 'A message over IPv4', (m) => familyOf(m.source) === 'ipv4'),
   'ip.addr': address('ipv4', 'Either address', both),
@@ -169,7 +175,7 @@ export const COMMON_FIELDS: Readonly<Record<string, CommonField>> = {
     "Milliseconds from the request's last byte to its own first",
     (m) => m.timing?.firstByteMs,
   ),
-  'msg.delay': choice('Where most of the latency went', (m) => m.timing?.delay, DELAYS),
+  'msg.delay': { ...choice('Where most of the latency went', (m) => m.timing?.delay, DELAYS), needsTimes: true },
   finding: codes('Any finding; its value is the code'),
   'finding.code': codes('What is wrong, as a word such as malformed'),
   'finding.severity': {

@@ -16,6 +16,8 @@ export interface Filter {
   /** It reads the message's bytes, or the time since the first packet, which a JSON record lacks. */
   readonly readsBytes: boolean;
   readonly readsRelativeTime: boolean;
+  /** It names a field that only an input with times has. */
+  readonly needsTimes: boolean;
   matches(message: Filterable): boolean;
 }
 
@@ -23,6 +25,7 @@ export interface Column {
   readonly fieldNames: ReadonlySet<string>;
   /** It is one of the times that a request has waited, such as `msg.latency_ms`. */
   readonly isLatency: boolean;
+  readonly needsTimes: boolean;
   readonly kind: Kind;
   /** Every value as filters compare it: an array's items, and a wrapper's content. */
   values(message: Filterable): readonly Value[];
@@ -46,8 +49,8 @@ export function compileFilter(text: string, catalog: FieldCatalog): Filter {
     const scope = new Scope(catalog);
     const syntax = parse(text);
     const test = syntax ? compileTest(syntax, scope) : (): boolean => true;
-    const { fieldNames, readsBytes, readsRelativeTime } = scope;
-    return { fieldNames, readsBytes, readsRelativeTime, matches: remembering(scope, test) };
+    const { fieldNames, readsBytes, readsRelativeTime, needsTimes } = scope;
+    return { fieldNames, readsBytes, readsRelativeTime, needsTimes, matches: remembering(scope, test) };
   });
 }
 
@@ -67,6 +70,7 @@ export function compileColumn(name: string, catalog: FieldCatalog): Column {
       fieldNames: scope.fieldNames,
       kind,
       isLatency,
+      needsTimes: scope.needsTimes,
       values: remembering(scope, read),
       read: remembering(scope, printed ?? find ?? read),
     };

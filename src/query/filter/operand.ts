@@ -23,6 +23,8 @@ export interface Operand {
   readonly ignoresCase?: boolean;
   /** It counts from the capture's first packet. */
   readonly isRelativeTime?: boolean;
+  /** It is absent from every message of an input without times. */
+  readonly needsTimes?: boolean;
   /** It is a time that a request has waited. */
   readonly isLatency?: boolean;
   /** For an enum that is also written with other numbers or names: the place of such a one among its own numbers. */

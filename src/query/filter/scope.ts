@@ -18,6 +18,7 @@ export class Scope {
   readonly fieldNames = new Set<string>();
   readsBytes = false;
   readsRelativeTime = false;
+  needsTimes = false;
   /** Made if a name looks back and the catalog has no history. Whoever evaluates the operands must then feed it. */
   ownHistory: RequestHistory | null = null;
   private readonly catalog: FieldCatalog;
@@ -38,6 +39,7 @@ export class Scope {
     const operand = isEarlier ? this.earlier(word, path) : this.current(word, isPresence);
     this.readsBytes ||= holdsMessageBytes(operand) && !isPresence;
     this.readsRelativeTime ||= operand.isRelativeTime === true;
+    this.needsTimes ||= operand.needsTimes === true;
     return operand;
   }
 
